@@ -1,0 +1,67 @@
+import type { FastifyReply } from 'fastify'
+import type { Logger } from '../logging/logger.ts'
+import { codeOf } from '../logging/operator-error.ts'
+import { NO_STORE } from './headers.ts'
+import { MAX_BODY_BYTES } from './parameters.ts'
+import { type Diagnosis, Refusal } from './refusal.ts'
+import type { Trace } from './trace.ts'
+
+/** What Fastify or Node rejects before a route runs. Their own messages may quote the request. */
+const MALFORMED = new Map<string | undefined, [status: number, description: string]>([
+  ['FST_ERR_CTP_BODY_TOO_LARGE', [413, `The body is larger than ${MAX_BODY_BYTES} bytes.`]],
+  ['FST_ERR_CTP_INVALID_MEDIA_TYPE', [400, 'The Content-Type header is not valid.']],
+  ['FST_ERR_CTP_INVALID_CONTENT_LENGTH', [400, 'The body does not match its Content-Length.']],
+  ['FST_ERR_BAD_URL', [400, 'The path is not valid percent-encoding.']],
+  ['FST_ERR_MAX_PARAM_LENGTH', [414, 'A part of the path is too long.']],
+])
+
+/** Turns whatever a route threw into a refusal, and notes it in the request's trace. */
+export function noteRefusal(error: unknown, trace: Trace, logger: Logger): Refusal {
+  const refusal = error instanceof Refusal ? error : asRefusal(error, trace, logger)
+  traceRefusal(refusal, trace)
+  return refusal
+}
+
+export function traceRefusal(refusal: Refusal, trace: Trace): void {
+  trace.error = refusal.code
+  trace.diagnosis = refusal.diagnosis
+}
+
+function asRefusal(error: unknown, trace: Trace, logger: Logger): Refusal {
+  const known = MALFORMED.get(codeOf(error))
+  if (known) return new Refusal('invalid_request', known[1], { status: known[0] })
+  if (error instanceof Error && 'statusCode' in error && error.statusCode === 400) {
+    return new Refusal('invalid_request', 'The request is malformed or was cut short.')
+  }
+  logger.error(`Request ${trace.origin.requestId} failed`, error)
+  return new Refusal('server_error', 'The server could not complete the request.')
+}
+
+export function sendJsonRefusal(reply: FastifyReply, refusal: Refusal): FastifyReply {
+  const { oktaCode, headers = {} } = refusal.detail
+  const oktaMembers = oktaCode && {
+    errorCode: oktaCode,
+    errorSummary: refusal.description,
+    errorLink: oktaCode,
+    errorId: reply.request.id,
+    errorCauses: [],
+  }
+  return reply
+    .status(refusal.status)
+    .headers({ ...NO_STORE, ...headers })
+    .send({ error: refusal.code, error_description: refusal.description, ...oktaMembers })
+}
+
+export function methodNotAllowed(allowed: readonly string[]): Refusal {
+  const allow = allowed.join(', ')
+  return new Refusal('invalid_request', `This endpoint accepts only ${allow}.`, {
+    status: 405,
+    oktaCode: 'E0000022',
+    headers: { allow },
+  })
+}
+
+export function notFound(what: string, diagnosis?: Diagnosis): Refusal {
+  const description = `Not found: Resource not found: ${what}`
+  return new Refusal('not_found', description, { ...diagnosis, oktaCode: 'E0000007' })
+}

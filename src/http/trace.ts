@@ -1,0 +1,77 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import type { Logger } from '../logging/logger.ts'
+import { shorten } from '../text/quote.ts'
+import type { Diagnosis } from './refusal.ts'
+
+/** Where an action came from, as the audit log keeps it. */
+export interface Origin {
+  requestId: string
+  address?: string
+  userAgent?: string
+  method?: string
+  path?: string
+}
+
+/** What has been learnt about a request so far, for its log line and its audit events. */
+export interface Trace {
+  readonly origin: Origin
+  client?: { id: string; name: string }
+  user?: { id: string; login: string; name?: string }
+  /** Whether the caller has shown a secret, a session or a token. Until then it is anybody. */
+  proven?: boolean
+  error?: string
+  diagnosis?: Diagnosis
+}
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    trace: Trace
+  }
+}
+
+export function pathOf(request: FastifyRequest): string {
+  return shorten(request.url.split(/[?#;]/, 1).join(), 200)
+}
+
+/** The client gets the request's id, under which the owner finds the rest. */
+export function startTrace(request: FastifyRequest, reply: FastifyReply): Trace {
+  reply.header('x-okta-request-id', request.id)
+  const userAgent = request.headers['user-agent']
+  const origin = {
+    requestId: request.id,
+    address: shorten(request.ip ?? '', 64),
+    userAgent: userAgent && shorten(userAgent, 256),
+    method: request.method,
+    path: pathOf(request),
+  }
+  return { origin }
+}
+
+export function logRequest(logger: Logger, trace: Trace, status: number, elapsed: number): void {
+  const { requestId, method = '', path = '', address = '' } = trace.origin
+  logger.request({
+    requestId,
+    method,
+    path,
+    status,
+    milliseconds: Math.round(elapsed),
+    address,
+    client: trace.client?.id,
+    user: trace.user?.login,
+    error: trace.error,
+    ...trace.diagnosis,
+  })
+}
+
+/** Gives each request a trace, and logs one line when it is answered. */
+export function traceRequests(app: FastifyInstance, logger: Logger): void {
+  app.decorateRequest('trace')
+  app.addHook('onRequest', (request, reply, done) => {
+    request.trace = startTrace(request, reply)
+    done()
+  })
+  app.addHook('onResponse', (request, reply, done) => {
+    logRequest(logger, request.trace, reply.statusCode, reply.elapsedTime)
+    done()
+  })
+}

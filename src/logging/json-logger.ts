@@ -1,0 +1,25 @@
+import { pino } from 'pino'
+import type { Logger, LogLevel } from './logger.ts'
+import { messageOf } from './operator-error.ts'
+
+/** One JSON object a line on standard output, for `grantor serve`. */
+export function jsonLogger(level: LogLevel): Logger {
+  const log = pino({
+    level,
+    timestamp: pino.stdTimeFunctions.isoTime,
+    formatters: { level: (label) => ({ level: label }) },
+  })
+  return {
+    request(entry) {
+      if (entry.error) log.warn(entry, 'request refused')
+      else log.info(entry, 'request')
+    },
+    info: (message) => log.info(message),
+    warn: (message) => log.warn(message),
+    error(message, error) {
+      // Only the message and stack: a driver's error has members that hold a query's values.
+      const stack = error instanceof Error ? error.stack : undefined
+      log.error({ cause: messageOf(error), stack }, message)
+    },
+  }
+}

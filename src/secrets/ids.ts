@@ -1,0 +1,42 @@
+import { createHash } from 'node:crypto'
+import type { Random } from './random.ts'
+
+/** Okta's prefix and total length for each kind of id. */
+const ID_SHAPES = {
+  organization: ['00o', 20],
+  user: ['00u', 20],
+  group: ['00g', 20],
+  policy: ['00p', 20],
+  rule: ['0pr', 20],
+  scope: ['scp', 20],
+  hook: ['cal', 20],
+  grant: ['oar', 20],
+  clientEpoch: ['oep', 20],
+  session: ['102', 25],
+  request: ['oae', 25],
+} as const
+
+export type IdKind = keyof typeof ID_SHAPES
+
+const ALPHABET = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz'
+
+function spell(kind: IdKind, bytes: Buffer): string {
+  const [prefix, length] = ID_SHAPES[kind]
+  let id: string = prefix
+  for (const byte of bytes.subarray(0, length - prefix.length)) {
+    id += ALPHABET.charAt(byte % ALPHABET.length)
+  }
+  return id
+}
+
+export function randomId(kind: IdKind, random: Random): string {
+  return spell(kind, random.bytes(ID_SHAPES[kind][1]))
+}
+
+/** The same id for the same names, on every node and in every run. */
+export function idFromNames(kind: IdKind, ...names: string[]): string {
+  return spell(kind, createHash('sha256').update(JSON.stringify(names)).digest())
+}
+
+/** Chooses the id of a new user, group or organization. */
+export type IdSource = (kind: IdKind, name: string) => string

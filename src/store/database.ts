@@ -1,0 +1,63 @@
+import { type Dialect, Kysely, sql } from 'kysely'
+import type { Logger } from '../logging/logger.ts'
+import { messageOf, OperatorError } from '../logging/operator-error.ts'
+import type { Queries, Tables } from './tables.ts'
+
+export type DatabaseLocation =
+  { kind: 'memory' } | { kind: 'sqlite'; file: string } | { kind: 'postgres'; url: string }
+
+export type Engine = 'sqlite' | 'postgres'
+
+/** The numbers of PostgreSQL's advisory locks. */
+const LOCKS = { migration: 7_263_001, auditOrder: 7_263_002 }
+
+export class Database {
+  private constructor(
+    readonly queries: Queries,
+    readonly engine: Engine,
+  ) {}
+
+  static async open(location: DatabaseLocation, logger: Logger): Promise<Database> {
+    const queries = new Kysely<Tables>({ dialect: await dialectFor(location, logger) })
+    try {
+      await sql`select 1`.execute(queries)
+    } catch (error) {
+      await queries.destroy()
+      throw new OperatorError(`Cannot open ${describeLocation(location)}: ${messageOf(error)}`)
+    }
+    return new Database(queries, location.kind === 'postgres' ? 'postgres' : 'sqlite')
+  }
+
+  /** SQLite has one connection: inside `work`, a query that isn't on `tx` would wait for ever. */
+  transaction<T>(work: (tx: Queries) => Promise<T>): Promise<T> {
+    return this.queries.transaction().execute(work)
+  }
+
+  /** Held until `tx` ends. A SQLite transaction already excludes every other writer. */
+  async lock(tx: Queries, name: keyof typeof LOCKS): Promise<void> {
+    if (this.engine !== 'postgres') return
+    await sql`select pg_advisory_xact_lock(${sql.lit(LOCKS[name])})`.execute(tx)
+  }
+
+  close(): Promise<void> {
+    return this.queries.destroy()
+  }
+}
+
+/** Names a database without its credentials. */
+export function describeLocation(location: DatabaseLocation): string {
+  if (location.kind === 'memory') return 'the in-memory database'
+  if (location.kind === 'sqlite') return `the SQLite database ${location.file}`
+  const url = URL.parse(location.url)
+  return url ? `the PostgreSQL database ${url.host}${url.pathname}` : 'the PostgreSQL database'
+}
+
+// A driver is loaded only when it is used, which keeps the start quick.
+async function dialectFor(location: DatabaseLocation, logger: Logger): Promise<Dialect> {
+  if (location.kind === 'postgres') {
+    const { postgresDialect } = await import('./postgres.ts')
+    return postgresDialect(location.url, logger)
+  }
+  const { sqliteDialect } = await import('./sqlite.ts')
+  return sqliteDialect(location.kind === 'sqlite' ? location.file : undefined)
+}

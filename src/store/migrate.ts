@@ -1,0 +1,54 @@
+import { sql } from 'kysely'
+import { OperatorError } from '../logging/operator-error.ts'
+import type { Database, Engine } from './database.ts'
+import { core } from './migrations/001-core.ts'
+import { auditAndHooks } from './migrations/002-audit-and-hooks.ts'
+import type { Queries } from './tables.ts'
+
+/** A migration's version is its place in this list. A released one is never edited. */
+const MIGRATIONS: ((engine: Engine) => string[])[] = [core, auditAndHooks]
+
+/** Brings the schema up to date in one transaction, so nodes that start together do it once. */
+export async function migrate(database: Database): Promise<void> {
+  await database.transaction(async (tx) => {
+    await database.lock(tx, 'migration')
+    await sql`create table if not exists schema_migrations (version integer primary key)`.execute(
+      tx,
+    )
+
+    let version = await schemaVersion(tx)
+    for (const migration of MIGRATIONS.slice(version)) {
+      for (const statement of migration(database.engine)) await sql.raw(statement).execute(tx)
+      version += 1
+      await tx.insertInto('schema_migrations').values({ version }).execute()
+    }
+  })
+}
+
+/** For commands that only read: they must not change the schema under a running server. */
+export async function requireCurrentSchema({ queries }: Database): Promise<void> {
+  const tables = await queries.introspection.getTables()
+  const isOurs = tables.some((table) => table.name === 'schema_migrations')
+  if (!isOurs) throw new OperatorError('This database holds no Grantor data.')
+  if ((await schemaVersion(queries)) < MIGRATIONS.length) {
+    throw new OperatorError(
+      'The database is from an older release. Start the server to upgrade it.',
+    )
+  }
+}
+
+async function schemaVersion(queries: Queries): Promise<number> {
+  const latest = await queries
+    .selectFrom('schema_migrations')
+    .select('version')
+    .orderBy('version', 'desc')
+    .executeTakeFirst()
+  const version = latest?.version ?? 0
+  if (version > MIGRATIONS.length) {
+    throw new OperatorError(
+      `The database is from a newer release of Grantor (schema ${version}; this release knows ` +
+        `${MIGRATIONS.length}). Upgrade Grantor, or restore a backup.`,
+    )
+  }
+  return version
+}

@@ -1,0 +1,35 @@
+import { setImmediate } from 'node:timers/promises'
+import { sql } from 'kysely'
+import type { Queries } from './tables.ts'
+
+export const SWEEP_BATCH = 500
+
+/** Each table whose rows expire, with its key. Codes go with their grant. */
+const EXPIRING = [
+  ['sessions', 'id'],
+  ['sign_in_attempts', 'handle_hash'],
+  ['guess_counters', 'key'],
+  ['refresh_tokens', 'hash'],
+  ['grants', 'id'],
+  ['revoked_tokens', 'jti'],
+] as const
+
+export async function sweepExpired(queries: Queries, now: number): Promise<void> {
+  for (const [name, keyName] of EXPIRING) {
+    const table = sql.table(name)
+    const key = sql.ref(keyName)
+    await deleteInBatches(async () => {
+      // The outer test is repeated for a row that is prolonged while this statement waits for it.
+      const result = await sql`
+        delete from ${table} where expires_at <= ${now} and ${key} in
+          (select ${key} from ${table} where expires_at <= ${now} limit ${SWEEP_BATCH})
+      `.execute(queries)
+      return result.numAffectedRows ?? 0n
+    })
+  }
+}
+
+/** Repeats a bounded delete until it runs short, and lets requests in between the batches. */
+export async function deleteInBatches(deleteBatch: () => Promise<bigint>): Promise<void> {
+  while ((await deleteBatch()) >= SWEEP_BATCH) await setImmediate()
+}

@@ -1,0 +1,129 @@
+import type { Generated, Kysely } from 'kysely'
+
+// Both databases hold the same three kinds of value: text, JSON as text, and integers.
+// Times are milliseconds since the epoch; flags are 0 or 1.
+
+/** Applying a config file removes only what an earlier file made. */
+export type ManagedBy = 'config'
+
+interface Managed {
+  managed_by: ManagedBy
+  created_at: number
+  updated_at: number
+}
+
+export interface Tables {
+  schema_migrations: { version: number }
+  installation: {
+    singleton: 1
+    organization_id: string
+    secret_check: string
+    revision: number
+    settings: string
+  }
+
+  users: Managed & {
+    id: string
+    login: string
+    login_key: string
+    status: 'ACTIVE' | 'SUSPENDED' | 'DEPROVISIONED'
+    profile: string
+    email_verified: number
+    password_hash: string | null
+    /** The password that the config file last set, to tell whether the file has changed it. */
+    configured_password_hash: string | null
+    password_changed_at: number | null
+  }
+  groups: Managed & { id: string; name: string; name_key: string }
+  group_members: { user_id: string; group_id: string }
+
+  clients: Managed & { id: string; epoch: string; settings: string; sealed_secret: string | null }
+  /** `assignee_id` is a user's or a group's id. */
+  assignments: { client_id: string; assignee_id: string }
+  authorization_servers: Managed & { id: string; settings: string }
+  hooks: Managed & { id: string; sealed_settings: string }
+  signing_keys: {
+    kid: string
+    server_id: string
+    algorithm: 'RS256' | 'ES256'
+    status: 'ACTIVE' | 'NEXT' | 'EXPIRED'
+    public_jwk: string
+    sealed_private_key: string
+    created_at: number
+    retired_at: number | null
+  }
+
+  sessions: {
+    id: string
+    token_hash: string
+    user_id: string
+    amr: string
+    signed_in_at: number
+    last_used_at: number
+    expires_at: number
+  }
+  sign_in_attempts: {
+    handle_hash: string
+    browser_hash: string
+    request: string
+    signed_in_user_id: string | null
+    expires_at: number
+  }
+  guess_counters: { key: string; failures: number; locked_until: number; expires_at: number }
+  consents: {
+    user_id: string
+    client_id: string
+    server_id: string
+    scope: string
+    granted: number
+    decided_at: number
+  }
+
+  grants: {
+    id: string
+    server_id: string
+    client_id: string
+    user_id: string
+    session_id: string | null
+    grant_type: string
+    scopes: string
+    amr: string
+    signed_in_at: number
+    created_at: number
+    refresh_ends_at: number | null
+    revoked_at: number | null
+    revoked_because: string | null
+    expires_at: number
+  }
+  authorization_codes: {
+    hash: string
+    grant_id: string
+    binding: string
+    spent_at: number | null
+    expires_at: number
+  }
+  refresh_tokens: {
+    hash: string
+    grant_id: string
+    created_at: number
+    rotated_at: number | null
+    expires_at: number
+  }
+  revoked_tokens: { jti: string; expires_at: number }
+
+  audit_events: {
+    sequence: Generated<number>
+    uuid: string
+    published: number
+    event_type: string
+    outcome: string
+    anonymous: number
+    request_id: string
+    client_id: string | null
+    user_id: string | null
+    body: string
+  }
+}
+
+/** The database, or a transaction on it. */
+export type Queries = Kysely<Tables>
