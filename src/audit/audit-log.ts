@@ -1,0 +1,131 @@
+import type { Origin } from '../http/trace.ts'
+import type { Logger } from '../logging/logger.ts'
+import { randomId } from '../secrets/ids.ts'
+import type { Random } from '../secrets/random.ts'
+import type { Database } from '../store/database.ts'
+import type { Queries } from '../store/tables.ts'
+import { type Clock, MINUTE } from '../time/clock.ts'
+import { type AuditEvent, GRANTOR_PARTY, type Party } from './event.ts'
+import { type NewEventRow, toRow } from './event-row.ts'
+
+const MAX_QUEUED = 10_000
+const ROWS_PER_STATEMENT = 100
+const ANONYMOUS_PER_MINUTE = 600
+
+/** A transaction, and the events that commit with it or not at all. */
+export interface Change {
+  readonly tx: Queries
+  readonly now: number
+  /** The actor is the change's author unless the event names another. */
+  record(event: Omit<AuditEvent, 'actor'> & { actor?: Party }): void
+}
+
+export interface Author {
+  actor: Party
+  origin: Origin
+}
+
+interface Dependencies {
+  database: Database
+  clock: Clock
+  random: Random
+  logger: Logger
+}
+
+export class AuditLog {
+  readonly #deps: Dependencies
+  #queue: NewEventRow[] = []
+  #flushing = Promise.resolve()
+  #dropped = { anonymous: 0, overflow: 0 }
+  #window = { endsAt: 0, anonymous: 0 }
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+  }
+
+  /** Runs `work` in a transaction that also writes the events it records. */
+  commit<T>(author: Author, work: (change: Change) => Promise<T>): Promise<T> {
+    const { database, clock, random } = this.#deps
+    return database.transaction(async (tx) => {
+      const now = clock.now()
+      const rows: NewEventRow[] = []
+      const record: Change['record'] = (event) => {
+        rows.push(toRow({ actor: author.actor, ...event }, author.origin, now, random))
+      }
+      const result = await work({ tx, now, record })
+      await this.#insert(tx, rows)
+      return result
+    })
+  }
+
+  /** Queues an event for the next batch, so that a token never waits for the disk. */
+  enqueue(event: AuditEvent, origin: Origin): void {
+    const now = this.#deps.clock.now()
+    this.#turnWindow(now)
+    if (event.anonymous && ++this.#window.anonymous > ANONYMOUS_PER_MINUTE) {
+      this.#dropped.anonymous += 1
+    } else if (this.#queue.length >= MAX_QUEUED) {
+      this.#dropped.overflow += 1
+    } else {
+      this.#queue.push(toRow(event, origin, now, this.#deps.random))
+    }
+  }
+
+  /** Writes the queue, after any batch that is already on its way. */
+  flush(): Promise<void> {
+    const write = () => this.#writeBatch()
+    this.#flushing = this.#flushing.then(write, write)
+    return this.#flushing
+  }
+
+  async close(): Promise<void> {
+    this.#reportDropped()
+    await this.flush()
+  }
+
+  // Events stay queued until their transaction has committed, so a failed batch is tried again.
+  async #writeBatch(): Promise<void> {
+    this.#turnWindow(this.#deps.clock.now())
+    const batch = [...this.#queue]
+    if (batch.length === 0) return
+    await this.#deps.database.transaction((tx) => this.#insert(tx, batch))
+    this.#queue = this.#queue.slice(batch.length)
+  }
+
+  #turnWindow(now: number): void {
+    if (now < this.#window.endsAt) return
+    this.#window = { endsAt: now + MINUTE, anonymous: 0 }
+    this.#reportDropped()
+  }
+
+  // A gap in the log is itself an event, at most one a minute.
+  #reportDropped(): void {
+    const { anonymous, overflow } = this.#dropped
+    if (anonymous + overflow === 0) return
+    this.#dropped = { anonymous: 0, overflow: 0 }
+
+    const { clock, random, logger } = this.#deps
+    const cause =
+      `The audit log left out ${anonymous} anonymous failures over its limit per minute, ` +
+      `and ${overflow} events that found its queue full.`
+    const event: AuditEvent = {
+      type: 'system.audit.events_dropped',
+      actor: GRANTOR_PARTY,
+      failure: 'limit_exceeded',
+      facts: { cause, anonymous, overflow },
+    }
+    logger.warn(cause)
+    this.#queue.push(toRow(event, { requestId: randomId('request', random) }, clock.now(), random))
+  }
+
+  async #insert(tx: Queries, rows: NewEventRow[]): Promise<void> {
+    if (rows.length === 0) return
+    // Events become visible in the order of their sequence numbers, so a follower misses none.
+    // This is a transaction's last lock, so it can't be part of a deadlock.
+    await this.#deps.database.lock(tx, 'auditOrder')
+    for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT) {
+      const slice = rows.slice(start, start + ROWS_PER_STATEMENT)
+      await tx.insertInto('audit_events').values(slice).execute()
+    }
+  }
+}

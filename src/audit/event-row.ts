@@ -1,0 +1,87 @@
+import type { Insertable, Selectable } from 'kysely'
+import type { Origin } from '../http/trace.ts'
+import type { Random } from '../secrets/random.ts'
+import type { JsonObject } from '../store/json.ts'
+import type { Tables } from '../store/tables.ts'
+import { type AuditEvent, displayMessage, type Party } from './event.ts'
+
+export type NewEventRow = Insertable<Tables['audit_events']>
+
+/** Rows are kept compact, and take the long shape of Okta's System Log only when they are read. */
+interface StoredBody {
+  actor: Party
+  targets: Party[]
+  reason?: string
+  facts?: JsonObject
+  origin: Omit<Origin, 'requestId'>
+}
+
+export function toRow(event: AuditEvent, from: Origin, now: number, random: Random): NewEventRow {
+  const { actor, targets = [], failure, facts } = event
+  const { requestId, ...origin } = from
+  const body: StoredBody = { actor, targets, reason: failure, facts, origin }
+  const idOf = (type: string) => [actor, ...targets].find((party) => party.type === type)?.id
+  return {
+    uuid: randomUuid(random),
+    published: now,
+    event_type: event.type,
+    outcome: failure === undefined ? 'SUCCESS' : 'FAILURE',
+    anonymous: Number(event.anonymous ?? false),
+    request_id: requestId,
+    client_id: idOf('PublicClientApp') ?? null,
+    user_id: idOf('User') ?? null,
+    body: JSON.stringify(body),
+  }
+}
+
+export type SystemLogEvent = ReturnType<typeof toSystemLogEvent>
+
+export function toSystemLogEvent(row: Selectable<Tables['audit_events']>) {
+  const { actor, targets, reason, facts, origin }: StoredBody = JSON.parse(row.body)
+  const debugData: JsonObject = { ...facts, requestId: row.request_id }
+  if (origin.path) debugData.requestUri = origin.path
+  return {
+    uuid: row.uuid,
+    published: new Date(row.published).toISOString(),
+    eventType: row.event_type,
+    version: '0',
+    severity: row.outcome === 'FAILURE' ? 'WARN' : 'INFO',
+    displayMessage: displayMessage(row.event_type),
+    legacyEventType: null,
+    actor: expandParty(actor),
+    target: targets.map(expandParty),
+    client: {
+      id: row.client_id,
+      ipAddress: origin.address ?? null,
+      userAgent: { rawUserAgent: origin.userAgent ?? null, os: null, browser: null },
+      device: null,
+      zone: null,
+      geographicalContext: null,
+    },
+    outcome: { result: row.outcome, reason: reason ?? null },
+    transaction: { type: origin.path ? 'WEB' : 'JOB', id: row.request_id, detail: {} },
+    debugContext: { debugData },
+    authenticationContext: {
+      authenticationStep: 0,
+      externalSessionId: facts?.sessionId ?? null,
+      credentialType: facts?.credentialType ?? null,
+    },
+    request: { ipChain: origin.address ? [{ ip: origin.address }] : [] },
+  }
+}
+
+function expandParty({ id, type, alternateId, displayName }: Party) {
+  return {
+    id,
+    type,
+    alternateId: alternateId ?? null,
+    displayName: displayName ?? null,
+    detailEntry: null,
+  }
+}
+
+// RFC 9562 §5.4, from the randomness that was passed in.
+function randomUuid(random: Random): string {
+  const hex = random.bytes(16).toString('hex')
+  return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12})$/, '$1-$2-4$3-8$4-$5')
+}

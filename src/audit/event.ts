@@ -1,0 +1,125 @@
+import type { JsonObject } from '../store/json.ts'
+
+/** Events of an authorization server. Okta prefixes them by the kind of server. */
+const OAUTH_EVENTS = {
+  authorize: 'OAuth2 authorization request',
+  'authorize.code': 'OAuth2 authorization code request',
+  'token.grant': 'OAuth2 token request',
+  'token.grant.access_token': 'OAuth2 access token is granted',
+  'token.grant.id_token': 'OAuth2 id token is granted',
+  'token.grant.refresh_token': 'OAuth2 refresh token is granted',
+  'token.revoke': 'OAuth2 token revocation request',
+  'token.detect_reuse': 'A one-time token or code was used again',
+  'consent.grant': 'Consent granted',
+  'consent.revoke': 'Consent revoked',
+  'evaluate.claim': 'Claim evaluation',
+  'key.rollover': 'Signing keys changed',
+}
+
+const OTHER_EVENTS = {
+  'app.oauth2.invalid_client_credentials': 'Client authentication',
+  'app.oauth2.client.lifecycle.create': 'Create OAuth client',
+  'app.oauth2.client.lifecycle.update': 'Update OAuth client',
+  'app.oauth2.client.lifecycle.activate': 'Activate OAuth client',
+  'app.oauth2.client.lifecycle.deactivate': 'Deactivate OAuth client',
+  'app.oauth2.client.lifecycle.delete': 'Delete OAuth client',
+  'application.user_membership.add': 'Assign a user to an application',
+  'application.user_membership.remove': "Remove a user's assignment to an application",
+  'group.application_assignment.add': 'Assign a group to an application',
+  'group.application_assignment.remove': "Remove a group's assignment to an application",
+  'group.lifecycle.create': 'Create group',
+  'group.lifecycle.delete': 'Delete group',
+  'group.profile.update': 'Update group',
+  'group.user_membership.add': 'Add user to group',
+  'group.user_membership.remove': 'Remove user from group',
+  'inline_hook.created': 'Create inline hook',
+  'inline_hook.updated': 'Update inline hook',
+  'inline_hook.deleted': 'Delete inline hook',
+  'inline_hook.response.processed': 'Inline hook response processed',
+  'oauth2.as.created': 'Create authorization server',
+  'oauth2.as.updated': 'Update authorization server',
+  'oauth2.as.deleted': 'Delete authorization server',
+  'oauth2.scope.created': 'Create scope',
+  'oauth2.scope.updated': 'Update scope',
+  'oauth2.scope.deleted': 'Delete scope',
+  'oauth2.claim.created': 'Create claim',
+  'oauth2.claim.updated': 'Update claim',
+  'oauth2.claim.deleted': 'Delete claim',
+  'policy.lifecycle.create': 'Create policy',
+  'policy.lifecycle.update': 'Update policy',
+  'policy.lifecycle.delete': 'Delete policy',
+  'policy.rule.add': 'Add policy rule',
+  'policy.rule.update': 'Update policy rule',
+  'policy.rule.delete': 'Delete policy rule',
+  'system.audit.events_dropped': 'Events were not recorded',
+  'system.settings.update': 'Update organization settings',
+  'user.account.update_password': 'Update user password',
+  'user.account.update_profile': 'Update user profile',
+  'user.lifecycle.create': 'Create user',
+  'user.lifecycle.activate': 'Activate user',
+  'user.lifecycle.deactivate': 'Deactivate user',
+  'user.lifecycle.suspend': 'Suspend user',
+  'user.lifecycle.unsuspend': 'Unsuspend user',
+  'user.session.start': 'User sign-in',
+  'user.session.end': 'User sign-out',
+  'user.session.clear': "End all of a user's sessions",
+}
+
+export type OAuthEventName = keyof typeof OAUTH_EVENTS
+export type EventType = keyof typeof OTHER_EVENTS | `app.oauth2.${'as.' | ''}${OAuthEventName}`
+
+export function oauthEvent(server: { isOrg: boolean }, name: OAuthEventName): EventType {
+  return server.isOrg ? `app.oauth2.${name}` : `app.oauth2.as.${name}`
+}
+
+const MESSAGES = new Map(Object.entries({ ...OAUTH_EVENTS, ...OTHER_EVENTS }))
+
+export function displayMessage(type: string): string {
+  return MESSAGES.get(type) ?? MESSAGES.get(type.replace(/^app\.oauth2\.(as\.)?/, '')) ?? type
+}
+
+/** Who acted, or what was acted on. */
+export interface Party {
+  type: string
+  id: string
+  alternateId?: string
+  displayName?: string
+}
+
+export interface AuditEvent {
+  type: EventType
+  actor: Party
+  targets?: Party[]
+  /** Present when the action failed: the error code that the caller got. */
+  failure?: string
+  /** The actor proved nothing, so anybody can cause any number of these. */
+  anonymous?: boolean
+  facts?: JsonObject
+}
+
+export const UNKNOWN_PARTY: Party = { type: 'Unknown', id: 'unknown' }
+export const GRANTOR_PARTY: Party = {
+  type: 'SystemPrincipal',
+  id: 'grantor',
+  displayName: 'Grantor',
+}
+
+export function userParty(user: { id: string; login: string; name?: string }): Party {
+  return { type: 'User', id: user.id, alternateId: user.login, displayName: user.name }
+}
+
+export function groupParty(group: { id: string; name: string }): Party {
+  return { type: 'UserGroup', id: group.id, displayName: group.name }
+}
+
+export function clientParty(client: { id: string; name?: string }): Party {
+  return { type: 'PublicClientApp', id: client.id, displayName: client.name }
+}
+
+export function serverParty(server: { id: string; name?: string }): Party {
+  return { type: 'AuthorizationServer', id: server.id, displayName: server.name }
+}
+
+export function hookParty(hook: { id: string; name: string }): Party {
+  return { type: 'InlineHook', id: hook.id, displayName: hook.name }
+}

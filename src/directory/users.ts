@@ -1,0 +1,128 @@
+import type { Selectable } from 'kysely'
+import type { JsonObject } from '../store/json.ts'
+import type { ManagedBy, Queries, Tables } from '../store/tables.ts'
+import { type Group, groupsOfUser } from './groups.ts'
+import { nameKey } from './names.ts'
+
+export type UserStatus = Tables['users']['status']
+
+/** What is stored of a user, apart from their password. */
+export interface UserRecord {
+  id: string
+  login: string
+  status: UserStatus
+  /** Okta's profile: `login`, `email`, `firstName` and any other attribute. */
+  profile: JsonObject
+  emailVerified: boolean
+}
+
+export interface User extends UserRecord {
+  name: string
+  groups: Group[]
+  updatedAt: number
+  passwordChangedAt: number | null
+}
+
+export interface PasswordHashes {
+  current: string | null
+  /** The one that the config file last set. */
+  configured: string | null
+}
+
+export async function findUser(queries: Queries, id: string): Promise<User | undefined> {
+  const row = await queries.selectFrom('users').selectAll().where('id', '=', id).executeTakeFirst()
+  return row && toUser(queries, row)
+}
+
+export async function findUserByLogin(queries: Queries, login: string): Promise<User | undefined> {
+  const row = await queries
+    .selectFrom('users')
+    .selectAll()
+    .where('login_key', '=', nameKey(login))
+    .executeTakeFirst()
+  return row && toUser(queries, row)
+}
+
+/** Enough logins to suggest a spelling from. */
+export async function someLogins(queries: Queries): Promise<string[]> {
+  const rows = await queries.selectFrom('users').select('login').limit(1000).execute()
+  return rows.map((row) => row.login)
+}
+
+/** One query, whether or not the login exists. */
+export async function findCredentials(queries: Queries, login: string) {
+  return queries
+    .selectFrom('users')
+    .select(['id', 'login', 'status', 'password_hash as passwordHash'])
+    .where('login_key', '=', nameKey(login))
+    .executeTakeFirst()
+}
+
+export async function passwordHashesOf(queries: Queries, id: string): Promise<PasswordHashes> {
+  return queries
+    .selectFrom('users')
+    .select(['password_hash as current', 'configured_password_hash as configured'])
+    .where('id', '=', id)
+    .executeTakeFirstOrThrow()
+}
+
+export async function userIdsManagedBy(queries: Queries, manager: ManagedBy): Promise<string[]> {
+  const rows = await queries
+    .selectFrom('users')
+    .select('id')
+    .where('managed_by', '=', manager)
+    .where('status', '<>', 'DEPROVISIONED')
+    .execute()
+  return rows.map((row) => row.id)
+}
+
+export async function putUser(tx: Queries, user: UserRecord, manager: ManagedBy, now: number) {
+  const values = {
+    login: user.login,
+    login_key: nameKey(user.login),
+    status: user.status,
+    profile: JSON.stringify(user.profile),
+    email_verified: Number(user.emailVerified),
+    updated_at: now,
+  }
+  await tx
+    .insertInto('users')
+    .values({ id: user.id, managed_by: manager, created_at: now, ...values })
+    .onConflict((conflict) => conflict.column('id').doUpdateSet(values))
+    .execute()
+}
+
+export async function putPassword(tx: Queries, id: string, hashes: PasswordHashes, now: number) {
+  await tx
+    .updateTable('users')
+    .set({
+      password_hash: hashes.current,
+      configured_password_hash: hashes.configured,
+      password_changed_at: now,
+    })
+    .where('id', '=', id)
+    .execute()
+}
+
+/** A profile attribute as text, or nothing when it is unset or empty. */
+export function attributeOf(profile: JsonObject, name: string): string | undefined {
+  const value = profile[name]
+  const isText = typeof value === 'string' || typeof value === 'number'
+  return (isText && String(value)) || undefined
+}
+
+async function toUser(queries: Queries, row: Selectable<Tables['users']>): Promise<User> {
+  const profile: JsonObject = JSON.parse(row.profile)
+  const fullName = ['firstName', 'lastName'].flatMap((part) => attributeOf(profile, part) ?? [])
+  return {
+    id: row.id,
+    login: row.login,
+    status: row.status,
+    profile,
+    emailVerified: row.email_verified === 1,
+    name: attributeOf(profile, 'displayName') ?? (fullName.join(' ') || row.login),
+    groups: await groupsOfUser(queries, row.id),
+    updatedAt: row.updated_at,
+    passwordChangedAt: row.password_changed_at,
+  }
+}

@@ -1,0 +1,132 @@
+import { createPrivateKey, createPublicKey, type KeyObject } from 'node:crypto'
+import type { Vault } from '../secrets/vault.ts'
+import type { Revision } from '../store/revision.ts'
+import type { Queries } from '../store/tables.ts'
+import type { Clock } from '../time/clock.ts'
+import {
+  generateKey,
+  type PublicJwk,
+  type SigningAlgorithm,
+  type SigningKey,
+} from './signing-key.ts'
+
+const CACHED_KEYS = 5000
+
+interface KeyOwner {
+  id: string
+  signingAlgorithm: SigningAlgorithm
+}
+
+export interface VerificationKey {
+  jwk: PublicJwk
+  publicKey: KeyObject
+  retiredAt: number | null
+}
+
+interface Dependencies {
+  queries: Queries
+  revision: Revision
+  vault: Vault
+  clock: Clock
+}
+
+/** Each server's keys. A key is made when it is first needed, since an RSA key takes a while. */
+export class KeyRing {
+  readonly #deps: Dependencies
+  readonly #inUse: (slot: string) => Promise<SigningKey & VerificationKey>
+  readonly #retired: (serverId: string) => Promise<VerificationKey[]>
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+    this.#inUse = deps.revision.cached(CACHED_KEYS, (slot) => this.#loadOrMake(JSON.parse(slot)))
+    this.#retired = deps.revision.cached(CACHED_KEYS, (serverId) => this.#loadRetired(serverId))
+  }
+
+  signingKey(server: KeyOwner): Promise<SigningKey> {
+    return this.#key(server, 'ACTIVE')
+  }
+
+  /** The current key, the next one, and those retired since `retiredAfter`. */
+  async publishedKeys(server: KeyOwner, retiredAfter: number): Promise<PublicJwk[]> {
+    const inUse = await Promise.all([this.#key(server, 'ACTIVE'), this.#key(server, 'NEXT')])
+    const retired = await this.#retired(server.id)
+    const recent = retired.filter((key) => (key.retiredAt ?? 0) > retiredAfter)
+    return [...inUse, ...recent].map((key) => key.jwk)
+  }
+
+  /** Only this server's keys, and only those that have signed. */
+  async verificationKey(server: KeyOwner, kid: unknown): Promise<VerificationKey | undefined> {
+    const active = await this.#key(server, 'ACTIVE')
+    if (active.kid === kid) return active
+    return (await this.#retired(server.id)).find((key) => key.jwk.kid === kid)
+  }
+
+  #key(server: KeyOwner, status: Slot['status']) {
+    const slot: Slot = { server_id: server.id, algorithm: server.signingAlgorithm, status }
+    return this.#inUse(JSON.stringify(slot))
+  }
+
+  async #loadOrMake(slot: Slot): Promise<SigningKey & VerificationKey> {
+    const { queries, vault, clock } = this.#deps
+    const select = queries
+      .selectFrom('signing_keys')
+      .selectAll()
+      .where((row) => row.and(slot))
+
+    if (!(await select.executeTakeFirst())) {
+      const { jwk, pem } = await generateKey(slot.algorithm)
+      // A unique index keeps one key per slot, so nodes that race here agree on the winner.
+      await queries
+        .insertInto('signing_keys')
+        .values({
+          ...slot,
+          kid: jwk.kid,
+          public_jwk: JSON.stringify(jwk),
+          sealed_private_key: vault.seal('signing-key', jwk.kid, pem),
+          created_at: clock.now(),
+        })
+        .onConflict((conflict) => conflict.doNothing())
+        .execute()
+    }
+
+    const row = await select.executeTakeFirstOrThrow()
+    const privateKey = createPrivateKey(vault.open('signing-key', row.kid, row.sealed_private_key))
+    return { ...toVerificationKey(row), kid: row.kid, algorithm: row.algorithm, privateKey }
+  }
+
+  async #loadRetired(serverId: string): Promise<VerificationKey[]> {
+    const rows = await this.#deps.queries
+      .selectFrom('signing_keys')
+      .select(['public_jwk', 'retired_at'])
+      .where('server_id', '=', serverId)
+      .where('status', '=', 'EXPIRED')
+      .execute()
+    return rows.map(toVerificationKey)
+  }
+}
+
+type Slot = { server_id: string; algorithm: SigningAlgorithm; status: 'ACTIVE' | 'NEXT' }
+
+function toVerificationKey(row: { public_jwk: string; retired_at: number | null }) {
+  const jwk: PublicJwk = JSON.parse(row.public_jwk)
+  return { jwk, publicKey: createPublicKey({ key: jwk, format: 'jwk' }), retiredAt: row.retired_at }
+}
+
+/** For a change of algorithm: the old key still verifies what it signed, and signs no more. */
+export async function retireKeys(tx: Queries, serverId: string, now: number): Promise<void> {
+  await tx
+    .deleteFrom('signing_keys')
+    .where('server_id', '=', serverId)
+    .where('status', '=', 'NEXT')
+    .execute()
+  await tx
+    .updateTable('signing_keys')
+    .set({ status: 'EXPIRED', retired_at: now })
+    .where('server_id', '=', serverId)
+    .where('status', '=', 'ACTIVE')
+    .execute()
+}
+
+export async function deleteKeys(tx: Queries, serverId: string): Promise<void> {
+  await tx.deleteFrom('signing_keys').where('server_id', '=', serverId).execute()
+}

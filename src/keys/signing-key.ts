@@ -1,0 +1,52 @@
+import { generateKeyPair, type JsonWebKey, type KeyObject, sign } from 'node:crypto'
+import { promisify } from 'node:util'
+import { sha256 } from '../secrets/digest.ts'
+import type { JsonObject } from '../store/json.ts'
+
+export const SIGNING_ALGORITHMS = ['RS256', 'ES256'] as const
+export type SigningAlgorithm = (typeof SIGNING_ALGORITHMS)[number]
+
+export interface PublicJwk extends JsonWebKey {
+  kid: string
+  alg: SigningAlgorithm
+}
+
+export interface SigningKey {
+  kid: string
+  algorithm: SigningAlgorithm
+  privateKey: KeyObject
+}
+
+const generateInPool = promisify(generateKeyPair)
+const signInPool = promisify(sign)
+
+export async function generateKey(alg: SigningAlgorithm): Promise<{ jwk: PublicJwk; pem: string }> {
+  const { publicKey, privateKey } =
+    alg === 'RS256'
+      ? await generateInPool('rsa', { modulusLength: 2048 })
+      : await generateInPool('ec', { namedCurve: 'P-256' })
+
+  // RFC 7638 §3.2: the thumbprint covers the required members, in this order.
+  const { crv, e, kty, n, x, y } = publicKey.export({ format: 'jwk' })
+  const kid = sha256(JSON.stringify({ crv, e, kty, n, x, y })).toString('base64url')
+  return {
+    jwk: { kty, alg, kid, use: 'sig', e, n, crv, x, y },
+    pem: privateKey.export({ format: 'pem', type: 'pkcs8' }).toString(),
+  }
+}
+
+export async function signJwt(key: SigningKey, claims: JsonObject, typ?: string): Promise<string> {
+  const header = { kid: key.kid, alg: key.algorithm, typ }
+  const signed = `${encode(header)}.${encode(claims)}`
+  const bytes = Buffer.from(signed)
+  // RSA is slow enough to be worth another core. ECDSA is quicker than the hand-over.
+  const signature =
+    key.algorithm === 'RS256'
+      ? await signInPool('sha256', bytes, key.privateKey)
+      : sign('sha256', bytes, { key: key.privateKey, dsaEncoding: 'ieee-p1363' })
+  return `${signed}.${signature.toString('base64url')}`
+}
+
+function encode(part: object): string {
+  return Buffer.from(JSON.stringify(part)).toString('base64url')
+}

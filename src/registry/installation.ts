@@ -1,0 +1,87 @@
+import type { AuditSettings } from '../audit/retention.ts'
+import { OperatorError } from '../logging/operator-error.ts'
+import type { Vault } from '../secrets/vault.ts'
+import type { Revision } from '../store/revision.ts'
+import type { Queries } from '../store/tables.ts'
+import { DAY, HOUR } from '../time/clock.ts'
+
+export type Logo = { url: string } | { mediaType: string; base64: string }
+
+export interface Organization {
+  name: string
+  color: string
+  logo?: Logo
+}
+
+export interface Settings {
+  organization: Organization
+  sessions: { lifetime: number; idleTimeout: number }
+  audit: AuditSettings
+  /** The data is the demo of `grantor dev`, whose passwords are public. */
+  demo: boolean
+}
+
+export const DEFAULT_SETTINGS: Settings = {
+  organization: { name: 'Grantor', color: '#2f5bd7' },
+  sessions: { lifetime: DAY, idleTimeout: 2 * HOUR },
+  audit: { retention: 90 * DAY, maxAnonymousEvents: 50_000 },
+  demo: false,
+}
+
+interface Dependencies {
+  queries: Queries
+  revision: Revision
+  vault: Vault
+}
+
+/** The one row that says whose database this is, with the settings that are not per server. */
+export class Installation {
+  readonly settings: () => Promise<Settings>
+
+  private constructor(
+    readonly organizationId: string,
+    { queries, revision }: Dependencies,
+  ) {
+    this.settings = revision.cached(1, () => readSettings(queries))
+  }
+
+  /** Claims an empty database for the master secret, or checks that it is the one that did. */
+  static async open(deps: Dependencies, newOrganizationId: string): Promise<Installation> {
+    const { queries, vault } = deps
+    const select = queries.selectFrom('installation').select(['organization_id', 'secret_check'])
+    if (!(await select.executeTakeFirst())) {
+      await queries
+        .insertInto('installation')
+        .values({
+          singleton: 1,
+          organization_id: newOrganizationId,
+          secret_check: vault.digest('secret-check', newOrganizationId),
+          revision: 0,
+          settings: JSON.stringify(DEFAULT_SETTINGS),
+        })
+        .onConflict((conflict) => conflict.doNothing())
+        .execute()
+    }
+
+    const row = await select.executeTakeFirstOrThrow()
+    if (row.secret_check !== vault.digest('secret-check', row.organization_id)) {
+      throw new OperatorError(
+        'The master secret is not the one this database was created with. ' +
+          'Set GRANTOR_SECRET to the original.',
+      )
+    }
+    return new Installation(row.organization_id, deps)
+  }
+}
+
+export async function readSettings(queries: Queries): Promise<Settings> {
+  const row = await queries.selectFrom('installation').select('settings').executeTakeFirstOrThrow()
+  return JSON.parse(row.settings)
+}
+
+export async function putSettings(tx: Queries, settings: Settings): Promise<void> {
+  await tx
+    .updateTable('installation')
+    .set({ settings: JSON.stringify(settings) })
+    .execute()
+}

@@ -1,0 +1,16 @@
+import type { ManagedBy, Queries } from '../store/tables.ts'
+
+export type OwnedTable = 'clients' | 'authorization_servers' | 'hooks'
+
+export async function idsManagedBy(
+  queries: Queries,
+  table: OwnedTable,
+  manager: ManagedBy,
+): Promise<string[]> {
+  const rows = await queries
+    .selectFrom(table)
+    .select('id')
+    .where('managed_by', '=', manager)
+    .execute()
+  return rows.map((row) => row.id)
+}

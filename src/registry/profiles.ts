@@ -1,0 +1,73 @@
+import type { ErrorCode } from '../http/refusal.ts'
+
+interface ErrorChoice {
+  code: ErrorCode
+  status: number
+}
+
+/** Every point on which Okta and the RFCs can't both be met. */
+export interface Profile {
+  /** `okta`: Okta's claims and a header without `typ`. `standard`: RFC 9068 and OIDC Core. */
+  tokenShape: 'okta' | 'standard'
+  requiresState: boolean
+  /** Whether a POST's parameters, secrets included, are also read from its query string. */
+  readsQueryOfPost: boolean
+  /** Whether a token request that comes from a web page must use PKCE, whatever the client. */
+  requiresPkceOfBrowsers: boolean
+  /** RFC 9700 §4.14.2: a public client's refresh tokens rotate, whatever its setting. */
+  rotatesPublicRefreshTokens: boolean
+  /** RFC 6750 §3.1 wants no error code when a request has no token at all. */
+  namesMissingBearerToken: boolean
+  errors: {
+    unknownClient: ErrorChoice
+    twoAuthMethods: ErrorChoice
+    noPolicy: ErrorChoice
+    /** A refresh asks for a scope that was not granted. */
+    widerScope: ErrorChoice
+    /** A code or refresh token is taken to another server. */
+    otherServer: ErrorChoice
+    /** Client credentials ask for a scope that needs consent. */
+    needsUser: ErrorChoice
+    /** A PKCE challenge without a verifier, or the reverse. */
+    halfPkce: ErrorChoice
+  }
+}
+
+export const PROFILES = {
+  okta: {
+    tokenShape: 'okta',
+    requiresState: true,
+    readsQueryOfPost: true,
+    requiresPkceOfBrowsers: true,
+    rotatesPublicRefreshTokens: false,
+    namesMissingBearerToken: true,
+    errors: {
+      unknownClient: { code: 'invalid_client', status: 400 },
+      twoAuthMethods: { code: 'invalid_request', status: 401 },
+      noPolicy: { code: 'access_denied', status: 401 },
+      widerScope: { code: 'access_denied', status: 400 },
+      otherServer: { code: 'invalid_request', status: 400 },
+      needsUser: { code: 'consent_required', status: 400 },
+      halfPkce: { code: 'invalid_request', status: 400 },
+    },
+  },
+  standard: {
+    tokenShape: 'standard',
+    requiresState: false,
+    readsQueryOfPost: false,
+    requiresPkceOfBrowsers: false,
+    rotatesPublicRefreshTokens: true,
+    namesMissingBearerToken: false,
+    errors: {
+      unknownClient: { code: 'invalid_client', status: 401 },
+      twoAuthMethods: { code: 'invalid_request', status: 400 },
+      noPolicy: { code: 'access_denied', status: 400 },
+      widerScope: { code: 'invalid_scope', status: 400 },
+      otherServer: { code: 'invalid_grant', status: 400 },
+      needsUser: { code: 'invalid_scope', status: 400 },
+      halfPkce: { code: 'invalid_grant', status: 400 },
+    },
+  },
+} satisfies Record<string, Profile>
+
+export type ProfileName = keyof typeof PROFILES

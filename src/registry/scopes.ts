@@ -1,0 +1,39 @@
+export interface Scope {
+  name: string
+  displayName?: string
+  description?: string
+  consent: 'implicit' | 'required' | 'flexible'
+  /** The user may leave it out on the consent page. */
+  optional: boolean
+  /** Given to a request that names no scope. */
+  default: boolean
+  publish: boolean
+}
+
+function builtIn(name: string, displayName: string): Scope {
+  return { name, displayName, consent: 'implicit', optional: false, default: false, publish: true }
+}
+
+/** The scopes that release claims about the user, and so need `openid` beside them. */
+const CLAIM_SCOPES = [
+  builtIn('profile', 'See your name and profile'),
+  builtIn('email', 'See your email address'),
+  builtIn('address', 'See your postal address'),
+  builtIn('phone', 'See your phone number'),
+]
+
+export const BUILT_IN_SCOPES = [
+  builtIn('openid', 'Know who you are'),
+  ...CLAIM_SCOPES,
+  builtIn('offline_access', 'Keep this access while you are away'),
+]
+
+export const ORG_SCOPES = [...BUILT_IN_SCOPES, builtIn('groups', 'See your groups')]
+
+export function isBuiltInScope(name: string): boolean {
+  return BUILT_IN_SCOPES.some((scope) => scope.name === name)
+}
+
+export function isClaimScope(name: string): boolean {
+  return CLAIM_SCOPES.some((scope) => scope.name === name)
+}
