@@ -1,0 +1,102 @@
+import type { User } from '../directory/users.ts'
+import { Refusal } from '../http/refusal.ts'
+import { isAssigned } from '../registry/assignments.ts'
+import type { Client } from '../registry/clients.ts'
+import type { Policy, Rule } from '../registry/policies.ts'
+import type { AuthorizationServer, Servers } from '../registry/servers.ts'
+import type { Queries } from '../store/tables.ts'
+import { list, shorten } from '../text/quote.ts'
+import { decide, type PolicyStep, summarize } from './decision.ts'
+import { resolveScopes, type ScopeRequest } from './requested-scopes.ts'
+
+export interface AccessRequest extends ScopeRequest {
+  user?: User
+  grantType: string
+  /** For a refresh: the grant type that began the family, which is what rules are matched by. */
+  originalGrantType?: string
+}
+
+export interface Admission {
+  policy: Policy
+  rule: Rule
+  scopes: string[]
+  steps: PolicyStep[]
+}
+
+/** No rule matched. It keeps the steps, so that each place that shows it can lay them out. */
+export class PolicyRefusal extends Refusal {
+  constructor(
+    server: AuthorizationServer,
+    readonly steps: PolicyStep[],
+  ) {
+    const { code, status } = server.profile.errors.noPolicy
+    super(code, 'Policy evaluation failed: no access policy allows this request.', {
+      status,
+      cause: shorten(`No rule of the server ${server.id} matched. ${summarize(steps)}`, 2000),
+      fix: 'Add or widen a rule. `grantor explain` tries a request without issuing a token.',
+      facts: { decision: steps },
+    })
+  }
+}
+
+/** The one check that stands before every code and every token, whatever the grant. */
+export class AccessControl {
+  readonly #deps: { queries: Queries; servers: Servers }
+
+  constructor(deps: { queries: Queries; servers: Servers }) {
+    this.#deps = deps
+  }
+
+  async admit(request: AccessRequest): Promise<Admission> {
+    const { server, client, user } = request
+    requireGrantType(client, request.grantType)
+    if (server.isOrg && !user) throw orgServerNeedsUser()
+    const scopes = await resolveScopes(this.#deps.servers, request, user !== undefined)
+    if (user) await this.#requireAssigned(client, user)
+
+    const { steps, match } = decide(server.policies, {
+      clientId: client.id,
+      user,
+      grantType: request.originalGrantType ?? request.grantType,
+      scopes,
+      scopesAreDefaults: request.scopes === undefined,
+    })
+    if (!match) throw new PolicyRefusal(server, steps)
+    return { ...match, steps }
+  }
+
+  async #requireAssigned(client: Client, user: User): Promise<void> {
+    if (user.status !== 'ACTIVE') {
+      throw new Refusal('access_denied', 'The user cannot sign in.', {
+        cause: `The user ${user.login} is ${user.status.toLowerCase()}.`,
+      })
+    }
+    if (await isAssigned(this.#deps.queries, client.id, user)) return
+    throw new Refusal('access_denied', 'User is not assigned to the client application.', {
+      cause: `${user.login} is not assigned to the client ${client.id}, by name or by group.`,
+      fix: 'Add the user, or one of their groups, to `assignments` of the client.',
+    })
+  }
+}
+
+export function requireGrantType(client: Client, grantType: string): void {
+  if (client.status !== 'active') throw inactiveClient(client)
+  if (client.grantTypes.includes(grantType)) return
+  throw new Refusal('unauthorized_client', `The client may not use the grant type ${grantType}.`, {
+    cause: `The client ${client.id} has the grant types ${list(client.grantTypes)}, not ${grantType}.`,
+    fix: `Add ${grantType} to \`grantTypes\` of the client.`,
+  })
+}
+
+export function inactiveClient(client: Client): Refusal {
+  return new Refusal('invalid_client', 'Client authentication failed.', {
+    cause: `The client ${client.id} is inactive.`,
+    fix: 'Set `status: active` on the client.',
+  })
+}
+
+function orgServerNeedsUser(): Refusal {
+  return new Refusal('invalid_client', 'The org server issues no tokens by client credentials.', {
+    fix: 'Use a custom server, such as the one at /oauth2/default.',
+  })
+}

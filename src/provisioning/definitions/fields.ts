@@ -1,0 +1,84 @@
+import { z } from 'zod'
+import { isSecureUrl } from '../../http/urls.ts'
+import type { Json } from '../../store/json.ts'
+import { DURATION_PATTERN, formatDuration, parseDuration } from '../../time/duration.ts'
+
+const URN = 'urn:ietf:params:oauth:grant-type:'
+
+/** Every grant type that an Okta app can list. The token endpoint's table says which are served. */
+export const grantType = z.enum([
+  'authorization_code',
+  'refresh_token',
+  'client_credentials',
+  'implicit',
+  'password',
+  `${URN}device_code`,
+  `${URN}jwt-bearer`,
+  `${URN}saml2-bearer`,
+  `${URN}token-exchange`,
+  'urn:openid:params:grant-type:ciba',
+  'urn:okta:params:oauth:grant-type:otp',
+  'urn:okta:params:oauth:grant-type:oob',
+  'http://auth0.com/oauth/grant-type/mfa-otp',
+  'http://auth0.com/oauth/grant-type/mfa-oob',
+])
+
+/** One line of text that names something. */
+export const name = z
+  .string()
+  .trim()
+  .min(1)
+  .max(255)
+  .refine((text) => !/\p{Cc}/u.test(text), 'Must not hold line breaks or control characters.')
+
+export const secret = z.string().min(1).max(1024)
+
+export const attributes = z.record(z.string(), z.custom<Json>())
+
+export const secureUrl = z
+  .string()
+  .max(2048)
+  .refine((text) => {
+    const url = URL.parse(text)
+    return url !== null && isSecureUrl(url) && !url.username && !url.password
+  }, 'Must be an https URL, or an http URL on this machine, without a user name or password.')
+
+const DURATION_HINT = 'Must be a duration with its unit, such as 30s, 10m, 1h or 7d.'
+
+/** Milliseconds, written as `30s` or `1h30m`. */
+export function duration(min: number, max: number) {
+  const range = `Must be from ${formatDuration(min)} to ${formatDuration(max)}.`
+  return z
+    .string({ error: DURATION_HINT })
+    .regex(DURATION_PATTERN, { error: DURATION_HINT, abort: true })
+    .transform((text) => parseDuration(text) ?? 0)
+    .refine((value) => value >= min && value <= max, range)
+}
+
+/** A condition's list. An empty one would be read as "all" by some and as "none" by others. */
+export function condition<T extends z.ZodType>(item: T) {
+  return z
+    .array(item)
+    .min(1, 'Must not be empty. Leave the key out to set no condition.')
+    .optional()
+}
+
+export type Path = (string | number)[]
+
+/** Reports a mistake at a key below the value that is being checked. */
+export function reporter(context: z.RefinementCtx) {
+  return (path: Path, message: string) => context.addIssue({ code: 'custom', path, message })
+}
+
+/** Refuses a second item with the same key. */
+export function uniqueBy<K extends string>(key: K, normalize = (text: string) => text) {
+  return (items: Partial<Record<K, string>>[], context: z.RefinementCtx) => {
+    const seen = new Set<string>()
+    for (const [index, item] of items.entries()) {
+      const value = item[key]
+      if (value === undefined) continue
+      if (seen.has(normalize(value))) reporter(context)([index, key], `This ${key} is used twice.`)
+      seen.add(normalize(value))
+    }
+  }
+}

@@ -1,0 +1,47 @@
+import { z } from 'zod'
+import { DEFAULT_LIFETIMES, MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'
+import { DAY, SECOND } from '../../time/clock.ts'
+import { formatDuration } from '../../time/duration.ts'
+import { condition, duration, grantType, name, reporter, uniqueBy } from './fields.ts'
+
+const FIVE_YEARS = 1825 * DAY
+
+const ruleDefinition = z
+  .strictObject({
+    name,
+    users: condition(name).describe('Logins. A user matches by users or by groups.'),
+    groups: condition(name),
+    excludeUsers: condition(name),
+    excludeGroups: condition(name),
+    grantTypes: condition(grantType).describe('A refresh is matched by the grant that began it.'),
+    scopes: condition(z.string()).describe('The rule must list every requested scope, openid too.'),
+    accessTokenLifetime: duration(SECOND, MAX_TOKEN_LIFETIME).prefault(
+      formatDuration(DEFAULT_LIFETIMES.accessTokenLifetime),
+    ),
+    refreshTokenLifetime: duration(SECOND, FIVE_YEARS)
+      .optional()
+      .describe('Counted from the first token, however often it is used. Left out: unlimited.'),
+    refreshTokenIdleTimeout: duration(SECOND, FIVE_YEARS)
+      .prefault(formatDuration(DEFAULT_LIFETIMES.refreshTokenIdleTimeout))
+      .describe('A refresh token that is not used for this long expires.'),
+    hook: name.optional().describe("The token hook to call, in place of the server's."),
+  })
+  .superRefine((rule, context) => {
+    const report = reporter(context)
+    if (rule.grantTypes?.every((type) => type === 'refresh_token')) {
+      report(['grantTypes'], 'A refresh is matched by the grant type that began it. List that one.')
+    }
+    if ((rule.refreshTokenLifetime ?? Infinity) < rule.accessTokenLifetime) {
+      const access = formatDuration(rule.accessTokenLifetime)
+      report(['refreshTokenLifetime'], `Must be at least accessTokenLifetime, which is ${access}.`)
+    }
+  })
+
+export const policyDefinition = z.strictObject({
+  name,
+  clients: condition(z.string()).describe('Client ids. Left out: all clients.'),
+  rules: z.array(ruleDefinition).superRefine(uniqueBy('name')),
+})
+
+export type RuleDefinition = z.output<typeof ruleDefinition>
+export type PolicyDefinition = z.output<typeof policyDefinition>

@@ -1,0 +1,33 @@
+import { z } from 'zod'
+import { attributes, name, reporter, secret } from './fields.ts'
+
+export const userDefinition = z
+  .strictObject({
+    id: z
+      .string()
+      .regex(/^[\w-]{1,64}$/, 'Must be 1 to 64 letters, digits, dashes or underscores.')
+      .optional()
+      .describe("The user's `sub` in ID tokens. Set it to keep an Okta id, or to change a login."),
+    login: name.describe(
+      'What the user types to sign in. Also the email, unless the profile has one.',
+    ),
+    password: secret.optional().describe('Without one, the user cannot sign in.'),
+    status: z.enum(['active', 'suspended']).default('active'),
+    profile: attributes
+      .default({})
+      .describe("Okta's profile attributes, such as firstName and lastName, and any of your own."),
+    emailVerified: z.boolean().default(true).describe('The value of the `email_verified` claim.'),
+    groups: z.array(name).default([]).describe('A group exists once it is named.'),
+    totpSecret: z
+      .string()
+      .regex(/^[A-Za-z2-7 ]{16,}=*$/, 'Must be at least 16 base32 characters.')
+      .optional()
+      .describe('Accepted, but without effect: this release has no second factors.'),
+  })
+  .superRefine((user, context) => {
+    if ('login' in user.profile && user.profile.login !== user.login) {
+      reporter(context)(['profile', 'login'], "Must be left out, or equal the user's login.")
+    }
+  })
+
+export type UserDefinition = z.output<typeof userDefinition>

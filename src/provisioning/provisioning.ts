@@ -1,0 +1,40 @@
+import type { AuditLog, Author, Change } from '../audit/audit-log.ts'
+import type { Clients } from '../registry/clients.ts'
+import type { Hooks } from '../registry/hooks.ts'
+import type { IdSource } from '../secrets/ids.ts'
+import type { Random } from '../secrets/random.ts'
+import type { Revision } from '../store/revision.ts'
+import type { ManagedBy } from '../store/tables.ts'
+
+/** A change that the stored data doesn't allow. Its transaction is rolled back. */
+export class ProvisioningError extends Error {}
+
+interface Dependencies {
+  clients: Clients
+  hooks: Hooks
+  newId: IdSource
+  random: Random
+}
+
+/** A change of configuration under way: what the functions of this folder work on. */
+export interface Edit extends Change, Dependencies {
+  manager: ManagedBy
+}
+
+/** The one road to a change. It commits whole, with its audit events, and then shows at once. */
+export class Provisioning {
+  readonly #deps: Dependencies & { audit: AuditLog; revision: Revision }
+
+  constructor(deps: Dependencies & { audit: AuditLog; revision: Revision }) {
+    this.#deps = deps
+  }
+
+  async edit(author: Author, manager: ManagedBy, work: (edit: Edit) => Promise<void>) {
+    const { audit, revision, clients, hooks, newId, random } = this.#deps
+    await audit.commit(author, async (change) => {
+      await revision.raise(change.tx)
+      await work({ ...change, manager, clients, hooks, newId, random })
+    })
+    await revision.poll()
+  }
+}

@@ -1,0 +1,136 @@
+import { changedKeys, membershipChanges } from '../audit/differences.ts'
+import { type EventType, groupParty, userParty } from '../audit/event.ts'
+import { addMember, EVERYONE, type Group, removeMember } from '../directory/groups.ts'
+import {
+  findUser,
+  findUserByLogin,
+  putPassword,
+  putUser,
+  type User,
+  type UserRecord,
+  type UserStatus,
+} from '../directory/users.ts'
+import { forgetConsents } from '../policy/consents.ts'
+import { endSessionsOf } from '../signin/sessions.ts'
+import type { Queries } from '../store/tables.ts'
+import { quote } from '../text/quote.ts'
+import { revokeGrants } from '../tokens/grants.ts'
+import type { UserDefinition } from './definitions/user.ts'
+import { requireGroups } from './groups.ts'
+import { type Edit, ProvisioningError } from './provisioning.ts'
+
+/** The stored user that a definition stands for: by its id if it gives one, else by its login. */
+export function findDefinedUser(queries: Queries, { id, login }: UserDefinition) {
+  return id === undefined ? findUserByLogin(queries, login) : findUser(queries, id)
+}
+
+/** Creates or updates a user, all but their password. */
+export async function saveUser(edit: Edit, definition: UserDefinition): Promise<UserRecord> {
+  const { login, emailVerified } = definition
+  const known = await findDefinedUser(edit.tx, definition)
+  const email = login.includes('@') ? { email: login } : undefined
+  const user: UserRecord = {
+    id: known?.id ?? definition.id ?? edit.newId('user', login),
+    login,
+    status: definition.status === 'active' ? 'ACTIVE' : 'SUSPENDED',
+    profile: { ...email, ...definition.profile, login },
+    emailVerified,
+  }
+  if (known?.login !== login) await requireFreeNames(edit, user, known)
+
+  if (known) await updateUser(edit, known, user)
+  else {
+    await putUser(edit.tx, user, edit.manager, edit.now)
+    edit.record({ type: 'user.lifecycle.create', targets: [userParty(user)] })
+  }
+  await setGroups(edit, user, known?.groups ?? [], await requireGroups(edit, definition.groups))
+  return user
+}
+
+/** A new password ends what the old one began. */
+export async function setConfiguredPassword(edit: Edit, user: UserRecord, hash: string | null) {
+  await putPassword(edit.tx, user.id, { current: hash, configured: hash }, edit.now)
+  edit.record({ type: 'user.account.update_password', targets: [userParty(user)] })
+  await endAccess(edit, user, "its user's password was changed")
+}
+
+/** The row stays, as at Okta, so that the id is never given to anybody else. */
+export async function deactivateUser(edit: Edit, id: string): Promise<void> {
+  const known = await findUser(edit.tx, id)
+  if (!known) return
+  await updateUser(edit, known, { ...known, status: 'DEPROVISIONED' })
+  await setGroups(edit, known, known.groups, [])
+  await forgetConsents(edit.tx, { user_id: id })
+}
+
+export async function requireUsers(edit: Edit, logins: string[]): Promise<User[]> {
+  const users: User[] = []
+  for (const login of logins) {
+    const user = await findUserByLogin(edit.tx, login)
+    if (!user) throw new ProvisioningError(`There is no user ${quote(login)}.`)
+    users.push(user)
+  }
+  return users
+}
+
+async function requireFreeNames(edit: Edit, user: UserRecord, known: User | undefined) {
+  const holder = await findUserByLogin(edit.tx, user.login)
+  if (holder && holder.id !== user.id) {
+    throw new ProvisioningError(
+      `The login ${quote(user.login)} belongs to the stored user ${holder.id}, and a user's id ` +
+        'cannot change. Give that id, or another login.',
+    )
+  }
+  if (!known && (await findUser(edit.tx, user.id))) {
+    throw new ProvisioningError(`The id ${user.id} is taken. Give ${quote(user.login)} an id.`)
+  }
+  // RFC 9700 §4.15: a client's own tokens have its id as `sub`.
+  for (const subject of [user.id, user.login]) {
+    if (await edit.clients.read(edit.tx, subject)) {
+      throw new ProvisioningError(`${quote(subject)} names a client, so it cannot name a user.`)
+    }
+  }
+}
+
+async function updateUser(edit: Edit, known: User, user: UserRecord): Promise<void> {
+  const changed = changedKeys(known.profile, user.profile)
+  if (known.emailVerified !== user.emailVerified) changed.push('emailVerified')
+  if (changed.length === 0 && known.status === user.status) return
+
+  await putUser(edit.tx, user, edit.manager, edit.now)
+  const targets = [userParty(user)]
+  if (changed.length > 0) {
+    edit.record({ type: 'user.account.update_profile', targets, facts: { changed } })
+  }
+  if (known.status === user.status) return
+  edit.record({ type: statusEvent(known.status, user.status), targets })
+  if (user.status !== 'ACTIVE')
+    await endAccess(edit, user, `its user was ${user.status.toLowerCase()}`)
+}
+
+function statusEvent(from: UserStatus, to: UserStatus): EventType {
+  if (to === 'DEPROVISIONED') return 'user.lifecycle.deactivate'
+  if (to === 'SUSPENDED') return 'user.lifecycle.suspend'
+  return from === 'SUSPENDED' ? 'user.lifecycle.unsuspend' : 'user.lifecycle.activate'
+}
+
+async function endAccess(edit: Edit, user: UserRecord, because: string): Promise<void> {
+  await endSessionsOf(edit, user)
+  await revokeGrants(edit, { user_id: user.id }, because)
+}
+
+async function setGroups(edit: Edit, user: UserRecord, current: Group[], wanted: Group[]) {
+  const { added, removed } = membershipChanges([EVERYONE, ...current], [EVERYONE, ...wanted])
+  for (const group of added) {
+    await addMember(edit.tx, group.id, user.id)
+    edit.record({
+      type: 'group.user_membership.add',
+      targets: [userParty(user), groupParty(group)],
+    })
+  }
+  for (const group of removed) {
+    await removeMember(edit.tx, group.id, user.id)
+    const targets = [userParty(user), groupParty(group)]
+    edit.record({ type: 'group.user_membership.remove', targets })
+  }
+}

@@ -1,0 +1,69 @@
+import { findCredentials, findUser, type User } from '../../directory/users.ts'
+import { Refusal } from '../../http/refusal.ts'
+import type { Trace } from '../../http/trace.ts'
+import { secretsMatch } from '../../secrets/digest.ts'
+import { MAX_PASSWORD_LENGTH, verifyPassword } from '../../secrets/passwords.ts'
+import type { Vault } from '../../secrets/vault.ts'
+import type { Queries } from '../../store/tables.ts'
+import type { GuessLimits } from '../guess-limits.ts'
+import { HashQueue } from './hash-queue.ts'
+
+export interface PasswordAttempt {
+  login: string
+  password: string
+  browser: string
+  /** What an earlier sign-in left in this browser. */
+  browserProof?: string
+}
+
+interface Dependencies {
+  queries: Queries
+  vault: Vault
+  guessLimits: GuessLimits
+}
+
+export class PasswordAuthenticator {
+  readonly #deps: Dependencies
+  readonly #queue = new HashQueue()
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+  }
+
+  /** An unknown login, a suspended user and a wrong password cost and answer the same. */
+  verify(attempt: PasswordAttempt, trace: Trace): Promise<{ user: User; browserProof: string }> {
+    return this.#queue.run(() => this.#verify(attempt, trace))
+  }
+
+  async #verify({ login, password, browser, browserProof }: PasswordAttempt, trace: Trace) {
+    const { queries, vault, guessLimits } = this.#deps
+    if (password.length > MAX_PASSWORD_LENGTH) throw failed('The password is too long to be one.')
+    const account = await findCredentials(queries, login)
+    trace.user = account && { id: account.id, login: account.login }
+
+    // Tied to the password's hash, so that a new password forgets every browser.
+    const passwordHash = account?.passwordHash ?? null
+    const expectedProof = vault.digest('known-browser', browser, passwordHash ?? '')
+    const isKnown = secretsMatch(browserProof ?? '', expectedProof)
+    const address = trace.origin.address ?? ''
+    const guess = { login, address, knownBrowser: isKnown ? browser : undefined }
+
+    await guessLimits.charge(guess)
+    const isRight = await verifyPassword(passwordHash, password)
+    // The login is not repeated here: it may be a password typed into the wrong field.
+    if (!account) throw failed('No user has the login that was typed.')
+    if (passwordHash === null) throw failed(`${account.login} has no password.`)
+    if (!isRight) throw failed(`The password of ${account.login} is wrong.`)
+
+    const user = await findUser(queries, account.id)
+    if (user?.status !== 'ACTIVE') {
+      throw failed(`${account.login} is ${user?.status.toLowerCase() ?? 'gone'}.`)
+    }
+    await guessLimits.refund(guess)
+    return { user, browserProof: expectedProof }
+  }
+}
+
+function failed(cause: string): Refusal {
+  return new Refusal('invalid_grant', 'The username or password is not right.', { cause })
+}

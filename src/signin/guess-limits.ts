@@ -1,0 +1,132 @@
+import ipaddr from 'ipaddr.js'
+import { nameKey } from '../directory/names.ts'
+import { Refusal } from '../http/refusal.ts'
+import type { Vault } from '../secrets/vault.ts'
+import type { Database } from '../store/database.ts'
+import type { Queries } from '../store/tables.ts'
+import { type Clock, DAY, MINUTE, SECOND } from '../time/clock.ts'
+import { formatDuration } from '../time/duration.ts'
+
+const FIRST_WAIT = 30 * SECOND
+const LONGEST_WAIT = 15 * MINUTE
+
+interface Limit {
+  of: string
+  /** Failures before the first wait. Each further one doubles it. */
+  free: number
+  /** Failures are forgotten this long after the first. */
+  window: number
+  /** The right password clears an account's count, but not what a source tried on others. */
+  clearedBySuccess: boolean
+}
+
+const LIMITS = {
+  browser: { of: 'this login in this browser', free: 5, window: DAY, clearedBySuccess: true },
+  pair: { of: 'this login from this address', free: 5, window: DAY, clearedBySuccess: true },
+  account: { of: 'this login', free: 20, window: DAY, clearedBySuccess: true },
+  source: { of: 'this address', free: 100, window: 15 * MINUTE, clearedBySuccess: false },
+} satisfies Record<string, Limit>
+
+export interface Guess {
+  /** As typed. Logins that don't exist are limited alike, so a wait tells nothing. */
+  login: string
+  address: string
+  /** A browser in which the owner has signed in before. Strangers' failures don't lock it out. */
+  knownBrowser?: string
+}
+
+export class TooManyGuesses extends Refusal {
+  constructor(limit: Limit, wait: number) {
+    const seconds = Math.ceil(wait / SECOND)
+    const [amount, unit] = seconds > 90 ? [Math.ceil(seconds / 60), 'minute'] : [seconds, 'second']
+    const inWords = `${amount} ${unit}${amount === 1 ? '' : 's'}`
+    super('access_denied', `Too many failed attempts. Try again in ${inWords}.`, {
+      status: 429,
+      headers: { 'retry-after': String(seconds) },
+      cause: `Too many failed sign-ins for ${limit.of}; ${formatDuration(wait)} are left to wait.`,
+    })
+  }
+}
+
+interface Dependencies {
+  database: Database
+  vault: Vault
+  clock: Clock
+}
+
+/** Slows password guessing. The counts are in the database, so all nodes share them. */
+export class GuessLimits {
+  readonly #deps: Dependencies
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+  }
+
+  /** Counts the guess as wrong before it is checked, so parallel guesses can't outrun the count. */
+  async charge(guess: Guess): Promise<void> {
+    await this.#deps.database.transaction(async (tx) => {
+      for (const { key, limit } of this.#countersOf(guess)) await this.#raise(tx, key, limit)
+    })
+  }
+
+  async refund(guess: Guess): Promise<void> {
+    await this.#deps.database.transaction(async (tx) => {
+      for (const { key, limit } of this.#countersOf(guess)) {
+        const lowered = tx
+          .updateTable('guess_counters')
+          .set((row) => ({ failures: row('failures', '-', 1), locked_until: 0 }))
+          .where('key', '=', key)
+        const cleared = tx.deleteFrom('guess_counters').where('key', '=', key)
+        await (limit.clearedBySuccess ? cleared : lowered).execute()
+      }
+    })
+  }
+
+  async #raise(tx: Queries, key: string, limit: Limit): Promise<void> {
+    const now = this.#deps.clock.now()
+    const fresh = { failures: 0, locked_until: 0, expires_at: now + limit.window }
+    // The update changes nothing. It locks the row, and makes it come back.
+    const stored = await tx
+      .insertInto('guess_counters')
+      .values({ key, ...fresh })
+      .onConflict((conflict) => conflict.column('key').doUpdateSet({ key }))
+      .returningAll()
+      .executeTakeFirstOrThrow()
+    if (stored.locked_until > now) throw new TooManyGuesses(limit, stored.locked_until - now)
+
+    const counter = stored.expires_at > now ? stored : fresh
+    const failures = counter.failures + 1
+    const wait = Math.min(FIRST_WAIT * 2 ** (failures - limit.free), LONGEST_WAIT)
+    const lockedUntil = failures >= limit.free ? now + wait : 0
+    const expiresAt = Math.max(counter.expires_at, lockedUntil)
+    await tx
+      .updateTable('guess_counters')
+      .set({ failures, locked_until: lockedUntil, expires_at: expiresAt })
+      .where('key', '=', key)
+      .execute()
+  }
+
+  /** Always in this order, so that two transactions can't wait for each other. */
+  #countersOf({ login, address, knownBrowser }: Guess): { key: string; limit: Limit }[] {
+    // Keyed hashes, since people type passwords into the login field.
+    const counter = (name: keyof typeof LIMITS, ...parts: string[]) => ({
+      key: this.#deps.vault.digest('guess-counter', name, ...parts),
+      limit: LIMITS[name],
+    })
+    const account = nameKey(login)
+    if (knownBrowser) return [counter('browser', account, knownBrowser)]
+    const source = networkOf(address)
+    return [
+      counter('pair', account, source),
+      counter('account', account),
+      counter('source', source),
+    ]
+  }
+}
+
+// One IPv6 subscriber has a whole /64 to choose addresses from.
+function networkOf(address: string): string {
+  if (!ipaddr.isValid(address)) return address
+  const parsed = ipaddr.process(address)
+  return parsed.toByteArray().slice(0, 8).join('.')
+}

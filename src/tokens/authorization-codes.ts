@@ -1,0 +1,77 @@
+import type { Change } from '../audit/audit-log.ts'
+import { hashToken } from '../secrets/digest.ts'
+import { randomId } from '../secrets/ids.ts'
+import { type Random, randomToken } from '../secrets/random.ts'
+import type { Queries } from '../store/tables.ts'
+import { HOUR, SECOND } from '../time/clock.ts'
+import { findGrant, type Grant, insertGrant, type NewGrant } from './grants.ts'
+
+const CODE_LIFETIME = 300 * SECOND
+/** A code that comes late is then known as expired, not as unknown. */
+const KEPT_UNSPENT = HOUR
+
+/** What the authorization request fixed for the token request. */
+export interface CodeBinding {
+  redirectUri: string
+  codeChallenge?: string
+  nonce?: string
+  state?: string
+  responseMode: string
+}
+
+export interface StoredCode {
+  hash: string
+  grant: Grant
+  binding: CodeBinding
+  spentAt: number | null
+  expiresAt: number
+}
+
+export class AuthorizationCodes {
+  readonly #deps: { queries: Queries; random: Random }
+
+  constructor(deps: { queries: Queries; random: Random }) {
+    this.#deps = deps
+  }
+
+  async issue(change: Change, grant: NewGrant, binding: CodeBinding) {
+    const grantId = randomId('grant', this.#deps.random)
+    const code = randomToken(this.#deps.random)
+    await insertGrant(change, grantId, grant, change.now + KEPT_UNSPENT)
+    await change.tx
+      .insertInto('authorization_codes')
+      .values({
+        hash: hashToken(code),
+        grant_id: grantId,
+        binding: JSON.stringify(binding),
+        expires_at: change.now + CODE_LIFETIME,
+      })
+      .execute()
+    return { code, grantId }
+  }
+
+  /** A spent code is found for as long as its grant lasts, so that a late replay is still caught. */
+  async find(code: string): Promise<StoredCode | undefined> {
+    const { queries } = this.#deps
+    const row = await queries
+      .selectFrom('authorization_codes')
+      .selectAll()
+      .where('hash', '=', hashToken(code))
+      .executeTakeFirst()
+    const grant = row && (await findGrant(queries, row.grant_id))
+    if (!row || !grant) return undefined
+    const binding: CodeBinding = JSON.parse(row.binding)
+    return { hash: row.hash, grant, binding, spentAt: row.spent_at, expiresAt: row.expires_at }
+  }
+
+  /** One conditional statement: of any number of callers, one gets `true`. */
+  async spend(change: Change, code: StoredCode): Promise<boolean> {
+    const { numUpdatedRows } = await change.tx
+      .updateTable('authorization_codes')
+      .set({ spent_at: change.now })
+      .where('hash', '=', code.hash)
+      .where('spent_at', 'is', null)
+      .executeTakeFirstOrThrow()
+    return numUpdatedRows === 1n
+  }
+}

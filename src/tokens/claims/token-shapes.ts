@@ -1,0 +1,121 @@
+import { EVERYONE } from '../../directory/groups.ts'
+import type { User } from '../../directory/users.ts'
+import type { ExpressionContext } from '../../policy/expression/index.ts'
+import type { Claim } from '../../registry/claims.ts'
+import type { JsonObject } from '../../store/json.ts'
+import { HOUR, toSeconds } from '../../time/clock.ts'
+import type { Caller } from '../grants.ts'
+import { customClaims } from './custom-claims.ts'
+import { userClaims } from './user-claims.ts'
+
+export const ID_TOKEN_LIFETIME = HOUR
+
+/** A user, and how and when they proved it. */
+export interface SignIn {
+  user: User
+  amr: string[]
+  signedInAt: number
+}
+
+/** Everything that claims are made from. */
+export interface ClaimFacts extends Caller {
+  signIn?: SignIn
+  scopes: string[]
+  organization: { id: string; name: string }
+  now: number
+}
+
+export function accessTokenClaims(facts: ClaimFacts, jti: string, lifetime: number): JsonObject {
+  const { server, client, signIn, scopes } = facts
+  const common = { iss: server.issuer, aud: server.audience, ...times(facts.now, lifetime) }
+  const authTime = signIn && { auth_time: toSeconds(signIn.signedInAt) }
+  const custom = configuredClaims(facts, (claim) => claim.token === 'access')
+
+  if (server.profile.tokenShape === 'standard') {
+    // RFC 9068 §2.2
+    const sub = signIn?.user.id ?? client.id
+    const granted = { client_id: client.id, scope: scopes.join(' ') }
+    return { jti, ...common, sub, ...granted, ...authTime, ...custom }
+  }
+  const uid = signIn && { uid: signIn.user.id }
+  const sub = signIn?.user.login ?? client.id
+  return {
+    ver: 1,
+    jti,
+    ...common,
+    cid: client.id,
+    ...uid,
+    scp: scopes,
+    ...authTime,
+    sub,
+    ...custom,
+  }
+}
+
+/** The thin ID token, which is the one that comes with an access token. */
+export function idTokenClaims(facts: ClaimFacts, signIn: SignIn, jti: string, nonce?: string) {
+  const { server, client, scopes, organization } = facts
+  const { user, amr } = signIn
+  // OIDC Core §5.4 leaves the profile to userinfo when there is an access token; Okta keeps some.
+  const isOkta = server.profile.tokenShape === 'okta'
+  const claims: JsonObject = {
+    sub: user.id,
+    ...(isOkta && { ...userClaims(user, scopes, server.profile, 'thin'), ver: 1 }),
+    iss: server.issuer,
+    aud: client.id,
+    ...times(facts.now, ID_TOKEN_LIFETIME),
+    jti,
+    amr,
+    ...(isOkta && { idp: organization.id }),
+    ...(nonce !== undefined && { nonce }),
+    auth_time: toSeconds(signIn.signedInAt),
+    ...configuredClaims(facts, (claim) => claim.token === 'id' && claim.alwaysInclude),
+  }
+  return claims
+}
+
+export function userinfoClaims(facts: ClaimFacts, user: User): JsonObject {
+  return {
+    sub: user.id,
+    ...userClaims(user, facts.scopes, facts.server.profile, 'full'),
+    ...configuredClaims(facts, (claim) => claim.token === 'id'),
+  }
+}
+
+function times(now: number, lifetime: number) {
+  return { iat: toSeconds(now), exp: toSeconds(now + lifetime) }
+}
+
+function configuredClaims(facts: ClaimFacts, isWanted: (claim: Claim) => boolean): JsonObject {
+  const { server, client } = facts
+  const all = server.isOrg && client.groupsClaim ? [client.groupsClaim] : server.claims
+  const claims = all.filter(isWanted)
+  return claims.length > 0 ? customClaims(claims, expressionContext(facts)) : {}
+}
+
+function expressionContext(facts: ClaimFacts): ExpressionContext {
+  const { server, client, scopes, organization, now } = facts
+  const user = facts.signIn?.user
+  const typeOf = (groupId: string) => (groupId === EVERYONE.id ? 'BUILT_IN' : 'OKTA_GROUP')
+  return {
+    user: user && {
+      id: user.id,
+      status: user.status,
+      profile: user.profile,
+      groups: user.groups.map((group) => ({ ...group, type: typeOf(group.id) })),
+    },
+    // An Okta app's user profile starts as the user's standard claims, and here it stays so.
+    appuser: user && {
+      ...user.profile,
+      ...userClaims(user, ['profile', 'email', 'phone'], server.profile, 'full'),
+      userName: user.login,
+    },
+    app: { id: client.id, clientId: client.id, profile: client.profile },
+    org: {
+      name: organization.name,
+      subDomain: new URL(server.issuer).hostname.replace(/\..*/, ''),
+    },
+    access: { scope: scopes },
+    now,
+  }
+}

@@ -1,0 +1,107 @@
+import { Refusal } from '../http/refusal.ts'
+import {
+  type AccessControl,
+  type AccessRequest,
+  type Admission,
+  PolicyRefusal,
+} from '../policy/access.ts'
+import { reviewConsent } from '../policy/consents.ts'
+import type { PolicyStep } from '../policy/decision.ts'
+import { idFromNames } from '../secrets/ids.ts'
+import type { JsonObject } from '../store/json.ts'
+import type { Queries } from '../store/tables.ts'
+import { type Clock, toSeconds } from '../time/clock.ts'
+import type { Drafter } from './drafts.ts'
+
+interface Allowed {
+  allowed: true
+  policies: PolicyStep[]
+  policy: string
+  rule: string
+  scopes: string[]
+  /** In seconds. `null`: that token is not issued. */
+  lifetimes: {
+    accessToken: number
+    idToken: number | null
+    refreshToken: { absolute: number | 'unlimited'; idle: number } | null
+  }
+  /** The scopes that the user would be asked about first. */
+  consent: string[]
+  /** The hook that would be called. It is not, so the claims are those that it would get. */
+  hook: string | null
+  claims: { accessToken: JsonObject; idToken: JsonObject | null; userinfo: JsonObject | null }
+}
+
+interface Refused {
+  allowed: false
+  policies: PolicyStep[]
+  error: string
+  cause: string
+  fix: string | null
+}
+
+export type Explanation = Allowed | Refused
+
+interface Dependencies {
+  queries: Queries
+  access: AccessControl
+  drafter: Drafter
+  clock: Clock
+}
+
+/** Takes a request along the road to a token, and stops before anything is signed or stored. */
+export async function explain(deps: Dependencies, request: AccessRequest): Promise<Explanation> {
+  let policies: PolicyStep[] = []
+  try {
+    const admission = await deps.access.admit(request)
+    policies = admission.steps
+    return { allowed: true, policies, ...(await outcome(deps, request, admission)) }
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error
+    if (error instanceof PolicyRefusal) policies = error.steps
+    const { cause, fix = null } = error.diagnosis
+    return { allowed: false, policies, error: error.code, cause, fix }
+  }
+}
+
+async function outcome(
+  { queries, drafter, clock }: Dependencies,
+  { server, client, user, grantType }: AccessRequest,
+  admission: Admission,
+) {
+  const { policy, rule } = admission
+  const consent = user && (await reviewConsent(queries, { server, client, user }, admission.scopes))
+  const scopes = consent?.scopes ?? admission.scopes
+  const grant = user && { id: idFromNames('grant'), user, amr: ['pwd'], signedInAt: clock.now() }
+  const withRefreshToken = grantType === 'refresh_token' || scopes.includes('offline_access')
+
+  const caller = { server, client }
+  const drafts = await drafter.tokens(
+    { ...caller, grant, withRefreshToken },
+    { ...admission, scopes },
+  )
+  const userinfo = grant && drafts.id && (await drafter.userinfo(caller, grant, scopes))
+  const refreshToken = {
+    absolute: rule.refreshTokenLifetime
+      ? toSeconds(rule.refreshTokenLifetime)
+      : ('unlimited' as const),
+    idle: toSeconds(rule.refreshTokenIdleTimeout),
+  }
+  return {
+    policy: policy.name,
+    rule: rule.name,
+    scopes,
+    lifetimes: {
+      accessToken: toSeconds(drafts.access.lifetime),
+      idToken: drafts.id ? toSeconds(drafts.id.lifetime) : null,
+      refreshToken: withRefreshToken ? refreshToken : null,
+    },
+    consent: consent?.toAsk.map((scope) => scope.name) ?? [],
+    hook: rule.hook?.name ?? null,
+    claims: {
+      accessToken: drafts.access.claims,
+      idToken: drafts.id?.claims ?? null,
+      userinfo: userinfo ?? null,
+    },
+  }
+}

@@ -1,0 +1,115 @@
+import type { AuditLog } from '../../audit/audit-log.ts'
+import {
+  type AuditEvent,
+  clientParty,
+  hookParty,
+  serverParty,
+  userParty,
+} from '../../audit/event.ts'
+import { Refusal } from '../../http/refusal.ts'
+import type { Trace } from '../../http/trace.ts'
+import { type Outbound, OutboundError } from '../../outbound/outbound.ts'
+import type { Hook, Hooks } from '../../registry/hooks.ts'
+import type { Installation } from '../../registry/installation.ts'
+import type { Random } from '../../secrets/random.ts'
+import { quote, shorten } from '../../text/quote.ts'
+import { type Clock, SECOND } from '../../time/clock.ts'
+import type { Drafts } from '../drafts.ts'
+import { applyCommands, denialIn } from './commands.ts'
+import { HookCredentials } from './credentials.ts'
+import { HookFailure, parseAnswer } from './hook-failure.ts'
+import { type HookOccasion, hookRequest } from './hook-request.ts'
+
+const TIME_LIMIT = 3 * SECOND
+const MAX_ANSWER_BYTES = 256 * 1024
+
+interface Dependencies {
+  hooks: Hooks
+  outbound: Outbound
+  installation: Installation
+  sessions: { expiryOf(id: string): Promise<number | undefined> }
+  audit: AuditLog
+  clock: Clock
+  random: Random
+}
+
+/** Okta's token inline hook: another service may patch the tokens, or refuse them. */
+export class TokenHook {
+  readonly #deps: Dependencies
+  readonly #credentials: HookCredentials
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+    this.#credentials = new HookCredentials(deps)
+  }
+
+  async apply(occasion: HookOccasion, drafts: Drafts, trace: Trace): Promise<Drafts> {
+    const wanted = occasion.admission.rule.hook
+    if (!wanted) return drafts
+    const hook = await this.#deps.hooks.find(wanted.id)
+    if (!hook) throw refusal('A token hook failed.', `The hook ${quote(wanted.name)} is gone.`)
+
+    try {
+      const answer = await this.#call(hook, occasion, drafts, trace)
+      const denial = denialIn(answer)
+      if (denial !== undefined) {
+        const cause = `The hook ${quote(hook.name)} refused the token: ${quote(denial)}.`
+        this.#record(hook, occasion, trace, cause)
+        throw refusal(shorten(denial, 1000), cause)
+      }
+      const patched = applyCommands(answer, drafts, occasion.request.server.profile)
+      this.#record(hook, occasion, trace)
+      return patched
+    } catch (error) {
+      if (!(error instanceof HookFailure || error instanceof OutboundError)) throw error
+      const cause = `The hook ${quote(hook.name)} failed: ${error.message}.`
+      this.#record(hook, occasion, trace, cause)
+      if (hook.onFailure === 'deny') throw refusal('A token hook failed.', cause)
+      trace.diagnosis = { cause: `${cause} The tokens were issued without its changes.` }
+      return drafts
+    }
+  }
+
+  async #call(hook: Hook, occasion: HookOccasion, drafts: Drafts, trace: Trace): Promise<unknown> {
+    const { outbound, installation, sessions, clock, random } = this.#deps
+    const sessionId = occasion.request.grant?.sessionId
+    const body = hookRequest(occasion, drafts, {
+      origin: trace.origin,
+      eventId: random.bytes(16).toString('base64url'),
+      now: clock.now(),
+      organizationId: installation.organizationId,
+      sessionExpiresAt: sessionId ? await sessions.expiryOf(sessionId) : undefined,
+    })
+
+    const deadline = AbortSignal.timeout(TIME_LIMIT)
+    const credentials = await this.#credentials.headersFor(hook, deadline)
+    const answer = await outbound.post({
+      url: hook.url,
+      headers: { ...credentials, accept: 'application/json', 'content-type': 'application/json' },
+      body: JSON.stringify(body),
+      deadline,
+      maxBytes: MAX_ANSWER_BYTES,
+    })
+    if (answer.status === 401) this.#credentials.forget(hook)
+    if (answer.status !== 200 && answer.status !== 204) {
+      throw new HookFailure(`it answered with status ${answer.status}`)
+    }
+    return answer.status === 204 ? {} : parseAnswer(answer.body)
+  }
+
+  #record(hook: Hook, { request }: HookOccasion, trace: Trace, cause?: string): void {
+    const users = request.grant ? [userParty(request.grant.user)] : []
+    const event: AuditEvent = {
+      type: 'inline_hook.response.processed',
+      actor: clientParty(request.client),
+      targets: [hookParty(hook), ...users, serverParty(request.server)],
+      ...(cause !== undefined && { failure: 'server_error', facts: { cause } }),
+    }
+    this.#deps.audit.enqueue(event, trace.origin)
+  }
+}
+
+// Okta's code and status for a token that a hook stopped.
+function refusal(description: string, cause: string): Refusal {
+  return new Refusal('server_error', description, { status: 400, cause })
+}

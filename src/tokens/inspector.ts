@@ -1,0 +1,98 @@
+import type { KeyRing } from '../keys/key-ring.ts'
+import type { Client, Clients } from '../registry/clients.ts'
+import type { AuthorizationServer } from '../registry/servers.ts'
+import type { Queries } from '../store/tables.ts'
+import type { Clock } from '../time/clock.ts'
+import { formatDuration } from '../time/duration.ts'
+import { findGrant, type Grant, whyEnded } from './grants.ts'
+import { looksLikeJwt, type OwnJwt, readOwnJwt } from './jwt-reader.ts'
+import { type RefreshToken, type RefreshTokens, whyUnusable } from './refresh-tokens.ts'
+
+export type Inspection =
+  | { status: 'jwt'; jwt: OwnJwt; client: Client; grant?: Grant }
+  | { status: 'refresh'; token: RefreshToken; client: Client; grant: Grant }
+  | Inactive
+
+export interface Inactive {
+  status: 'invalid' | 'expired' | 'revoked'
+  cause: string
+}
+
+interface Dependencies {
+  queries: Queries
+  keys: KeyRing
+  clients: Clients
+  refreshTokens: RefreshTokens
+  clock: Clock
+}
+
+/** Tells whether a token is good now. It reads the database, so every node sees a revocation. */
+export class TokenInspector {
+  readonly #deps: Dependencies
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+  }
+
+  inspect(server: AuthorizationServer, token: string): Promise<Inspection> {
+    return looksLikeJwt(token)
+      ? this.#inspectJwt(server, token)
+      : this.#inspectRefresh(server, token)
+  }
+
+  async #inspectJwt(server: AuthorizationServer, token: string): Promise<Inspection> {
+    const { queries, keys, clients, clock } = this.#deps
+    const reading = await readOwnJwt(keys, server, token)
+    const { jwt } = reading
+    if (!jwt) return { status: 'invalid', cause: reading.problem }
+
+    const overdue = clock.now() - jwt.expiresAt
+    if (overdue >= 0)
+      return { status: 'expired', cause: `It expired ${formatDuration(overdue)} ago.` }
+    const client = await clients.find(jwt.clientId)
+    if (client?.status !== 'active') return revoked('Its client is inactive or gone.')
+    if (await this.#isRevoked(jwt)) return revoked('It was revoked by its client.')
+
+    if ('clientEpoch' in jwt.lineage) {
+      if (jwt.lineage.clientEpoch === client.epoch) return { status: 'jwt', jwt, client }
+      return revoked('Its client has been deactivated or removed since.')
+    }
+    const grant = await findGrant(queries, jwt.lineage.grantId)
+    const ended = grant ? whyEnded(grant) : 'Its grant is gone.'
+    return ended ? revoked(ended) : { status: 'jwt', jwt, client, grant }
+  }
+
+  async #inspectRefresh(server: AuthorizationServer, value: string): Promise<Inspection> {
+    const { queries, refreshTokens, clients, clock } = this.#deps
+    const token = await refreshTokens.find(value)
+    if (!token) return { status: 'invalid', cause: 'It is no JWT, and no known refresh token.' }
+    const { grant } = token
+    if (grant.serverId !== server.id) {
+      return { status: 'invalid', cause: `It was issued by the server ${grant.serverId}.` }
+    }
+
+    const now = clock.now()
+    const unusable = whyUnusable(token, now)
+    if (unusable) return revoked(unusable)
+    const client = await clients.find(grant.clientId)
+    if (client?.status !== 'active') return revoked('Its client is inactive or gone.')
+    const { gracePeriod } = client.refreshToken
+    if (token.rotatedAt && !(await refreshTokens.isInGrace(queries, token, gracePeriod, now))) {
+      return revoked('It has been replaced by a newer refresh token.')
+    }
+    return { status: 'refresh', token, client, grant }
+  }
+
+  async #isRevoked({ jti }: OwnJwt): Promise<boolean> {
+    const row = await this.#deps.queries
+      .selectFrom('revoked_tokens')
+      .select('jti')
+      .where('jti', '=', jti)
+      .executeTakeFirst()
+    return row !== undefined
+  }
+}
+
+function revoked(cause: string): Inactive {
+  return { status: 'revoked', cause }
+}

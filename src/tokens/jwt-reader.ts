@@ -1,0 +1,73 @@
+import type { KeyRing } from '../keys/key-ring.ts'
+import type { AuthorizationServer } from '../registry/servers.ts'
+import type { JsonObject } from '../store/json.ts'
+import { quote } from '../text/quote.ts'
+import { SECOND } from '../time/clock.ts'
+import { type JwtKind, readJti } from './jti.ts'
+
+/** A JWT that this server signed. Whether it has expired or been revoked is not yet known. */
+export interface OwnJwt {
+  kind: JwtKind
+  jti: string
+  claims: JsonObject
+  clientId: string
+  scopes: string[]
+  expiresAt: number
+  /** Its grant; or, without a user, the epoch that its client had. */
+  lineage: { grantId: string } | { clientEpoch: string }
+}
+
+export type JwtReading = { jwt: OwnJwt } | { jwt?: undefined; problem: string }
+
+export async function readOwnJwt(
+  keys: KeyRing,
+  server: AuthorizationServer,
+  token: string,
+): Promise<JwtReading> {
+  // Loaded here, since issuing a token doesn't need it.
+  const jose = await import('jose')
+  let header: { kid?: string; typ?: string }
+  let claims: JsonObject
+  try {
+    header = jose.decodeProtectedHeader(token)
+    claims = jose.decodeJwt<JsonObject>(token)
+  } catch {
+    return { problem: 'It is not a well-formed JWT.' }
+  }
+  if (claims.iss !== server.issuer) {
+    const issuer = typeof claims.iss === 'string' ? quote(claims.iss) : 'missing'
+    return { problem: `Its issuer is ${issuer}, and this server is ${server.issuer}.` }
+  }
+
+  const key = await keys.verificationKey(server, header.kid)
+  if (!key) {
+    return { problem: 'No key of this server signed it. In-memory keys are new at each start.' }
+  }
+  try {
+    // RFC 8725 §3.1: the stored key fixes the algorithm, never the token.
+    await jose.compactVerify(token, key.publicKey, { algorithms: [key.jwk.alg] })
+  } catch {
+    return { problem: 'Its signature does not verify.' }
+  }
+  return interpret(claims, header.typ === 'at+jwt')
+}
+
+// RFC 8725 §3.11: Okta's shapes have no `typ`, so the jti tells an ID token from an access token.
+function interpret(claims: JsonObject, isStandard: boolean): JwtReading {
+  const jti = String(claims.jti)
+  const parts = readJti(jti)
+  if (!parts) return { problem: 'It is neither an access token nor an ID token.' }
+  const { kind, grantId, clientEpoch } = parts
+
+  const lineage = 'auth_time' in claims ? { grantId } : { clientEpoch }
+  const common = { kind, jti, claims, lineage, expiresAt: Number(claims.exp) * SECOND }
+  if (kind === 'id') return { jwt: { ...common, clientId: String(claims.aud), scopes: [] } }
+
+  const clientId = String(isStandard ? claims.client_id : claims.cid)
+  const scopes = isStandard ? String(claims.scope).split(' ') : [claims.scp].flat().map(String)
+  return { jwt: { ...common, clientId, scopes } }
+}
+
+export function looksLikeJwt(token: string): boolean {
+  return token.includes('.')
+}

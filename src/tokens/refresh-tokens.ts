@@ -1,0 +1,139 @@
+import type { Change } from '../audit/audit-log.ts'
+import { type Lifetimes, MAX_TOKEN_LIFETIME } from '../registry/policies.ts'
+import { hashToken } from '../secrets/digest.ts'
+import { type Random, randomToken } from '../secrets/random.ts'
+import type { Vault } from '../secrets/vault.ts'
+import type { Queries } from '../store/tables.ts'
+import { formatDuration } from '../time/duration.ts'
+import { findGrant, type Grant, keepGrantUntil, whyEnded } from './grants.ts'
+
+export interface RefreshToken {
+  value: string
+  grant: Grant
+  createdAt: number
+  /** When its successor was issued. */
+  rotatedAt: number | null
+  expiresAt: number
+}
+
+interface Dependencies {
+  queries: Queries
+  vault: Vault
+  random: Random
+}
+
+export class RefreshTokens {
+  readonly #deps: Dependencies
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+  }
+
+  async find(value: string): Promise<RefreshToken | undefined> {
+    const { queries } = this.#deps
+    const row = await rowOf(queries, value)
+    const grant = row && (await findGrant(queries, row.grant_id))
+    if (!row || !grant) return undefined
+    const { created_at: createdAt, rotated_at: rotatedAt, expires_at: expiresAt } = row
+    return { value, grant, createdAt, rotatedAt, expiresAt }
+  }
+
+  /** Issues a grant's first refresh token, and fixes the absolute end that its successors inherit. */
+  async start(change: Change, grant: Grant, lifetimes: Lifetimes): Promise<string> {
+    const { refreshTokenLifetime } = lifetimes
+    const refreshEndsAt = refreshTokenLifetime === null ? null : change.now + refreshTokenLifetime
+    await change.tx
+      .updateTable('grants')
+      .set({ refresh_ends_at: refreshEndsAt })
+      .where('id', '=', grant.id)
+      .execute()
+    const value = randomToken(this.#deps.random)
+    await this.#insert(change, value, { ...grant, refreshEndsAt }, lifetimes)
+    return value
+  }
+
+  /** Restarts the idle time of a token that doesn't rotate. */
+  async prolong(change: Change, token: RefreshToken, lifetimes: Lifetimes): Promise<void> {
+    const expiresAt = expiryAfterUse(change.now, token.grant, lifetimes)
+    await change.tx
+      .updateTable('refresh_tokens')
+      .set({ expires_at: expiresAt })
+      .where('hash', '=', hashToken(token.value))
+      .execute()
+    await keepGrantUntil(change.tx, token.grant.id, expiresAt + MAX_TOKEN_LIFETIME)
+  }
+
+  /**
+   * Returns the token's one successor, or nothing when this use is a reuse. One conditional statement
+   * picks the caller that rotates; the others get the same successor during the grace period.
+   */
+  async rotate(
+    change: Change,
+    token: RefreshToken,
+    rule: Lifetimes & { gracePeriod: number },
+  ): Promise<string | undefined> {
+    const { tx, now } = change
+    // The old row stays as long as the new one, so that its reuse is recognised.
+    const { numUpdatedRows } = await tx
+      .updateTable('refresh_tokens')
+      .set({ rotated_at: now, expires_at: expiryAfterUse(now, token.grant, rule) })
+      .where('hash', '=', hashToken(token.value))
+      .where('rotated_at', 'is', null)
+      .executeTakeFirstOrThrow()
+
+    const successor = this.#successorOf(token)
+    if (numUpdatedRows === 1n) {
+      await this.#insert(change, successor, token.grant, rule)
+      return successor
+    }
+    return (await this.isInGrace(tx, token, rule.gracePeriod, now)) ? successor : undefined
+  }
+
+  /** Only the token just before the live one has a grace period. */
+  async isInGrace(queries: Queries, token: RefreshToken, gracePeriod: number, now: number) {
+    const successor = await rowOf(queries, this.#successorOf(token))
+    if (!successor || successor.rotated_at !== null) return false
+    // Never negative: a rival that began later may have rotated first.
+    return Math.max(0, now - successor.created_at) < gracePeriod
+  }
+
+  // Derived rather than stored, so that a retry gets the same one and the database holds neither.
+  #successorOf(token: RefreshToken): string {
+    return this.#deps.vault.digest('refresh-successor', token.value)
+  }
+
+  async #insert(change: Change, value: string, grant: Grant, lifetimes: Lifetimes): Promise<void> {
+    const { tx, now } = change
+    const expiresAt = expiryAfterUse(now, grant, lifetimes)
+    await tx
+      .insertInto('refresh_tokens')
+      .values({
+        hash: hashToken(value),
+        grant_id: grant.id,
+        created_at: now,
+        expires_at: expiresAt,
+      })
+      .execute()
+    await keepGrantUntil(tx, grant.id, expiresAt + MAX_TOKEN_LIFETIME)
+  }
+}
+
+/** Why a refresh token is past use, leaving rotation aside. */
+export function whyUnusable({ grant, expiresAt }: RefreshToken, now: number): string | undefined {
+  if (now < expiresAt) return whyEnded(grant)
+  const limit =
+    expiresAt === grant.refreshEndsAt ? 'refreshTokenLifetime' : 'refreshTokenIdleTimeout'
+  return `It expired ${formatDuration(now - expiresAt)} ago, by the rule's ${limit}.`
+}
+
+function expiryAfterUse(now: number, grant: Grant, lifetimes: Lifetimes): number {
+  return Math.min(now + lifetimes.refreshTokenIdleTimeout, grant.refreshEndsAt ?? Infinity)
+}
+
+function rowOf(queries: Queries, value: string) {
+  return queries
+    .selectFrom('refresh_tokens')
+    .selectAll()
+    .where('hash', '=', hashToken(value))
+    .executeTakeFirst()
+}

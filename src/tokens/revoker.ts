@@ -1,0 +1,71 @@
+import type { AuditLog, Change } from '../audit/audit-log.ts'
+import { clientParty, oauthEvent, type Party, serverParty, userParty } from '../audit/event.ts'
+import type { Origin } from '../http/trace.ts'
+import type { Caller, Grant } from './grants.ts'
+import { revokeGrants } from './grants.ts'
+import type { TokenInspector } from './inspector.ts'
+import { looksLikeJwt } from './jwt-reader.ts'
+import type { RefreshTokens } from './refresh-tokens.ts'
+
+interface Dependencies {
+  inspector: TokenInspector
+  refreshTokens: RefreshTokens
+  audit: AuditLog
+}
+
+/** Revocation at a client's request (RFC 7009). A client can revoke only its own tokens. */
+export class TokenRevoker {
+  readonly #deps: Dependencies
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+  }
+
+  /** Returns why nothing was revoked, if nothing was. */
+  revoke(caller: Caller, token: string, origin: Origin): Promise<string | undefined> {
+    return looksLikeJwt(token)
+      ? this.#revokeAccessToken(caller, token, origin)
+      : this.#revokeRefreshToken(caller, token, origin)
+  }
+
+  /** The refresh token beside it stays alive. */
+  async #revokeAccessToken(caller: Caller, token: string, origin: Origin) {
+    const found = await this.#deps.inspector.inspect(caller.server, token)
+    if ('cause' in found) return found.cause
+    if (found.status !== 'jwt' || found.jwt.kind !== 'access') return 'It is an ID token.'
+    if (found.client.id !== caller.client.id) return `It belongs to the client ${found.client.id}.`
+
+    const { jti, expiresAt } = found.jwt
+    await this.#deps.audit.commit({ actor: clientParty(caller.client), origin }, async (change) => {
+      await change.tx
+        .insertInto('revoked_tokens')
+        .values({ jti, expires_at: expiresAt })
+        .onConflict((conflict) => conflict.doNothing())
+        .execute()
+      record(change, caller, { type: 'access_token', id: jti }, found.grant)
+    })
+    return undefined
+  }
+
+  /** RFC 7009 §2.1: the grant's access tokens end with it. A rotated or expired one will do. */
+  async #revokeRefreshToken(caller: Caller, token: string, origin: Origin) {
+    const grant = (await this.#deps.refreshTokens.find(token))?.grant
+    if (!grant) return 'It is no JWT, and no known refresh token.'
+    if (grant.serverId !== caller.server.id) return `It was issued by the server ${grant.serverId}.`
+    if (grant.clientId !== caller.client.id) return `It belongs to the client ${grant.clientId}.`
+
+    await this.#deps.audit.commit({ actor: clientParty(caller.client), origin }, async (change) => {
+      const count = await revokeGrants(change, { id: grant.id }, 'its client asked for that')
+      if (count > 0) record(change, caller, { type: 'refresh_token', id: grant.id }, grant)
+    })
+    return undefined
+  }
+}
+
+function record(change: Change, { server }: Caller, token: Party, grant: Grant | undefined): void {
+  const users = grant ? [userParty(grant.user)] : []
+  change.record({
+    type: oauthEvent(server, 'token.revoke'),
+    targets: [...users, serverParty(server), token],
+  })
+}
