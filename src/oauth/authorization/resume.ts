@@ -1,0 +1,62 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { Parameters, queryOf } from '../../http/parameters.ts'
+import { Refusal } from '../../http/refusal.ts'
+import { currentSession } from '../../pages/current-session.ts'
+import { ownForm } from '../../pages/navigation.ts'
+import { scopeField } from '../../pages/views/consent.tsx'
+import { ORG_SERVER_ID } from '../../registry/servers.ts'
+import { consentDenied } from '../../signin/authorization-flow.ts'
+import { requireServer } from '../require-server.ts'
+import type { OAuthServices } from '../services.ts'
+import { refusingToClient, requireClientAt } from './callback.ts'
+import { proceed } from './proceed.ts'
+
+/** Where the sign-in page sends the browser once there is a session. */
+export async function resumeAuthorization(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  services: OAuthServices,
+): Promise<FastifyReply> {
+  const handle = new Parameters(queryOf(request)).get('attempt')
+  const { call, ...waiting } = await findWaiting(reply, services, handle)
+  return refusingToClient(call, services, waiting.request, () => proceed(call, services, waiting))
+}
+
+export async function submitConsent(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  services: OAuthServices,
+): Promise<FastifyReply> {
+  const form = ownForm(request, services.url)
+  const { call, ...waiting } = await findWaiting(reply, services, form.get('attempt'))
+  const decision = form.get('decision')
+  if (decision !== 'allow' && decision !== 'deny') {
+    throw new Refusal('invalid_request', "The 'decision' must be allow or deny.")
+  }
+
+  return refusingToClient(call, services, waiting.request, async () => {
+    if (decision === 'deny') {
+      // Only to name the user in the log.
+      await currentSession(request, services)
+      throw consentDenied('The user chose Deny on the consent page.')
+    }
+    const keeps = (scope: string) => form.has(scopeField(scope))
+    const consent = { question: form.get('question') ?? '', keeps }
+    return proceed(call, services, { ...waiting, consent })
+  })
+}
+
+// The server, the client or its redirect URI may have gone while the user was typing.
+async function findWaiting(
+  reply: FastifyReply,
+  services: OAuthServices,
+  handle: string | undefined,
+) {
+  const { attempts, cookies, servers, clients } = services
+  const attempt = await attempts.resume(handle, cookies.get(reply.request, 'browser'))
+  const { request } = attempt
+  const customId = request.serverId === ORG_SERVER_ID ? undefined : request.serverId
+  const call = { request: reply.request, reply, server: await requireServer(servers, customId) }
+  const client = await requireClientAt(call, clients, request.clientId, request.redirectUri)
+  return { call, client, request, attempt }
+}

@@ -1,0 +1,104 @@
+import { allowOrigin } from '../../http/cors.ts'
+import type { Parameters } from '../../http/parameters.ts'
+import { type Diagnosis, Refusal } from '../../http/refusal.ts'
+import { inactiveClient } from '../../policy/access.ts'
+import { type Client, type Clients, isPublic } from '../../registry/clients.ts'
+import { isClientOrigin } from '../../registry/redirect-uris.ts'
+import { quote } from '../../text/quote.ts'
+import { type Call, parametersOf, sourcesOf } from '../endpoint.ts'
+import { readBasicHeader } from './basic-header.ts'
+import { clientSecretBasic } from './client-secret-basic.ts'
+import { clientSecretPost } from './client-secret-post.ts'
+import { findNamedClient, requireNamedClient } from './identify.ts'
+import type { ClientAuthMethod, Credentials, Presentation } from './method.ts'
+import { none } from './none.ts'
+
+/** The methods that prove something. `none` applies only when a request uses none of them. */
+const PROVING_METHODS = [clientSecretBasic, clientSecretPost]
+
+export const AUTH_METHOD_NAMES = [...PROVING_METHODS, none].map((method) => method.name)
+
+/**
+ * The first step of every endpoint that clients call. `exactMethod` holds a client to the method that
+ * it names; without it Basic and the form are the same, as Okta's JS SDK needs for revocation.
+ */
+export async function authenticateClient(
+  call: Call,
+  clients: Clients,
+  { exactMethod }: { exactMethod: boolean },
+): Promise<{ client: Client; parameters: Parameters }> {
+  const header = call.request.headers.authorization
+  await allowClientOrigin(call, clients)
+  const parameters = parametersOf(call)
+
+  const { method, credentials } = chooseMethod(call, { header, parameters })
+  const sentSecret = readBasicHeader(header)?.secrets[0] ?? parameters.get('client_secret')
+  const client = await requireNamedClient(call, clients, credentials.clientId, sentSecret)
+  if ((parameters.get('client_id') ?? client.id) !== client.id) {
+    throw failed({
+      cause: 'The client_id parameter and the Authorization header name two clients.',
+    })
+  }
+
+  const problem = credentials.check(client)
+  if (problem) throw failed(problem)
+  if (exactMethod && (client.authMethod ?? method.name) !== method.name) {
+    throw failed({
+      cause: `The client ${client.id} must use ${client.authMethod}, and it used ${method.name}.`,
+      fix: 'Change the method in the app, or remove `authMethod` to accept both.',
+    })
+  }
+  if (client.status !== 'active') throw inactiveClient(client)
+  call.request.trace.proven = !isPublic(client)
+  return { client, parameters }
+}
+
+// Before anything can fail, so that the client's own pages can read errors too.
+async function allowClientOrigin(call: Call, clients: Clients): Promise<void> {
+  const { request, reply } = call
+  const { origin, authorization } = request.headers
+  if (origin === undefined) return
+  const inParameters = sourcesOf(call).flatMap((source) => source.get('client_id') || [])
+  const id = readBasicHeader(authorization)?.clientId ?? inParameters[0]
+  const client = await findNamedClient(call, clients, id)
+  if (!client) return
+
+  if (isClientOrigin(client, origin)) allowOrigin(reply)
+  else {
+    request.trace.diagnosis = {
+      cause: `The origin ${quote(origin)} is not the client's, so a browser hides this response.`,
+      fix: 'Register a redirect URI on that origin.',
+    }
+  }
+}
+
+function chooseMethod(
+  { server }: Call,
+  presentation: Presentation,
+): { method: ClientAuthMethod; credentials: Credentials } {
+  const readWith = (method: ClientAuthMethod) => {
+    const credentials = method.read(presentation)
+    return credentials ? [{ method, credentials }] : []
+  }
+  const used = PROVING_METHODS.flatMap(readWith)
+  const hasAssertion = presentation.parameters.has('client_assertion')
+  // RFC 6749 §2.3
+  if (used.length + Number(hasAssertion) > 1) {
+    const { code, status } = server.profile.errors.twoAuthMethods
+    throw new Refusal(code, 'The request uses more than one way of client authentication.', {
+      status,
+      fix: 'Send the secret either by Basic authentication or in the form.',
+    })
+  }
+  if (hasAssertion) throw new Refusal('invalid_client', 'Client assertions are not supported.')
+
+  const [chosen] = used.length > 0 ? used : readWith(none)
+  if (chosen?.credentials.clientId) return chosen
+  throw new Refusal('invalid_client', 'No client credentials found.', {
+    fix: 'Send the id and secret by Basic authentication, or client_id in the form.',
+  })
+}
+
+function failed(diagnosis: Diagnosis): Refusal {
+  return new Refusal('invalid_client', 'Client authentication failed.', diagnosis)
+}

@@ -1,0 +1,12 @@
+import { readBasicHeader } from './basic-header.ts'
+import type { ClientAuthMethod } from './method.ts'
+import { checkSecret } from './secret.ts'
+
+export const clientSecretBasic: ClientAuthMethod = {
+  name: 'client_secret_basic',
+  read({ header }) {
+    const basic = readBasicHeader(header)
+    if (!basic?.secrets.length) return undefined
+    return { clientId: basic.clientId, check: (client) => checkSecret(client, basic.secrets) }
+  },
+}

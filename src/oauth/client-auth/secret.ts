@@ -1,0 +1,32 @@
+import type { Diagnosis } from '../../http/refusal.ts'
+import type { Client } from '../../registry/clients.ts'
+import { secretsMatch } from '../../secrets/digest.ts'
+
+/** Slips that turn the right secret into a wrong one. Naming one tells nothing of the secret. */
+const SLIPS: [slip: string, isCase: (sent: string, secret: string) => boolean][] = [
+  ['has a space or a line break at its end', (sent, own) => secretsMatch(sent.trimEnd(), own)],
+  ['has a space at its start', (sent, own) => secretsMatch(sent.trim(), own)],
+  ['has quotes around it', (sent, own) => secretsMatch(sent.replace(/^(["'])(.*)\1$/, '$2'), own)],
+  ['has a space for each plus', (sent, own) => secretsMatch(sent.replaceAll(' ', '+'), own)],
+  [
+    'is right, but the configured one starts or ends with a space or a line break',
+    (sent, own) => secretsMatch(sent, own.trim()),
+  ],
+]
+
+export function checkSecret(client: Client, readings: string[]): Diagnosis | undefined {
+  const { id, secret } = client
+  if (secret === undefined) {
+    return {
+      cause: `A secret was sent, but the client ${id} is public and has none.`,
+      fix: 'Send client_id alone, or make the client `type: web` with a secret.',
+    }
+  }
+  if (readings.some((sent) => secretsMatch(sent, secret))) return undefined
+
+  const [slip] = SLIPS.find(([, isCase]) => readings.some((sent) => isCase(sent, secret))) ?? []
+  return {
+    cause: `The secret sent for the client ${id} ${slip ?? 'is wrong'}.`,
+    fix: 'Send exactly the configured secret, form-encoded when it is in the body.',
+  }
+}

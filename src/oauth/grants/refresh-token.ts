@@ -1,0 +1,94 @@
+import { clientParty } from '../../audit/event.ts'
+import { Refusal } from '../../http/refusal.ts'
+import { isPublic } from '../../registry/clients.ts'
+import type { Lifetimes } from '../../registry/policies.ts'
+import { list, quote } from '../../text/quote.ts'
+import { formatDuration } from '../../time/duration.ts'
+import { type Grant, requireIssuedTo, revokeForReuse } from '../../tokens/grants.ts'
+import { type RefreshToken, whyUnusable } from '../../tokens/refresh-tokens.ts'
+import type { OAuthServices } from '../services.ts'
+import { type GrantContext, type GrantType, requestedScopes } from './grant-type.ts'
+
+const MAX_SCOPE_LENGTH = 4096
+
+/** RFC 6749 §6 */
+export const refreshTokenGrant: GrantType = {
+  name: 'refresh_token',
+  hasUser: true,
+
+  async prove(context, services) {
+    const { refreshTokens, queries, clock } = services
+    const token = await refreshTokens.find(context.parameters.require('refresh_token'))
+    if (!token) throw invalidToken('No such refresh token was issued, or it expired long ago.')
+    const { grant } = token
+    context.trace.user = grant.user
+    requireIssuedTo(context, grant, 'refresh token')
+
+    const now = clock.now()
+    const { gracePeriod } = context.client.refreshToken
+    if (token.rotatedAt !== null && grant.revokedBecause === null) {
+      const isRetry = await refreshTokens.isInGrace(queries, token, gracePeriod, now)
+      if (!isRetry) throw await reused(context, services, token)
+    }
+    const unusable = whyUnusable(token, now)
+    if (unusable) throw invalidToken(`The refresh token is no longer good. ${unusable}`)
+
+    return {
+      grant,
+      scopes: narrowedScopes(context, grant),
+      commit: (lifetimes) => renew(context, services, token, lifetimes),
+    }
+  },
+}
+
+/** Narrower scopes hold for this access token only. The refresh token keeps them all. */
+function narrowedScopes({ parameters, server }: GrantContext, grant: Grant): string[] {
+  const scopes = requestedScopes(parameters, MAX_SCOPE_LENGTH) ?? grant.scopes
+  const wider = scopes.find((scope) => !grant.scopes.includes(scope))
+  if (wider === undefined) return scopes
+  const { code } = server.profile.errors.widerScope
+  throw new Refusal(code, 'A refresh cannot add scopes that were not granted at sign-in.', {
+    cause: `The scope ${quote(wider)} is not among the granted ${list(grant.scopes)}.`,
+    fix: 'Ask for it at the authorization endpoint.',
+  })
+}
+
+async function renew(
+  context: GrantContext,
+  services: OAuthServices,
+  token: RefreshToken,
+  lifetimes: Lifetimes,
+): Promise<string> {
+  const { audit, refreshTokens } = services
+  const { client, server, trace } = context
+  const { rotate, gracePeriod } = client.refreshToken
+  const mustRotate = isPublic(client) && server.profile.rotatesPublicRefreshTokens
+  const author = { actor: clientParty(client), origin: trace.origin }
+
+  if (!rotate && !mustRotate && token.rotatedAt === null) {
+    await audit.commit(author, (change) => refreshTokens.prolong(change, token, lifetimes))
+    return token.value
+  }
+  const successor = await audit.commit(author, (change) =>
+    refreshTokens.rotate(change, token, { ...lifetimes, gracePeriod }),
+  )
+  if (successor === undefined) throw await reused(context, services, token)
+  return successor
+}
+
+async function reused(context: GrantContext, { audit, clock }: OAuthServices, token: RefreshToken) {
+  const author = { actor: clientParty(context.client), origin: context.trace.origin }
+  await audit.commit(author, (change) =>
+    revokeForReuse(change, context, token.grant, 'refresh token'),
+  )
+  const ago = formatDuration(clock.now() - (token.rotatedAt ?? clock.now()))
+  return invalidToken(
+    `This refresh token was replaced ${ago} ago and is past its grace, so its family is now revoked.`,
+    'Store the new refresh token from each response, and use only the newest.',
+  )
+}
+
+function invalidToken(cause: string, fix?: string): Refusal {
+  // Okta's JS SDK drops its stored token only on exactly this text.
+  return new Refusal('invalid_grant', 'The refresh token is invalid or expired.', { cause, fix })
+}

@@ -1,0 +1,19 @@
+import { Refusal } from '../http/refusal.ts'
+import type { KeyRing } from '../keys/key-ring.ts'
+import type { AuthorizationServer } from '../registry/servers.ts'
+import { readOwnJwt } from '../tokens/jwt-reader.ts'
+
+/** Whom an ID token of this server was issued to and for. As a hint it may have expired. */
+export async function readIdTokenHint(
+  keys: KeyRing,
+  server: AuthorizationServer,
+  hint: string,
+  errorCode: 'invalid_request' | 'invalid_token',
+): Promise<{ userId: string; clientId: string }> {
+  const reading = await readOwnJwt(keys, server, hint)
+  const { jwt } = reading
+  if (jwt?.kind === 'id') return { userId: String(jwt.claims.sub), clientId: jwt.clientId }
+  throw new Refusal(errorCode, "The 'id_token_hint' is not an ID token of this server.", {
+    cause: `The id_token_hint is not good. ${jwt ? 'It is an access token.' : reading.problem}`,
+  })
+}

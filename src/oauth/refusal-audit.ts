@@ -1,0 +1,23 @@
+import { type OAuthEventName, oauthEvent, serverParty } from '../audit/event.ts'
+import { refusalEvent } from '../audit/refusals.ts'
+import type { Refusal } from '../http/refusal.ts'
+import type { Call } from './endpoint.ts'
+import type { OAuthServices } from './services.ts'
+
+/** Records a refusal under its endpoint's event. A failed client authentication has its own. */
+export function auditRefusal(
+  { request, server }: Call,
+  { audit }: OAuthServices,
+  name: OAuthEventName | undefined,
+  refusal: Refusal,
+): void {
+  const { trace } = request
+  const ofEndpoint = name && oauthEvent(server, name)
+  const failedToProve = refusal.code === 'invalid_client' && !trace.proven && name !== 'authorize'
+  const type = failedToProve ? 'app.oauth2.invalid_client_credentials' : ofEndpoint
+  if (!type) return
+
+  const actedBy = name === 'authorize' && trace.user ? 'user' : 'client'
+  const event = refusalEvent(type, refusal, trace, { actedBy, server: serverParty(server) })
+  audit.enqueue(event, trace.origin)
+}

@@ -1,0 +1,87 @@
+import type { FastifyReply } from 'fastify'
+import { allowOrigin } from '../http/cors.ts'
+import { sendJsonRefusal } from '../http/errors.ts'
+import { Refusal } from '../http/refusal.ts'
+import type { Route } from '../http/routes.ts'
+import { PATHS } from '../pages/paths.ts'
+import { pageRoute } from '../pages/routes.ts'
+import { resumeAuthorization, submitConsent } from './authorization/resume.ts'
+import type { Endpoint } from './endpoint.ts'
+import { authorizationEndpoint } from './endpoints/authorize.ts'
+import { DISCOVERY_DOCUMENTS } from './endpoints/discovery.ts'
+import { introspectionEndpoint } from './endpoints/introspect.ts'
+import { keysEndpoint } from './endpoints/keys.ts'
+import { logoutEndpoint } from './endpoints/logout.ts'
+import { revocationEndpoint } from './endpoints/revoke.ts'
+import { tokenEndpoint } from './endpoints/token.ts'
+import { userinfoEndpoint } from './endpoints/userinfo.ts'
+import { auditRefusal } from './refusal-audit.ts'
+import { requireServer } from './require-server.ts'
+import type { OAuthServices } from './services.ts'
+
+const ENDPOINTS = [
+  authorizationEndpoint,
+  tokenEndpoint,
+  userinfoEndpoint,
+  introspectionEndpoint,
+  revocationEndpoint,
+  keysEndpoint,
+  logoutEndpoint,
+]
+
+export function oauthRoutes(services: OAuthServices): Route[] {
+  const endpoints = ENDPOINTS.map((endpoint) => {
+    const paths = [`/oauth2/v1/${endpoint.name}`, `/oauth2/:serverId/v1/${endpoint.name}`]
+    return toRoute(endpoint, paths, services)
+  })
+  // Okta appends the well-known path to an issuer, and RFC 8414 §3.1 puts it before the issuer's path.
+  const documents = DISCOVERY_DOCUMENTS.map((document) => {
+    const path = `/.well-known/${document.name}`
+    return toRoute(
+      document,
+      [path, `/oauth2/:serverId${path}`, `${path}/oauth2/:serverId`],
+      services,
+    )
+  })
+  return [
+    ...endpoints,
+    ...documents,
+    pageRoute(services, ['GET'], PATHS.resume, resumeAuthorization),
+    pageRoute(services, ['POST'], PATHS.consent, submitConsent),
+  ]
+}
+
+function toRoute(endpoint: Endpoint, paths: string[], services: OAuthServices): Route {
+  const { methods, caller } = endpoint
+  const setCorsHeaders = (reply: FastifyReply) => {
+    if (caller !== 'browser') reply.header('vary', 'Origin')
+    if (caller === 'anyone') allowOrigin(reply)
+  }
+
+  return {
+    paths,
+    methods,
+    crossOrigin: caller !== 'browser',
+
+    async handle(request, reply) {
+      setCorsHeaders(reply)
+      const server = await requireServer(services.servers, request.params.serverId)
+      const call = { request, reply, server }
+      try {
+        return await endpoint.handle(call, services)
+      } catch (error) {
+        if (error instanceof Refusal) auditRefusal(call, services, endpoint.refusalEvent, error)
+        throw error
+      }
+    },
+
+    refuse(reply, refusal) {
+      if (caller === 'browser') return services.pages.refuse(reply, refusal)
+      setCorsHeaders(reply)
+      // RFC 6749 §5.2
+      const isClientAuth = caller === 'client' && refusal.code === 'invalid_client'
+      if (isClientAuth) reply.header('www-authenticate', `Basic realm="${services.url}"`)
+      return sendJsonRefusal(reply, refusal)
+    },
+  }
+}

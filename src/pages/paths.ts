@@ -1,0 +1,9 @@
+/** Links and forms use these as they are, so they work under whichever name the server was reached. */
+export const PATHS = {
+  home: '/',
+  signIn: '/signin',
+  resume: '/signin/resume',
+  consent: '/signin/consent',
+  signOut: '/signout',
+  logo: '/assets/logo',
+}

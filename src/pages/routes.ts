@@ -1,0 +1,50 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { notFound } from '../http/errors.ts'
+import type { Answer, Method, Route } from '../http/routes.ts'
+import { currentSession } from './current-session.ts'
+import { PATHS } from './paths.ts'
+import type { PageServices } from './services.ts'
+import { submitSignIn } from './sign-in.ts'
+import { signOutForm, submitSignOut } from './sign-out.ts'
+import { homeView } from './views/session.tsx'
+
+/** A route for people: whatever goes wrong in it is shown as a page. */
+export function pageRoute<Services extends PageServices>(
+  services: Services,
+  methods: Method[],
+  path: string,
+  handle: (request: FastifyRequest, reply: FastifyReply, services: Services) => Answer,
+): Route {
+  return {
+    paths: [path],
+    methods,
+    handle: (request, reply) => handle(request, reply, services),
+    refuse: (reply, refusal) => services.pages.refuse(reply, refusal),
+  }
+}
+
+export function pageRoutes(services: PageServices): Route[] {
+  return [
+    pageRoute(services, ['GET', 'HEAD'], PATHS.home, showHome),
+    pageRoute(services, ['GET', 'HEAD'], PATHS.logo, sendLogo),
+    pageRoute(services, ['POST'], PATHS.signIn, submitSignIn),
+    pageRoute(services, ['POST'], PATHS.signOut, submitSignOut),
+  ]
+}
+
+async function showHome(request: FastifyRequest, reply: FastifyReply, services: PageServices) {
+  const session = await currentSession(request, services)
+  return services.pages.send(reply, homeView(session && signOutForm(services, session)))
+}
+
+async function sendLogo(_request: FastifyRequest, reply: FastifyReply, services: PageServices) {
+  const { logo } = (await services.installation.settings()).organization
+  if (!logo || 'url' in logo) throw notFound('logo (Image)')
+  // An SVG can hold scripts, which must not run on our origin when it is opened by itself.
+  const policy = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'; sandbox"
+  return reply
+    .header('content-security-policy', policy)
+    .header('cache-control', 'max-age=300')
+    .type(logo.mediaType)
+    .send(Buffer.from(logo.base64, 'base64'))
+}

@@ -1,0 +1,48 @@
+import type { Diagnosis, Refusal } from '../../http/refusal.ts'
+import { Heading, type View } from './layout.tsx'
+
+interface Props {
+  refusal: Refusal
+  requestId: string
+  /** Only under `grantor dev`. */
+  diagnosis?: Diagnosis
+}
+
+export function errorView({ refusal, requestId, diagnosis }: Props): View {
+  const title = titleFor(refusal.status)
+  const content = (
+    <>
+      <Heading title={title}>{refusal.message}</Heading>
+      {diagnosis && <DiagnosisPanel {...diagnosis} />}
+      <p class="note">
+        Go back to the app and try again. If it keeps happening, give its owner this reference:{' '}
+        <code>
+          {refusal.code} {requestId}
+        </code>
+      </p>
+    </>
+  )
+  return { title, content }
+}
+
+function titleFor(status: number): string {
+  if (status === 404) return 'Page not found'
+  return status >= 500 ? 'Something went wrong' : 'We can’t continue'
+}
+
+function DiagnosisPanel({ cause, fix }: Diagnosis) {
+  return (
+    <section class="diagnosis" aria-labelledby="diagnosis">
+      <h2 id="diagnosis">For the developer</h2>
+      <p>{cause}</p>
+      {fix && (
+        <p>
+          <strong>Fix:</strong> {fix}
+        </p>
+      )}
+      <p class="note">
+        Only <code>grantor dev</code> shows this.
+      </p>
+    </section>
+  )
+}

@@ -1,0 +1,72 @@
+import type { ComponentChildren } from 'preact'
+import type { Organization } from '../../registry/installation.ts'
+import { PATHS } from '../paths.ts'
+import { themedStylesheet } from '../theme.ts'
+
+/** What one page puts inside the frame that all share. */
+export interface View {
+  title: string
+  content: ComponentChildren
+  /** A constant of ours. It only adds comfort: every page works without it. */
+  script?: string
+}
+
+interface Props {
+  view: View
+  organization: Organization
+  nonce: string
+}
+
+export function Layout({ view, organization, nonce }: Props) {
+  const { name, color, logo } = organization
+  const logoUrl = logo && ('url' in logo ? logo.url : PATHS.logo)
+  const styles = { dangerouslySetInnerHTML: { __html: themedStylesheet(color) } }
+  const script = view.script && { dangerouslySetInnerHTML: { __html: view.script } }
+  return (
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <meta name="robots" content="noindex" />
+        <title>{`${view.title} · ${name}`}</title>
+        <link rel="icon" href={logoUrl ?? 'data:,'} />
+        <style nonce={nonce} {...styles} />
+      </head>
+      <body>
+        <header>
+          {logoUrl ? <img src={logoUrl} alt="" /> : <Monogram name={name} />}
+          <bdi>{name}</bdi>
+        </header>
+        <main>{view.content}</main>
+        {script && <script nonce={nonce} {...script} />}
+      </body>
+    </html>
+  )
+}
+
+function Monogram({ name }: { name: string }) {
+  const [initial = ''] = name
+  return (
+    <span class="monogram" aria-hidden="true">
+      {initial.toUpperCase()}
+    </span>
+  )
+}
+
+export function Heading(props: { title: ComponentChildren; children: ComponentChildren }) {
+  return (
+    <div>
+      <h1>{props.title}</h1>
+      <p class="lead">{props.children}</p>
+    </div>
+  )
+}
+
+/** Somebody's name, set apart so that its writing direction can't reorder the sentence around it. */
+export function Name({ children }: { children: string }) {
+  return (
+    <strong>
+      <bdi>{children}</bdi>
+    </strong>
+  )
+}

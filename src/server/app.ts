@@ -1,0 +1,66 @@
+import { type FastifyInstance, type FastifyReply, fastify } from 'fastify'
+import { allowOrigin } from '../http/cors.ts'
+import { noteRefusal, notFound, sendJsonRefusal } from '../http/errors.ts'
+import { SECURITY_HEADERS } from '../http/headers.ts'
+import { MAX_BODY_BYTES, readBodiesAsText } from '../http/parameters.ts'
+import type { Refusal } from '../http/refusal.ts'
+import { mountRoute } from '../http/routes.ts'
+import { logRequest, pathOf, startTrace, traceRequests } from '../http/trace.ts'
+import { oauthRoutes } from '../oauth/routes.ts'
+import { pageRoutes } from '../pages/routes.ts'
+import { randomId } from '../secrets/ids.ts'
+import { healthRoutes } from './health.ts'
+import type { Services } from './services.ts'
+
+/** `trustedProxies` are the addresses and ranges whose X-Forwarded-For is believed. */
+export async function buildApp(
+  services: Services,
+  trustedProxies: string[],
+): Promise<FastifyInstance> {
+  const { logger, random } = services
+  const app = fastify({
+    bodyLimit: MAX_BODY_BYTES,
+    exposeHeadRoutes: false,
+    trustProxy: trustedProxies.length > 0 && trustedProxies,
+    genReqId: () => randomId('request', random),
+    // Parameters are read by our own rules, so Fastify needn't parse the query too.
+    routerOptions: { querystringParser: () => ({}) },
+    // A path that the router can't decode. No hook runs for it.
+    frameworkErrors(error, request, reply) {
+      const trace = startTrace(request, reply)
+      const refusal = noteRefusal(error, trace, logger)
+      sendJsonRefusal(reply.headers(SECURITY_HEADERS), refusal)
+      logRequest(logger, trace, refusal.status, 0)
+    },
+  })
+
+  readBodiesAsText(app)
+  traceRequests(app, logger)
+  app.addHook('onRequest', (_request, reply, done) => {
+    reply.headers(SECURITY_HEADERS)
+    done()
+  })
+
+  const routes = [...oauthRoutes(services), ...pageRoutes(services), ...healthRoutes(services)]
+  for (const route of routes) mountRoute(app, route, logger)
+
+  app.setErrorHandler((error, request, reply) => {
+    return refuseUnrouted(reply, noteRefusal(error, request.trace, logger), services)
+  })
+  app.setNotFoundHandler((request) => {
+    throw notFound(`${pathOf(request)} (Path)`, {
+      cause: 'Nothing is served at this path.',
+      fix: 'Endpoints are under /oauth2/SERVER/v1/, and under /oauth2/v1/ for the org server.',
+    })
+  })
+  await app.ready()
+  return app
+}
+
+function refuseUnrouted(reply: FastifyReply, refusal: Refusal, { pages }: Services) {
+  const { url, headers } = reply.request
+  const isPerson = headers.accept?.includes('text/html') && !url.includes('/.well-known/')
+  if (isPerson) return pages.refuse(reply, refusal)
+  allowOrigin(reply)
+  return sendJsonRefusal(reply, refusal)
+}

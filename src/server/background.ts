@@ -1,0 +1,52 @@
+import { pruneEvents } from '../audit/retention.ts'
+import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
+import { sweepExpired } from '../store/sweep.ts'
+import { MINUTE } from '../time/clock.ts'
+import { type Repeating, repeat } from '../time/repeat.ts'
+import type { Services } from './services.ts'
+
+const REVISION_PAUSE = 400
+const AUDIT_PAUSE = 250
+
+export function startBackgroundWork(services: Services): Repeating {
+  const { revision, audit, logger } = services
+
+  // A database that is away fails every run, so only the first failure in a row is logged.
+  const job = (pause: number, failure: string, work: () => Promise<void>) => {
+    let isFailing = false
+    const run = async () => {
+      await work()
+      isFailing = false
+    }
+    return repeat(pause, run, (error) => {
+      if (!isFailing) logger.error(failure, error)
+      isFailing = true
+    })
+  }
+
+  const jobs = [
+    job(REVISION_PAUSE, 'Could not look for changes of configuration', () => revision.poll()),
+    job(AUDIT_PAUSE, 'Could not write audit events', () => audit.flush()),
+    job(MINUTE, 'Could not remove expired records', () => sweep(services)),
+  ]
+  const warming = prepareFirstKey(services).catch((error) => {
+    logger.error('Could not prepare a signing key', error)
+  })
+
+  return {
+    async stop() {
+      await Promise.all([warming, ...jobs.map((running) => running.stop())])
+    },
+  }
+}
+
+export async function sweep({ queries, installation, clock }: Services): Promise<void> {
+  await sweepExpired(queries, clock.now())
+  await pruneEvents(queries, (await installation.settings()).audit, clock.now())
+}
+
+// Most first requests go to the default server, and needn't wait for its key to be made.
+async function prepareFirstKey({ servers, keys }: Services): Promise<void> {
+  const server = await servers.findCustom(DEFAULT_SERVER_ID)
+  if (server) await keys.signingKey(server)
+}

@@ -1,0 +1,80 @@
+import { once } from 'node:events'
+import { createServer, type RequestListener, type Server } from 'node:http'
+import { codeOf, messageOf, OperatorError } from '../logging/operator-error.ts'
+import { SECOND } from '../time/clock.ts'
+
+const DRAIN_TIME = 5 * SECOND
+
+const HTTP_OPTIONS = {
+  // Room for the token of a user in some hundred groups.
+  maxHeaderSize: 64 * 1024,
+  headersTimeout: 15 * SECOND,
+  requestTimeout: 30 * SECOND,
+  // Longer than the 60 s of common load balancers, so that they close an idle connection first.
+  keepAliveTimeout: 72 * SECOND,
+}
+
+/** Holds the port from the start, so that a clash shows before any data is touched. */
+export class Listener {
+  port = 0
+  readonly #servers: Server[] = []
+  #waiting: Parameters<RequestListener>[] = []
+  #handler: RequestListener = (...exchange) => this.#waiting.push(exchange)
+
+  /** Without a host: loopback, in both families, since `localhost` may mean either. */
+  static async open(port: number, host?: string): Promise<Listener> {
+    const listener = new Listener()
+    try {
+      await (host ? listener.#bind(port, host) : listener.#bindLoopback(port))
+      return listener
+    } catch (error) {
+      await listener.close()
+      if (codeOf(error) !== 'EADDRINUSE') {
+        throw new OperatorError(
+          `Cannot listen on ${host ?? 'localhost'}:${port}: ${messageOf(error)}`,
+        )
+      }
+      // The system chose a port that is free in one family only.
+      if (port === 0 && listener.port !== 0) return Listener.open(0, host)
+      throw new OperatorError(`Port ${port} is already in use. Choose another with --port.`)
+    }
+  }
+
+  /** Answers requests from now on, first those that came during the start. */
+  serve(handler: RequestListener): void {
+    this.#handler = handler
+    for (const exchange of this.#waiting.splice(0)) handler(...exchange)
+  }
+
+  /** Lets requests that are under way finish, for a few seconds. */
+  async close(): Promise<void> {
+    for (const [request] of this.#waiting.splice(0)) request.destroy()
+    await Promise.all(this.#servers.map(drain))
+  }
+
+  async #bindLoopback(port: number): Promise<void> {
+    await this.#bind(port, '127.0.0.1')
+    await this.#bind(this.port, '::1').catch((error) => {
+      const hasNoIpv6 = codeOf(error) === 'EADDRNOTAVAIL' || codeOf(error) === 'EAFNOSUPPORT'
+      if (!hasNoIpv6) throw error
+    })
+  }
+
+  async #bind(port: number, host: string): Promise<void> {
+    const server = createServer(HTTP_OPTIONS, (request, response) =>
+      this.#handler(request, response),
+    )
+    await once(server.listen(port, host), 'listening')
+    this.#servers.push(server)
+    const address = server.address()
+    if (typeof address === 'object' && address) this.port = address.port
+  }
+}
+
+async function drain(server: Server): Promise<void> {
+  const closing = setInterval(() => server.closeIdleConnections(), 50)
+  const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_TIME)
+  await once(server.close(), 'close')
+  clearInterval(closing)
+  clearTimeout(deadline)
+}
