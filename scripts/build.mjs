@@ -1,0 +1,19 @@
+import { rmSync } from 'node:fs'
+import { build } from 'esbuild'
+
+rmSync('dist', { recursive: true, force: true })
+
+// A few files load faster than a hundred. Dependencies stay outside, so that npm can update them.
+await build({
+  entryPoints: { grantor: 'src/cli/main.ts' },
+  outdir: 'dist',
+  chunkNames: 'chunks/[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+  target: 'node20.19',
+  loader: { '.css': 'text' },
+  logLevel: 'warning',
+})

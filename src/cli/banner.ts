@@ -1,0 +1,73 @@
+import type { Config } from '../config/config.ts'
+import { paint } from '../logging/readable-logger.ts'
+import { isBuiltInScope } from '../registry/scopes.ts'
+import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
+import { printable } from '../text/quote.ts'
+
+const MOST_LISTED = 8
+
+/** What a newcomer needs for a first token. Secrets are shown only when they are the demo's. */
+export function banner(url: string, config: Config | undefined): string {
+  const custom = config?.data.authorizationServers.map(({ id }) => id) ?? []
+  const others = custom
+    .filter((id) => id !== DEFAULT_SERVER_ID)
+    .map((id) => [`${url}/oauth2/${id}`])
+  const sections = [
+    `${paint('bold', 'Grantor is running')} with ${printable(config?.name ?? 'the stored data')}.`,
+    section('Issuer', [[`${url}/oauth2/${DEFAULT_SERVER_ID}`]]),
+    section('Other issuers', [[`${url} (the org server)`], ...others]),
+    config && section('Users', userRows(config)),
+    config && section('Clients', clientRows(config)),
+    config && tokenSection(url, config),
+    config?.settings.demo && 'Run `grantor init` to write a grantor.yaml of your own.',
+  ]
+  return `\n${sections.filter(Boolean).join('\n\n')}\n\n`
+}
+
+function userRows({ data, settings }: Config): string[][] {
+  return data.users.map(({ login, password, groups }) => [
+    login,
+    settings.demo ? `password ${password}` : '',
+    groups.length > 0 ? `in ${groups.join(', ')}` : '',
+  ])
+}
+
+function clientRows({ data, settings }: Config): string[][] {
+  return data.clients.flatMap(({ id, type, secret, redirectUris: [uri] }) => {
+    const details = [settings.demo && secret && `secret ${secret}`, uri && `redirect URI ${uri}`]
+    const [first = '', ...more] = details.filter((detail) => typeof detail === 'string')
+    return [[id, type, first], ...more.map((detail) => ['', '', detail])]
+  })
+}
+
+function tokenSection(url: string, { data, settings }: Config): string | undefined {
+  const client = data.clients.find(({ grantTypes }) => grantTypes.includes('client_credentials'))
+  const server = data.authorizationServers.find(({ id }) => id === DEFAULT_SERVER_ID)
+  const scope = server?.scopes.find(
+    ({ name, consent }) => consent !== 'required' && !isBuiltInScope(name),
+  )
+  if (!client || !scope) return undefined
+
+  const secret = settings.demo ? client.secret : '"$CLIENT_SECRET"'
+  const fields = `-d grant_type=client_credentials -d scope=${forShell(scope.name)}`
+  const endpoint = `${url}/oauth2/${DEFAULT_SERVER_ID}/v1/token`
+  return section('Get a token', [
+    [`curl -u ${forShell(client.id)}:${secret} ${fields} ${endpoint}`],
+  ])
+}
+
+// Percent-encoding means the same to the server, and nothing to a shell.
+function forShell(text: string): string {
+  return text.replaceAll(/[^\w.:@-]/g, (character) => `%${character.charCodeAt(0).toString(16)}`)
+}
+
+function section(title: string, rows: string[][]): string | undefined {
+  if (rows.length === 0) return undefined
+  const shown = rows.slice(0, MOST_LISTED).map((row) => row.map(printable))
+  const widthOf = (column: number) => Math.max(...shown.map((row) => row[column]?.length ?? 0))
+  const lines = shown.map((row) =>
+    row.map((cell, column) => cell.padEnd(widthOf(column))).join('  '),
+  )
+  if (rows.length > shown.length) lines.push('…')
+  return [paint('bold', title), ...lines.map((line) => `  ${line.trimEnd()}`)].join('\n')
+}

@@ -1,0 +1,26 @@
+import { findConfigFile, loadConfigFile } from '../../config/file.ts'
+import { configJsonSchema } from '../../config/schema.ts'
+import { OperatorError } from '../../logging/operator-error.ts'
+
+export async function checkConfig(options: { config?: string }): Promise<void> {
+  const path = options.config ?? findConfigFile()
+  if (path === undefined) {
+    throw new OperatorError('There is no grantor.yaml here. Give --config, or run `grantor init`.')
+  }
+  const { data, warnings } = await loadConfigFile(path)
+  for (const warning of warnings) console.error(`warning: ${warning}`)
+  const counts = [
+    count(data.users, 'user'),
+    count(data.clients, 'client'),
+    count(data.authorizationServers, 'authorization server'),
+  ]
+  console.log(`${path} is valid: ${counts.join(', ')}.`)
+}
+
+export function printSchema(): void {
+  console.log(JSON.stringify(configJsonSchema(), null, 2))
+}
+
+function count(items: unknown[], noun: string): string {
+  return `${items.length} ${noun}${items.length === 1 ? '' : 's'}`
+}

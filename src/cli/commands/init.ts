@@ -1,0 +1,83 @@
+import { writeFile } from 'node:fs/promises'
+import { createRequire } from 'node:module'
+import { dirname, relative, sep } from 'node:path'
+import { codeOf, messageOf, OperatorError } from '../../logging/operator-error.ts'
+import { randomToken, systemRandom } from '../../secrets/random.ts'
+
+export async function init({ config: path = 'grantor.yaml' }: { config?: string }): Promise<void> {
+  if (/\.json$/i.test(path))
+    throw new OperatorError('`grantor init` writes YAML. Name a .yaml file.')
+  const schema = createRequire(import.meta.url).resolve('grantor/grantor.schema.json')
+  const text = starterConfig(relative(dirname(path), schema).replaceAll(sep, '/'))
+  try {
+    await writeFile(path, text, { flag: 'wx', mode: 0o600 })
+  } catch (error) {
+    const exists = codeOf(error) === 'EEXIST'
+    throw new OperatorError(
+      exists ? `${path} already exists. It was left as it is.` : messageOf(error),
+    )
+  }
+  const flag = path === 'grantor.yaml' ? '' : ` --config ${path}`
+  console.log(`Wrote ${path}, with a new password and secrets in it. Next: grantor dev${flag}`)
+}
+
+function starterConfig(schemaPath: string): string {
+  const secret = () => randomToken(systemRandom)
+  return `# yaml-language-server: $schema=${schemaPath}
+#
+# \`grantor dev\` applies this file each time you save it. \`grantor config check\` validates it.
+# Any string may hold \${ENV_VAR} or \${ENV_VAR:-fallback}, and a .env in the working folder is read.
+# The secrets below were made for this file. Move them to .env before you commit it.
+
+organization:                     # what the sign-in pages show
+  name: My Company
+  color: "#2f5bd7"
+  # logo: ./logo.svg              # a file, or an https URL
+
+users:                            # everyone is also in the group Everyone
+  - login: ada@example.com        # also the email, unless the profile gives one
+    password: "${secret().slice(0, 20)}"
+    profile: { firstName: Ada, lastName: Example }   # any other attribute is welcome too
+    groups: [Admin]               # a group exists once it is named
+
+clients:
+  - id: my-service                # a program that acts for itself
+    type: service                 # web | native | spa | service
+    secret: "${secret()}"
+
+  - id: my-web-app                # an app with a back end that signs people in
+    name: My Web App
+    type: web
+    secret: "${secret()}"
+    grantTypes: [authorization_code, refresh_token]
+    redirectUris: [http://localhost:8080/authorization-code/callback]
+    postLogoutRedirectUris: [http://localhost:8080/]
+    # consent: required           # ask users about the scopes that need consent
+    # assignments: { groups: [Admin] }   # left out, everyone may sign in
+
+  - id: my-spa                    # an app in the browser: no secret, PKCE, rotating refresh tokens
+    type: spa
+    redirectUris: [http://localhost:5173/callback]
+
+authorizationServers:
+  - id: default                   # its issuer is http://localhost:9000/oauth2/default
+    audience: api://default
+    scopes:                       # besides openid, profile, email, address, phone, offline_access
+      - name: api:read
+        displayName: Read your data
+    claims:
+      - name: groups
+        token: access             # access | id
+        groups: { matches: ".*" } # or an expression, such as value: user.department
+
+    # With no policies, every client may use its own grant types. With some, the first rule that
+    # matches decides, and a request that matches none is refused. \`grantor explain\` shows why.
+    # policies:
+    #   - name: Apps
+    #     clients: [my-web-app, my-spa]
+    #     rules:
+    #       - name: Admins
+    #         groups: [Admin]
+    #         accessTokenLifetime: 10m
+`
+}

@@ -1,0 +1,57 @@
+import { type Config, parseConfig } from '../config/config.ts'
+
+const DEMO = {
+  organization: { name: 'Grantor Demo' },
+  users: [
+    {
+      login: 'ada@example.com',
+      password: 'ada-test-password-1',
+      profile: { firstName: 'Ada', lastName: 'Example', department: 'Research' },
+      groups: ['Admin', 'Staff'],
+    },
+    {
+      login: 'ben@example.com',
+      password: 'ben-test-password-1',
+      profile: { firstName: 'Ben', lastName: 'Example' },
+      groups: ['Staff'],
+    },
+  ],
+  clients: [
+    { id: 'weather-service', type: 'service', secret: 'weather-service-test-secret-0123456789' },
+    {
+      id: 'web-app',
+      name: 'Printr',
+      type: 'web',
+      secret: 'web-app-test-secret-0123456789abcdef',
+      redirectUris: ['http://localhost:8080/authorization-code/callback'],
+      postLogoutRedirectUris: ['http://localhost:8080/'],
+      consent: 'required',
+    },
+    {
+      id: 'spa',
+      type: 'spa',
+      redirectUris: ['http://localhost:5173/callback'],
+      postLogoutRedirectUris: ['http://localhost:5173/', 'http://localhost:5173'],
+    },
+  ],
+  authorizationServers: [
+    {
+      id: 'default',
+      scopes: [
+        { name: 'weather:read', publish: true },
+        { name: 'photos:read', displayName: 'See your photos', consent: 'required', publish: true },
+        { name: 'groups' },
+      ],
+      claims: [
+        { name: 'groups', token: 'access', groups: { matches: '.*' }, scopes: ['groups'] },
+        { name: 'department', token: 'id', value: 'user.department' },
+      ],
+    },
+  ],
+}
+
+/** What `grantor dev` runs with when there is no config file. Its secrets are public. */
+export async function demoConfig(): Promise<Config> {
+  const config = await parseConfig(DEMO, { name: 'demo data' })
+  return { ...config, settings: { ...config.settings, demo: true } }
+}

@@ -1,0 +1,129 @@
+import { createRequire } from 'node:module'
+import { Command, Option } from 'commander'
+import { LOG_LEVELS } from '../logging/logger.ts'
+import {
+  addressRanges,
+  configOption,
+  databaseUrlOption,
+  dataOption,
+  keepOneOf,
+  pointInTime,
+  portOption,
+  setting,
+  urlOption,
+  wholeNumber,
+} from './options.ts'
+
+// Each command's code is loaded only when it runs, which keeps the others quick.
+
+export function buildProgram(): Command {
+  const { version } = createRequire(import.meta.url)('grantor/package.json')
+  const program = new Command('grantor')
+    .description("An OAuth 2.0 and OpenID Connect server that speaks Okta's API")
+    .version(version)
+    .exitOverride()
+  addServerCommands(program)
+  addConfigCommands(program)
+  addExplainCommand(program)
+  addLogsCommand(program)
+  return program
+}
+
+function addServerCommands(program: Command): void {
+  program
+    .command('dev')
+    .description('run on this machine, in memory, with demo data unless there is a config file')
+    .addOption(configOption())
+    .addOption(portOption())
+    .addOption(dataOption())
+    .action(async (options) => (await import('./commands/dev.ts')).dev(options))
+
+  const proxies = setting('--trusted-proxies <list>', 'addresses whose X-Forwarded-For is believed')
+  program
+    .command('serve')
+    .description('run in production, on SQLite (in ./grantor-data by default) or PostgreSQL')
+    .addOption(configOption())
+    .addOption(portOption())
+    .addOption(setting('--host <address>', 'the address to listen on (default: loopback)'))
+    .addOption(urlOption())
+    .addOption(dataOption())
+    .addOption(databaseUrlOption())
+    .addOption(proxies.argParser(addressRanges))
+    .addOption(
+      setting('--log-level <level>', 'how much to log').choices(LOG_LEVELS).default('info'),
+    )
+    .addHelpText(
+      'after',
+      '\nGRANTOR_SECRET is the master secret. With SQLite, one is made if it is unset.',
+    )
+    .hook('preAction', (command) => keepOneOf(command, ['data', 'databaseUrl']))
+    .action(async (options) => (await import('./commands/serve.ts')).serve(options))
+}
+
+function addConfigCommands(program: Command): void {
+  program
+    .command('init')
+    .description('write a commented grantor.yaml')
+    .addOption(setting('--config <file>', 'the file to write (default: grantor.yaml)'))
+    .action(async (options) => (await import('./commands/init.ts')).init(options))
+
+  const config = program.command('config').description('work with the config file')
+  config
+    .command('check')
+    .description('validate a config file')
+    .addOption(configOption())
+    .action(async (options) => (await import('./commands/config.ts')).checkConfig(options))
+  config
+    .command('schema')
+    .description('print the JSON Schema of the config file')
+    .action(async () => (await import('./commands/config.ts')).printSchema())
+}
+
+function addExplainCommand(program: Command): void {
+  program
+    .command('explain')
+    .description('show how a token request would be decided, and issue nothing')
+    .option('--server <id>', 'a custom server, or org', 'default')
+    .requiredOption('--client <id>', 'the client that asks')
+    .option('--user <login>', 'the user, unless the grant has none')
+    .option('--grant <type>', 'default: authorization_code with --user, else client_credentials')
+    .option('--scope <scopes...>', "the scopes asked for (default: the server's default scopes)")
+    .option('--json', 'print JSON')
+    .addOption(configOption())
+    .addOption(dataOption())
+    .addOption(databaseUrlOption())
+    .addOption(urlOption())
+    .addHelpText(
+      'after',
+      '\nExit code: 0 allowed, 1 refused, 2 the question could not be answered.',
+    )
+    .hook('preAction', (command) => {
+      // Until there is an answer, so that a broken config can't pass for a refusal.
+      process.exitCode = 2
+      keepOneOf(command, ['config', 'data', 'databaseUrl'])
+    })
+    .action(async (options) => {
+      const isAllowed = await (await import('./commands/explain.ts')).explain(options)
+      process.exitCode = isAllowed ? 0 : 1
+    })
+}
+
+function addLogsCommand(program: Command): void {
+  program
+    .command('logs')
+    .description('show the audit log')
+    .option('--since <time>', 'from this time, or this long ago (15m, 2d)', pointInTime)
+    .option('--until <time>', 'before this time', pointInTime)
+    .option('--type <event>', 'an event type, or its start, such as user.session')
+    .addOption(new Option('--outcome <result>', 'only these').choices(['success', 'failure']))
+    .option('--client <id>', 'events of this client')
+    .option('--user <login>', 'events of this user, by login or id')
+    .option('--request <id>', 'events of the request with this X-Okta-Request-Id')
+    .option('--limit <number>', 'how many of the newest to show', wholeNumber(0, 100_000_000), 100)
+    .option('-f, --follow', 'keep showing new events')
+    .option('--json', "one event a line, in the shape of Okta's System Log")
+    .addOption(dataOption())
+    .addOption(databaseUrlOption())
+    .hook('preAction', (command) => keepOneOf(command, ['data', 'databaseUrl']))
+    .action(async (options) => (await import('./commands/logs.ts')).logs(options))
+}

@@ -1,0 +1,89 @@
+import { existsSync } from 'node:fs'
+import { link, mkdir, rm, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { readTextFile } from '../config/small-file.ts'
+import { codeOf, messageOf, OperatorError } from '../logging/operator-error.ts'
+import { randomToken, systemRandom } from '../secrets/random.ts'
+import type { DatabaseLocation } from '../store/database.ts'
+
+const DEFAULT_FOLDER = 'grantor-data'
+const DATABASE_FILE = 'grantor.db'
+const SECRET_FILE = 'master-secret'
+const MIN_SECRET_LENGTH = 32
+
+export interface StorageOptions {
+  data?: string
+  databaseUrl?: string
+}
+
+interface Storage {
+  location: DatabaseLocation
+  secret: string
+}
+
+export function inMemory(): Storage {
+  return { location: { kind: 'memory' }, secret: randomToken(systemRandom) }
+}
+
+/** For a server: a data folder, and a master secret in it, are made if need be. */
+export async function prepareStorage(options: StorageOptions): Promise<Storage> {
+  const location = locate(options)
+  if (location.kind === 'sqlite') {
+    const folder = options.data ?? DEFAULT_FOLDER
+    // A new secret could never open a database that is already there.
+    const needsSecret = !process.env.GRANTOR_SECRET && !existsSync(location.file)
+    try {
+      await mkdir(folder, { recursive: true, mode: 0o700 })
+      if (needsSecret) await createSecretFile(join(folder, SECRET_FILE))
+    } catch (error) {
+      throw new OperatorError(`Cannot use the data folder ${folder}: ${messageOf(error)}`)
+    }
+  }
+  return { location, secret: await readMasterSecret(options) }
+}
+
+/** For a command that only looks: nothing is made. */
+export function existingDatabase(options: StorageOptions): DatabaseLocation {
+  const location = locate(options)
+  if (location.kind !== 'sqlite' || existsSync(location.file)) return location
+  throw new OperatorError(
+    `There is no database at ${location.file}. Give --data or --database-url.`,
+  )
+}
+
+export async function readMasterSecret({ data, databaseUrl }: StorageOptions): Promise<string> {
+  const file = join(data ?? DEFAULT_FOLDER, SECRET_FILE)
+  let secret = process.env.GRANTOR_SECRET?.trim()
+  if (!secret && !databaseUrl && existsSync(file)) secret = (await readTextFile(file, 4096)).trim()
+  if (!secret) {
+    throw new OperatorError(
+      databaseUrl
+        ? 'PostgreSQL needs GRANTOR_SECRET, the same on every node. Make one with: openssl rand -base64 32'
+        : `The database's master secret is missing. Set GRANTOR_SECRET, or restore ${file}.`,
+    )
+  }
+  if (secret.length >= MIN_SECRET_LENGTH) return secret
+  throw new OperatorError(
+    `The master secret (GRANTOR_SECRET) needs ${MIN_SECRET_LENGTH} characters or more.`,
+  )
+}
+
+function locate({ data = DEFAULT_FOLDER, databaseUrl }: StorageOptions): DatabaseLocation {
+  if (databaseUrl === undefined) return { kind: 'sqlite', file: join(data, DATABASE_FILE) }
+  // Checked here and not by the option's parser, whose message would repeat the password.
+  if (/^postgres(ql)?:\/\//.test(databaseUrl)) return { kind: 'postgres', url: databaseUrl }
+  throw new OperatorError('--database-url must start with postgres://. For SQLite, use --data.')
+}
+
+// Written aside and then linked: the file appears whole, and the first of two starts wins.
+async function createSecretFile(file: string): Promise<void> {
+  const draft = `${file}.${randomToken(systemRandom)}`
+  await writeFile(draft, `${randomToken(systemRandom)}\n`, { mode: 0o600, flush: true })
+  try {
+    await link(draft, file)
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw error
+  } finally {
+    await rm(draft)
+  }
+}

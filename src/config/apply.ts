@@ -1,0 +1,112 @@
+import { hostname } from 'node:os'
+import type { Author } from '../audit/audit-log.ts'
+import { groupsManagedBy } from '../directory/groups.ts'
+import { nameKey } from '../directory/names.ts'
+import { passwordHashesOf, userIdsManagedBy } from '../directory/users.ts'
+import { removeClient, saveClient } from '../provisioning/clients.ts'
+import type { UserDefinition } from '../provisioning/definitions/user.ts'
+import { removeGroup, saveGroup } from '../provisioning/groups.ts'
+import { hookId, removeHook, saveHook } from '../provisioning/hooks.ts'
+import { type Edit, type Provisioning, ProvisioningError } from '../provisioning/provisioning.ts'
+import { removeServer, saveServer } from '../provisioning/servers.ts'
+import { saveSettings } from '../provisioning/settings.ts'
+import { deactivateUser, saveUser, setConfiguredPassword } from '../provisioning/users.ts'
+import { idsManagedBy, type OwnedTable } from '../registry/ownership.ts'
+import { randomId } from '../secrets/ids.ts'
+import type { Random } from '../secrets/random.ts'
+import type { Queries } from '../store/tables.ts'
+import type { Config } from './config.ts'
+import { type FilePassword, preparePassword } from './passwords.ts'
+import { ConfigError } from './problems.ts'
+import { mentionsIn } from './references.ts'
+import type { ConfigData } from './schema.ts'
+
+interface Dependencies {
+  queries: Queries
+  provisioning: Provisioning
+  random: Random
+}
+
+type UserToSave = { user: UserDefinition; password: FilePassword }
+
+/** Makes the database match the file, in one transaction. Applying it again changes nothing. */
+export async function applyConfig(deps: Dependencies, config: Config): Promise<void> {
+  const { data, settings } = config
+  const prepare = async (user: UserDefinition) => {
+    return { user, password: await preparePassword(deps.queries, user) }
+  }
+  const users = await Promise.all(data.users.map(prepare))
+
+  try {
+    await deps.provisioning.edit(authorOf(config, deps.random), 'config', async (edit) => {
+      // What is named goes in before what names it, and comes out after.
+      const groups = groupNames(data)
+      for (const name of groups.values()) await saveGroup(edit, name)
+      for (const hook of data.hooks) await saveHook(edit, hook)
+      for (const id of await unlisted(edit, 'clients', data.clients)) await removeClient(edit, id)
+      await applyUsers(edit, users)
+      for (const client of data.clients) await saveClient(edit, client)
+      await applyServers(edit, data)
+      await removeUnnamed(edit, data, groups)
+      await saveSettings(edit, settings)
+    })
+  } catch (error) {
+    if (!(error instanceof ProvisioningError)) throw error
+    throw new ConfigError(config, [{ path: [], message: error.message }])
+  }
+}
+
+function authorOf({ name }: Config, random: Random): Author {
+  const actor = { type: 'SystemPrincipal', id: 'config', alternateId: name }
+  return {
+    actor: { ...actor, displayName: `${name} on ${hostname()}` },
+    origin: { requestId: randomId('request', random) },
+  }
+}
+
+/** Each group's first spelling, by its key. */
+function groupNames(data: ConfigData): Map<string, string> {
+  const mentioned = mentionsIn(data).filter((mention) => mention.kind === 'group')
+  const names = [...data.users.flatMap((user) => user.groups), ...mentioned.map(({ name }) => name)]
+  return new Map(names.toReversed().map((name) => [nameKey(name), name]))
+}
+
+async function applyUsers(edit: Edit, users: UserToSave[]): Promise<void> {
+  const leaving = new Set(await userIdsManagedBy(edit.tx, 'config'))
+  for (const { user: definition, password } of users) {
+    const user = await saveUser(edit, definition)
+    leaving.delete(user.id)
+    // Compared with what the file last said, so a password changed by other means stays.
+    const { configured } = await passwordHashesOf(edit.tx, user.id)
+    if (!(await password.isStoredAs(configured)))
+      await setConfiguredPassword(edit, user, password.hash)
+  }
+  for (const id of leaving) await deactivateUser(edit, id)
+}
+
+async function applyServers(
+  edit: Edit,
+  { authorizationServers: servers }: ConfigData,
+): Promise<void> {
+  for (const server of servers) await saveServer(edit, server)
+  for (const id of await unlisted(edit, 'authorization_servers', servers))
+    await removeServer(edit, id)
+}
+
+async function removeUnnamed(edit: Edit, data: ConfigData, groups: Map<string, string>) {
+  const hooks = data.hooks.map((hook) => ({ id: hookId(hook.name) }))
+  for (const id of await unlisted(edit, 'hooks', hooks)) await removeHook(edit, id)
+  for (const group of await groupsManagedBy(edit.tx, 'config')) {
+    if (!groups.has(nameKey(group.name))) await removeGroup(edit, group)
+  }
+}
+
+/** What an earlier file made, and this one no longer lists. */
+async function unlisted(
+  edit: Edit,
+  table: OwnedTable,
+  listed: { id: string }[],
+): Promise<string[]> {
+  const kept = new Set(listed.map(({ id }) => id))
+  return (await idsManagedBy(edit.tx, table, 'config')).filter((id) => !kept.has(id))
+}

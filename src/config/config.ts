@@ -1,0 +1,68 @@
+import { OperatorError } from '../logging/operator-error.ts'
+import { serverDefinition } from '../provisioning/definitions/server.ts'
+import type { Settings } from '../registry/installation.ts'
+import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
+import { isJsonObject } from '../store/json.ts'
+import { loadLogo } from './logo.ts'
+import { ConfigError, describeProblems, type Source } from './problems.ts'
+import { checkReferences } from './references.ts'
+import { type ConfigData, configSchema } from './schema.ts'
+import { describeIssue, toProblems } from './schema-problems.ts'
+import { type Environment, substituteVariables } from './variables.ts'
+import { findWarnings } from './warnings.ts'
+
+/** A configuration that has passed every check, with all defaults filled in. */
+export interface Config {
+  /** Where it came from, for messages and the audit log. */
+  name: string
+  data: ConfigData
+  settings: Settings
+  warnings: string[]
+}
+
+interface Context extends Source {
+  environment?: Environment
+  /** What a relative path is counted from. */
+  folder?: string
+}
+
+/** Throws a `ConfigError` that lists the mistakes. */
+export async function parseConfig(input: unknown, context: Context): Promise<Config> {
+  const substituted = substituteVariables(withoutEmptySections(input), context.environment ?? {})
+  if (substituted.problems.length > 0) throw new ConfigError(context, substituted.problems)
+
+  const parsed = configSchema.safeParse(substituted.value, { error: describeIssue })
+  if (!parsed.success) throw new ConfigError(context, toProblems(parsed.error.issues))
+  const { data } = parsed
+
+  const { errors, warnings } = checkReferences(data)
+  if (errors.length > 0) throw new ConfigError(context, errors)
+
+  if (!data.authorizationServers.some((server) => server.id === DEFAULT_SERVER_ID)) {
+    data.authorizationServers.push(serverDefinition.parse({ id: DEFAULT_SERVER_ID }))
+  }
+  return {
+    name: context.name,
+    data,
+    settings: await toSettings(data, context),
+    warnings: describeProblems(context, [...warnings, ...findWarnings(data)]),
+  }
+}
+
+// Only at the top: further down, a key with nothing under it could widen access by being ignored.
+function withoutEmptySections(input: unknown): unknown {
+  if (!isJsonObject(input)) return input
+  return Object.fromEntries(Object.entries(input).filter(([, value]) => value !== null))
+}
+
+async function toSettings(data: ConfigData, context: Context): Promise<Settings> {
+  const { organization, sessions, audit } = data
+  try {
+    const setting = organization.logo
+    const logo = setting === undefined ? undefined : await loadLogo(setting, context.folder ?? '.')
+    return { organization: { ...organization, logo }, sessions, audit, demo: false }
+  } catch (error) {
+    if (!(error instanceof OperatorError)) throw error
+    throw new ConfigError(context, [{ path: ['organization', 'logo'], message: error.message }])
+  }
+}

@@ -1,0 +1,15 @@
+import { statSync } from 'node:fs'
+import { readTextFile } from './small-file.ts'
+import type { Environment } from './variables.ts'
+
+const ENV_FILE = '.env'
+const MAX_ENV_BYTES = 1024 * 1024
+
+/** The process's variables, and under them those of a `.env` in the working folder. */
+export async function readEnvironment(): Promise<Environment> {
+  // Python projects keep a folder of this name.
+  const found = statSync(ENV_FILE, { throwIfNoEntry: false })
+  if (!found || found.isDirectory()) return { ...process.env }
+  const { parse } = await import('dotenv')
+  return { ...parse(await readTextFile(ENV_FILE, MAX_ENV_BYTES)), ...process.env }
+}

@@ -1,0 +1,34 @@
+import { passwordHashesOf } from '../directory/users.ts'
+import type { UserDefinition } from '../provisioning/definitions/user.ts'
+import { findDefinedUser } from '../provisioning/users.ts'
+import { hashPassword, verifyPassword } from '../secrets/passwords.ts'
+import type { Queries } from '../store/tables.ts'
+
+/** The hash of the password that the file gives a user; `null` when it gives none. */
+export interface FilePassword {
+  hash: string | null
+  /** Whether a stored hash is that of the same password. */
+  isStoredAs(stored: string | null): Promise<boolean>
+}
+
+/** Does the slow hashing ahead of the transaction, which then holds its lock only briefly. */
+export async function preparePassword(
+  queries: Queries,
+  user: UserDefinition,
+): Promise<FilePassword> {
+  const { password } = user
+  if (password === undefined) return { hash: null, isStoredAs: async (stored) => stored === null }
+
+  const known = await findDefinedUser(queries, user)
+  const seen = known ? (await passwordHashesOf(queries, known.id)).configured : null
+  const isUnchanged = seen !== null && (await verifyPassword(seen, password))
+  const hash = isUnchanged ? seen : await hashPassword(password)
+  return {
+    hash,
+    async isStoredAs(stored) {
+      if (stored === seen || stored === null) return stored === hash
+      // Another node applied a file in the meantime, with a salt of its own.
+      return verifyPassword(stored, password)
+    },
+  }
+}

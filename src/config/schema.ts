@@ -1,0 +1,83 @@
+import { z } from 'zod'
+import { nameKey } from '../directory/names.ts'
+import { clientDefinition } from '../provisioning/definitions/client.ts'
+import { duration, name, uniqueBy } from '../provisioning/definitions/fields.ts'
+import { hookDefinition } from '../provisioning/definitions/hook.ts'
+import { serverDefinition } from '../provisioning/definitions/server.ts'
+import { userDefinition } from '../provisioning/definitions/user.ts'
+import { DEFAULT_SETTINGS } from '../registry/installation.ts'
+import { DAY, HOUR, SECOND } from '../time/clock.ts'
+import { formatDuration } from '../time/duration.ts'
+
+const { organization, sessions, audit } = DEFAULT_SETTINGS
+
+const COLOR_HINT = 'Must be a colour such as "#2f5bd7", in quotes.'
+
+export const configSchema = z.strictObject({
+  $schema: z.string().optional().describe('For editors of JSON files. Grantor ignores it.'),
+  organization: z
+    .strictObject({
+      name: name.default(organization.name),
+      logo: z
+        .string()
+        .min(1)
+        .optional()
+        .describe('An https URL, or the path of an image file from the folder of this file.'),
+      color: z
+        .string({ error: COLOR_HINT })
+        .regex(/^#([0-9a-fA-F]{3}){1,2}$/, COLOR_HINT)
+        .transform((color) => color.replace(/^#(.)(.)(.)$/, '#$1$1$2$2$3$3'))
+        .default(organization.color),
+    })
+    .prefault({})
+    .describe('How the hosted pages look.'),
+  sessions: z
+    .strictObject({
+      lifetime: duration(SECOND, 365 * DAY).prefault(formatDuration(sessions.lifetime)),
+      idleTimeout: duration(SECOND, 365 * DAY).prefault(formatDuration(sessions.idleTimeout)),
+    })
+    .prefault({})
+    .describe('How long a browser stays signed in.'),
+  audit: z
+    .strictObject({
+      retention: duration(HOUR, 3650 * DAY).prefault(formatDuration(audit.retention)),
+      maxAnonymousEvents: z
+        .int()
+        .min(1)
+        .default(audit.maxAnonymousEvents)
+        .describe('How many failures of callers who proved nothing are kept.'),
+    })
+    .prefault({}),
+  users: z
+    .array(userDefinition)
+    .superRefine(uniqueBy('login', nameKey))
+    .superRefine(uniqueBy('id'))
+    .default([]),
+  clients: z.array(clientDefinition).superRefine(uniqueBy('id')).default([]),
+  hooks: z.array(hookDefinition).superRefine(uniqueBy('name')).default([]),
+  authorizationServers: z
+    .array(serverDefinition)
+    .superRefine(uniqueBy('id'))
+    .default([])
+    .describe('The server `default` exists even when it is not listed.'),
+})
+
+export type ConfigData = z.output<typeof configSchema>
+
+export function configJsonSchema(): z.core.JSONSchema.BaseSchema {
+  const schema = z.toJSONSchema(configSchema, {
+    target: 'draft-7',
+    io: 'input',
+    unrepresentable: 'any',
+    override: ({ jsonSchema }) => allowVariables(jsonSchema),
+  })
+  return { ...schema, title: 'grantor.yaml' }
+}
+
+// Any string may be a ${VARIABLE}, which an editor would otherwise mark as outside a list or pattern.
+function allowVariables(node: z.core.JSONSchema.BaseSchema): void {
+  if (node.type !== 'string' || !(node.enum || node.pattern)) return
+  node.anyOf = [node.enum ? { enum: node.enum } : { pattern: node.pattern }, { pattern: '\\$\\{' }]
+  delete node.enum
+  delete node.pattern
+}

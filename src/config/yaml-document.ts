@@ -1,0 +1,147 @@
+import {
+  type Document,
+  type ErrorCode,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  type Scalar,
+  visit,
+  type YAMLMap,
+} from 'yaml'
+import { nestsDeeperThan } from '../store/json.ts'
+import { ConfigError, type KeyPath, type Position, type Problem, type Source } from './problems.ts'
+
+const MAX_DEPTH = 32
+/** The yaml library's measure: the uses of an anchor, times the aliases inside it. */
+const MAX_ALIAS_COUNT = 1000
+const MAX_EXPANDED_BYTES = 16 * 1024 * 1024
+
+const QUOTE_IT = 'A value that starts with one of ! * & % @ ` | > or holds ": " needs quotes.'
+const TOO_DEEP = `The file is nested more than ${MAX_DEPTH} levels deep.`
+const TOO_MANY_ALIASES = 'The aliases in this file expand too far.'
+
+/** The library's own messages may quote the file, and so a secret. */
+const SYNTAX_HINTS: Partial<Record<ErrorCode, string>> = {
+  BAD_INDENT: 'Check the indentation, and that every bracket and quote above is closed.',
+  BAD_DQ_ESCAPE: 'In double quotes a backslash starts an escape. Use single quotes.',
+  BLOCK_AS_IMPLICIT_KEY: `Check the indentation. ${QUOTE_IT}`,
+  MISSING_CHAR: 'A quote, bracket, comma, colon or dash is missing.',
+  MULTILINE_IMPLICIT_KEY: 'A key needs a colon and a space after it.',
+  MULTIPLE_DOCS: 'The file must hold one document; remove the --- line.',
+  RESOURCE_EXHAUSTION: TOO_DEEP,
+  TAB_AS_INDENT: 'Indent with spaces, not tabs.',
+}
+
+/** Reads YAML, or JSON, into plain values that can be traced back to their lines. */
+export function readYaml(text: string, name: string): { value: unknown; source: Source } {
+  const lines = new LineCounter()
+  // Duplicates are found below: the library's check takes quadratic time.
+  const options = { lineCounter: lines, merge: true, prettyErrors: false, uniqueKeys: false }
+  const document = parseDocument(text, { ...options, resolveKnownTags: false, logLevel: 'error' })
+  const positionAt = (offset: number): Position => {
+    const { line, col } = lines.linePos(offset)
+    return { line, column: col }
+  }
+  const source: Source = { name, locate: (path) => positionAt(offsetOf(document, path)) }
+
+  const problems: Problem[] = []
+  const report = (offset: number, message: string) => {
+    problems.push({ path: [], message, position: positionAt(offset) })
+  }
+  // Later syntax errors mostly follow from the first.
+  const [first] = [...document.errors, ...document.warnings]
+  if (first) report(first.pos[0], `Not valid YAML or JSON. ${SYNTAX_HINTS[first.code] ?? QUOTE_IT}`)
+  else if (document.contents === null) report(0, 'The file is empty.')
+  else inspectNodes(document, report)
+  if (problems.length > 0) throw new ConfigError(source, problems)
+
+  return { value: expand(document, source), source }
+}
+
+type Report = (offset: number, message: string) => void
+
+function inspectNodes(document: Document, report: Report): void {
+  const anchors = new Set<string>()
+  let aliases = 0
+  visit(document, {
+    Node(_key, node, ancestors) {
+      const offset = node.range?.[0] ?? 0
+      if (isAlias(node) && !anchors.has(node.source)) report(offset, `Unknown alias. ${QUOTE_IT}`)
+      if (node.anchor) anchors.add(node.anchor)
+      if (isMap(node)) inspectKeys(node, report)
+      if (isScalar(node)) keepOddNumberAsText(node)
+
+      aliases += Number(isAlias(node))
+      // A mapping and its pair are two ancestors.
+      if (ancestors.length <= 2 * MAX_DEPTH && aliases <= MAX_ALIAS_COUNT) return undefined
+      report(offset, aliases > MAX_ALIAS_COUNT ? TOO_MANY_ALIASES : TOO_DEEP)
+      return visit.BREAK
+    },
+  })
+}
+
+function inspectKeys(map: YAMLMap, report: Report): void {
+  const seen = new Set<string>()
+  for (const { key } of map.items) {
+    const offset = (isNode(key) ? key : map).range?.[0] ?? 0
+    const name = isScalar(key) ? String(key.value) : undefined
+    if (name === undefined) report(offset, 'A key must be plain text.')
+    else if (name === '__proto__') report(offset, 'The key __proto__ is not allowed.')
+    else if (seen.has(name)) report(offset, `The key ${name} appears twice.`)
+    else seen.add(name)
+  }
+}
+
+// YAML reads the postcode 01234 and the phone number +15550100 as numbers, and so changes them.
+function keepOddNumberAsText(scalar: Scalar): void {
+  if (typeof scalar.value !== 'number' || scalar.source === undefined) return
+  if (!/^-?(0|[1-9]\d{0,14})(\.\d+)?$/.test(scalar.source)) scalar.value = scalar.source
+}
+
+function expand(document: Document, source: Source): unknown {
+  const refuse = (message: string) => new ConfigError(source, [{ path: [], message }])
+  let value: unknown
+  try {
+    value = document.toJS({ maxAliasCount: MAX_ALIAS_COUNT })
+  } catch (error) {
+    const isBomb = error instanceof ReferenceError || error instanceof RangeError
+    throw refuse(isBomb ? TOO_MANY_ALIASES : 'What follows << must be a mapping, or its alias.')
+  }
+  if (weightOf(value, MAX_EXPANDED_BYTES, MAX_DEPTH + 1) > MAX_EXPANDED_BYTES)
+    throw refuse(TOO_MANY_ALIASES)
+  if (nestsDeeperThan(value, MAX_DEPTH)) throw refuse(TOO_DEEP)
+  return value
+}
+
+/** About the bytes that a value takes once its aliases are copies. It stops counting past `limit`. */
+function weightOf(value: unknown, limit: number, levels: number): number {
+  if (typeof value === 'string') return 16 + value.length
+  let weight = 16
+  if (typeof value !== 'object' || value === null || levels === 0) return weight
+  for (const child of Object.values(value)) {
+    if (weight > limit) break
+    weight += weightOf(child, limit - weight, levels - 1)
+  }
+  return weight
+}
+
+/** Where the key at `path` is, or else the nearest one above it. */
+function offsetOf(document: Document, path: KeyPath): number {
+  let node: unknown = document.contents
+  let offset = 0
+  for (const step of path) {
+    if (isAlias(node)) node = node.resolve(document)
+    const pair =
+      isMap(node) && node.items.find(({ key }) => isScalar(key) && String(key.value) === step)
+    const item = isSeq(node) && typeof step === 'number' ? node.items[step] : undefined
+    const found = pair ? pair.key : item
+    if (!isNode(found)) break
+    offset = found.range?.[0] ?? offset
+    node = pair ? pair.value : item
+  }
+  return offset
+}
