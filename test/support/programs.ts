@@ -1,0 +1,40 @@
+import { existsSync, readdirSync, realpathSync } from 'node:fs'
+import { delimiter, dirname, join } from 'node:path'
+
+const PATH = (process.env.PATH ?? '').split(delimiter)
+
+function find(folders, names) {
+  const candidates = names.flatMap((name) => folders.map((folder) => join(folder, name)))
+  return candidates.find((file) => existsSync(file))
+}
+
+function findPostgres() {
+  // Debian keeps the server's programs off the PATH.
+  const debian = '/usr/lib/postgresql'
+  const versions = existsSync(debian) ? readdirSync(debian).sort().reverse() : []
+  const usual = [...PATH, ...versions.map((version) => join(debian, version, 'bin'))]
+  const postgres = find(process.env.POSTGRES_BIN ? [process.env.POSTGRES_BIN] : usual, ['postgres'])
+  return postgres && dirname(realpathSync(postgres))
+}
+
+function findChromium() {
+  const chosen = process.env.CHROMIUM_BIN
+  if (chosen) return existsSync(chosen) ? chosen : undefined
+  const macOs = ['Chromium', 'Google Chrome'].map(
+    (app) => `/Applications/${app}.app/Contents/MacOS`,
+  )
+  const names = ['chromium', 'chromium-browser', 'google-chrome', 'Chromium', 'Google Chrome']
+  return find([...PATH, ...macOs], names)
+}
+
+export const postgresFolder = findPostgres()
+export const chromiumPath = findChromium()
+
+export const leftOut = [
+  !postgresFolder &&
+    'the PostgreSQL suite. Install PostgreSQL (apt install postgresql, brew install postgresql), ' +
+      'or set POSTGRES_BIN to the folder that holds postgres and initdb.',
+  !chromiumPath &&
+    'the Chromium suite. Install Chromium or Chrome (apt install chromium), ' +
+      'or set CHROMIUM_BIN to the program.',
+].filter(Boolean)

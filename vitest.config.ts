@@ -1,0 +1,34 @@
+import { defineConfig } from 'vitest/config'
+import { chromiumPath, postgresFolder } from './test/support/programs.ts'
+
+const BROWSER = 'test/browser/**'
+const INSTALL = 'test/install/**'
+/** These touch no database, so once is enough. */
+const WITHOUT_STORAGE = ['test/policy/expression/**', 'test/config/file/**']
+
+const project = (name: string, test: object) => ({
+  extends: true as const,
+  test: { name, ...test },
+})
+
+const sqlite = project('sqlite', { include: ['test/**/*.test.ts'], exclude: [BROWSER, INSTALL] })
+const postgres = project('postgres', {
+  include: ['test/**/*.test.ts'],
+  exclude: [BROWSER, INSTALL, ...WITHOUT_STORAGE],
+  globalSetup: 'test/support/postgres-cluster.ts',
+})
+const chromium = project('chromium', { include: [`${BROWSER}/*.test.ts`] })
+
+export default defineConfig({
+  test: {
+    projects: [sqlite, ...(postgresFolder ? [postgres] : []), ...(chromiumPath ? [chromium] : [])],
+    reporters: ['default', './test/support/left-out-reporter.ts'],
+    // Otherwise Vitest empties stylesheets, and the pages would be tested without theirs.
+    css: true,
+    isolate: false,
+    maxWorkers: '100%',
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    expect: { requireAssertions: true, poll: { timeout: 20_000 } },
+  },
+})
