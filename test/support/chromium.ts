@@ -1,0 +1,78 @@
+import axe from 'axe-core'
+import { chromium } from 'playwright-core'
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
+import { chromiumPath } from './programs.ts'
+
+const OFFLINE = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--no-proxy-server',
+  // Names under .test stand for other sites, and lead to this machine. No other name resolves.
+  '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1',
+]
+
+/** One Chromium for all the tests of a file. */
+export function useChromium() {
+  let browser
+  beforeAll(async () => {
+    browser = await chromium.launch({ executablePath: chromiumPath, args: OFFLINE })
+  })
+  afterAll(() => browser?.close())
+
+  return {
+    /**
+     * A tab with cookies of its own, for one test. `options` go to Playwright's `newContext`.
+     * Script errors and CSP violations collect in `page.problems`; one left there fails the test.
+     */
+    async newPage(options = {}) {
+      const context = await browser.newContext(options)
+      const problems = []
+      context.on('weberror', (event) => problems.push(event.error().message))
+      context.on('console', (message) => {
+        if (isProblem(message)) problems.push(message.text())
+      })
+      onTestFinished(async () => {
+        await context.close()
+        expect(problems).toEqual([])
+      })
+      return Object.assign(await context.newPage(), { problems })
+    },
+  }
+}
+
+// Chromium also logs each 4xx status as an error, and a refusal is meant to have one.
+function isProblem(message) {
+  return message.type() === 'error' && !/responded with a status of 4\d\d/.test(message.text())
+}
+
+/** Fills in and sends the sign-in form, finding its parts as a person would. */
+export async function signIn(page, { login, password }) {
+  await page.getByLabel('Username').fill(login)
+  await page.getByLabel('Password', { exact: true }).fill(password)
+  await press(page, 'Sign in')
+}
+
+/** Presses a button that leads to another page, and waits for that page. */
+export async function press(page, name) {
+  const button = page.getByRole('button', { name, exact: true })
+  await Promise.all([page.waitForEvent('load'), button.click()])
+}
+
+/** What axe-core finds wrong with the page as it stands, one line for each element. */
+export async function accessibilityViolations(page) {
+  // Evaluated, since the page's content security policy would refuse a script tag.
+  if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(axe.source)
+  const { violations } = await page.evaluate(() => window.axe.run())
+  return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}`))
+}
+
+export function scrollsSideways(page) {
+  return page.evaluate(() => {
+    const { scrollWidth, clientWidth } = document.documentElement
+    return scrollWidth > clientWidth
+  })
+}
