@@ -17,7 +17,7 @@ import type { Random } from '../secrets/random.ts'
 import type { Queries } from '../store/tables.ts'
 import type { Config } from './config.ts'
 import { type FilePassword, preparePassword } from './passwords.ts'
-import { ConfigError } from './problems.ts'
+import { ConfigError, type KeyPath } from './problems.ts'
 import { mentionsIn } from './references.ts'
 import type { ConfigData } from './schema.ts'
 
@@ -27,32 +27,38 @@ interface Dependencies {
   random: Random
 }
 
-type UserToSave = { user: UserDefinition; password: FilePassword }
+type UserToSave = { user: UserDefinition; password: FilePassword; path: KeyPath }
 
 /** Makes the database match the file, in one transaction. Applying it again changes nothing. */
 export async function applyConfig(deps: Dependencies, config: Config): Promise<void> {
   const { data, settings } = config
-  const prepare = async (user: UserDefinition) => {
-    return { user, password: await preparePassword(deps.queries, user) }
+  const prepare = async (user: UserDefinition, index: number) => {
+    return { user, password: await preparePassword(deps.queries, user), path: ['users', index] }
   }
   const users = await Promise.all(data.users.map(prepare))
 
-  try {
-    await deps.provisioning.edit(authorOf(config, deps.random), 'config', async (edit) => {
-      // What is named goes in before what names it, and comes out after.
-      const groups = groupNames(data)
-      for (const name of groups.values()) await saveGroup(edit, name)
-      for (const hook of data.hooks) await saveHook(edit, hook)
-      for (const id of await unlisted(edit, 'clients', data.clients)) await removeClient(edit, id)
-      await applyUsers(edit, users)
-      for (const client of data.clients) await saveClient(edit, client)
-      await applyServers(edit, data)
-      await removeUnnamed(edit, data, groups)
-      await saveSettings(edit, settings)
-    })
-  } catch (error) {
+  const applying = deps.provisioning.edit(authorOf(config, deps.random), 'config', async (edit) => {
+    // What is named goes in before what names it, and comes out after.
+    const groups = groupNames(data)
+    for (const name of groups.values()) await saveGroup(edit, name)
+    for (const hook of data.hooks) await saveHook(edit, hook)
+    for (const id of await unlisted(edit, 'clients', data.clients)) await removeClient(edit, id)
+    await applyUsers(edit, config, users)
+    for (const [index, client] of data.clients.entries()) {
+      await saveClient(edit, client).catch(blame(config, ['clients', index]))
+    }
+    await applyServers(edit, data)
+    await removeUnnamed(edit, data, groups)
+    await saveSettings(edit, settings)
+  })
+  await applying.catch(blame(config, []))
+}
+
+/** Turns a clash with the stored data into a mistake at a place in the file. */
+function blame(config: Config, path: KeyPath) {
+  return (error: unknown): never => {
     if (!(error instanceof ProvisioningError)) throw error
-    throw new ConfigError(config, [{ path: [], message: error.message }])
+    throw new ConfigError(config, [{ path, message: error.message }])
   }
 }
 
@@ -71,10 +77,13 @@ function groupNames(data: ConfigData): Map<string, string> {
   return new Map(names.toReversed().map((name) => [nameKey(name), name]))
 }
 
-async function applyUsers(edit: Edit, users: UserToSave[]): Promise<void> {
+async function applyUsers(edit: Edit, config: Config, users: UserToSave[]): Promise<void> {
   const leaving = new Set(await userIdsManagedBy(edit.tx, 'config'))
-  for (const { user: definition, password } of users) {
-    const user = await saveUser(edit, definition)
+  // Renames come first, or whoever takes over a login would be mistaken for its last holder.
+  const withId = users.filter(({ user }) => user.id !== undefined)
+  const withoutId = users.filter(({ user }) => user.id === undefined)
+  for (const { user: definition, password, path } of [...withId, ...withoutId]) {
+    const user = await saveUser(edit, definition).catch(blame(config, path))
     leaving.delete(user.id)
     // Compared with what the file last said, so a password changed by other means stays.
     const { configured } = await passwordHashesOf(edit.tx, user.id)

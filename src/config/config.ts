@@ -12,9 +12,7 @@ import { type Environment, substituteVariables } from './variables.ts'
 import { findWarnings } from './warnings.ts'
 
 /** A configuration that has passed every check, with all defaults filled in. */
-export interface Config {
-  /** Where it came from, for messages and the audit log. */
-  name: string
+export interface Config extends Source {
   data: ConfigData
   settings: Settings
   warnings: string[]
@@ -43,6 +41,7 @@ export async function parseConfig(input: unknown, context: Context): Promise<Con
   }
   return {
     name: context.name,
+    locate: context.locate,
     data,
     settings: await toSettings(data, context),
     warnings: describeProblems(context, [...warnings, ...findWarnings(data)]),

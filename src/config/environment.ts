@@ -13,3 +13,9 @@ export async function readEnvironment(): Promise<Environment> {
   const { parse } = await import('dotenv')
   return { ...parse(await readTextFile(ENV_FILE, MAX_ENV_BYTES)), ...process.env }
 }
+
+/** When the `.env` was last written, or 0 if there is none. */
+export function envFileTime(): number {
+  const found = statSync(ENV_FILE, { throwIfNoEntry: false })
+  return found?.isFile() ? found.mtimeMs : 0
+}

@@ -39,9 +39,10 @@ export function describeIssue(issue: z.core.$ZodRawIssue): string | undefined {
 }
 
 export function toProblems(issues: z.core.$ZodIssue[]): Problem[] {
-  const schema = configJsonSchema()
+  let schema: JsonSchema | undefined
   return issues.flatMap((issue) => {
     if (issue.code !== 'unrecognized_keys') return { path: issue.path, message: issue.message }
+    schema ??= configJsonSchema()
     const known = keysAt(schema, issue.path)
     return issue.keys.map((key) => {
       const hint = didYouMean(key, known) || ` The keys here are ${list(known)}.`
@@ -51,7 +52,8 @@ export function toProblems(issues: z.core.$ZodIssue[]): Problem[] {
 }
 
 function describeChoice(input: unknown, choices: string[]): string {
-  if (typeof input !== 'string') return `Must be one of ${list(choices)}.`
+  // Text with spaces may have swallowed the next line, and with it a secret.
+  if (typeof input !== 'string' || /\s/.test(input)) return `Must be one of ${list(choices)}.`
   // A grant type's URN is often given by its last part.
   const inFull = choices.find((choice) => choice.endsWith(`:${input}`))
   const hint = didYouMean(inFull ?? input, choices) || ` Use one of ${list(choices)}.`

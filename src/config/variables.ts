@@ -4,7 +4,7 @@ import type { KeyPath, Problem } from './problems.ts'
 
 export type Environment = Record<string, string | undefined>
 
-const REFERENCE = /\$\$\{|\$\{(?:([A-Za-z_]\w*)(?::-([^}]{0,4096}))?\})?/g
+const REFERENCE = /\$\$\{|\$\{(?:([A-Za-z_]\w*)(?::-((?:(?!\$\{)[^}]){0,4096}))?\})?/g
 
 /** Replaces `${NAME}` and `${NAME:-fallback}` in every string. What is put in stays text. */
 export function substituteVariables(root: unknown, environment: Environment) {

@@ -2,13 +2,14 @@ import type { Logger } from '../logging/logger.ts'
 import { messageOf, OperatorError } from '../logging/operator-error.ts'
 import { type Repeating, repeat } from '../time/repeat.ts'
 import type { Config } from './config.ts'
+import { envFileTime } from './environment.ts'
 import { parseConfigText, readConfigText } from './file.ts'
 
 const POLL_PAUSE = 150
 
 /**
- * Applies the file whenever its text changes. It polls, since that survives editors that save by
- * renaming and folders shared into containers.
+ * Applies the file whenever it or the `.env` changes. It polls, since that survives editors that
+ * save by renaming and folders shared into containers.
  */
 export function watchConfigFile(
   file: { path: string; appliedText: string },
@@ -16,12 +17,13 @@ export function watchConfigFile(
   logger: Logger,
 ): Repeating {
   const { path } = file
-  let handled = file.appliedText
+  const stateOf = (text: string) => `${envFileTime()} ${text}`
+  let handled = stateOf(file.appliedText)
   let previous = handled
 
   const check = async () => {
     const reading = readConfigText(path)
-    const current = await reading.catch(messageOf)
+    const current = stateOf(await reading.catch(messageOf))
     // Only what two polls in a row have seen, so that a half-written file is not applied.
     const hasSettled = current === previous
     previous = current

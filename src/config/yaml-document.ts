@@ -1,6 +1,5 @@
 import {
   type Document,
-  type ErrorCode,
   isAlias,
   isMap,
   isNode,
@@ -14,34 +13,28 @@ import {
 } from 'yaml'
 import { nestsDeeperThan } from '../store/json.ts'
 import { ConfigError, type KeyPath, type Position, type Problem, type Source } from './problems.ts'
+import { describeSyntaxError, QUOTE_IT } from './syntax-hints.ts'
 
 const MAX_DEPTH = 32
 /** The yaml library's measure: the uses of an anchor, times the aliases inside it. */
 const MAX_ALIAS_COUNT = 1000
 const MAX_EXPANDED_BYTES = 16 * 1024 * 1024
 
-const QUOTE_IT = 'A value that starts with one of ! * & % @ ` | > or holds ": " needs quotes.'
+const NO_COLON = 'A key needs a colon and a space after it. A value with a comma needs quotes.'
 const TOO_DEEP = `The file is nested more than ${MAX_DEPTH} levels deep.`
 const TOO_MANY_ALIASES = 'The aliases in this file expand too far.'
-
-/** The library's own messages may quote the file, and so a secret. */
-const SYNTAX_HINTS: Partial<Record<ErrorCode, string>> = {
-  BAD_INDENT: 'Check the indentation, and that every bracket and quote above is closed.',
-  BAD_DQ_ESCAPE: 'In double quotes a backslash starts an escape. Use single quotes.',
-  BLOCK_AS_IMPLICIT_KEY: `Check the indentation. ${QUOTE_IT}`,
-  MISSING_CHAR: 'A quote, bracket, comma, colon or dash is missing.',
-  MULTILINE_IMPLICIT_KEY: 'A key needs a colon and a space after it.',
-  MULTIPLE_DOCS: 'The file must hold one document; remove the --- line.',
-  RESOURCE_EXHAUSTION: TOO_DEEP,
-  TAB_AS_INDENT: 'Indent with spaces, not tabs.',
-}
 
 /** Reads YAML, or JSON, into plain values that can be traced back to their lines. */
 export function readYaml(text: string, name: string): { value: unknown; source: Source } {
   const lines = new LineCounter()
   // Duplicates are found below: the library's check takes quadratic time.
   const options = { lineCounter: lines, merge: true, prettyErrors: false, uniqueKeys: false }
-  const document = parseDocument(text, { ...options, resolveKnownTags: false, logLevel: 'error' })
+  const document = parseDocument(text, {
+    ...options,
+    schema: 'core',
+    resolveKnownTags: false,
+    logLevel: 'error',
+  })
   const positionAt = (offset: number): Position => {
     const { line, col } = lines.linePos(offset)
     return { line, column: col }
@@ -54,7 +47,8 @@ export function readYaml(text: string, name: string): { value: unknown; source: 
   }
   // Later syntax errors mostly follow from the first.
   const [first] = [...document.errors, ...document.warnings]
-  if (first) report(first.pos[0], `Not valid YAML or JSON. ${SYNTAX_HINTS[first.code] ?? QUOTE_IT}`)
+  if (first?.code === 'RESOURCE_EXHAUSTION') report(first.pos[0], TOO_DEEP)
+  else if (first) report(first.pos[0], describeSyntaxError(first, text))
   else if (document.contents === null) report(0, 'The file is empty.')
   else inspectNodes(document, report)
   if (problems.length > 0) throw new ConfigError(source, problems)
@@ -86,10 +80,12 @@ function inspectNodes(document: Document, report: Report): void {
 
 function inspectKeys(map: YAMLMap, report: Report): void {
   const seen = new Set<string>()
-  for (const { key } of map.items) {
+  for (const { key, value } of map.items) {
     const offset = (isNode(key) ? key : map).range?.[0] ?? 0
     const name = isScalar(key) ? String(key.value) : undefined
     if (name === undefined) report(offset, 'A key must be plain text.')
+    // Not named, since in { password: a,b } and { password:a } the key is part of a secret.
+    else if (value === null) report(offset, NO_COLON)
     else if (name === '__proto__') report(offset, 'The key __proto__ is not allowed.')
     else if (seen.has(name)) report(offset, `The key ${name} appears twice.`)
     else seen.add(name)

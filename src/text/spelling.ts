@@ -26,5 +26,5 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
 
 // Letter case and separators are the commonest slips: redirect_uris for redirectUris.
 function simplify(word: string): string {
-  return word.toLowerCase().replaceAll(/[-_ ]/g, '')
+  return word.normalize('NFKC').toLowerCase().replaceAll(/[-_ ]/g, '')
 }

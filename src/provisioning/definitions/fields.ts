@@ -29,7 +29,10 @@ export const name = z
   .trim()
   .min(1)
   .max(255)
-  .refine((text) => !/\p{Cc}/u.test(text), 'Must not hold line breaks or control characters.')
+  .refine(
+    (text) => !/[\p{Cc}\p{Cs}]/u.test(text),
+    'Must not hold line breaks or control characters.',
+  )
 
 export const secret = z.string().min(1).max(1024)
 
