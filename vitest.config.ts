@@ -4,7 +4,13 @@ import { chromiumPath, postgresFolder } from './test/support/programs.ts'
 const BROWSER = 'test/browser/**'
 const INSTALL = 'test/install/**'
 /** These touch no database, so once is enough. */
-const WITHOUT_STORAGE = ['test/policy/expression/**', 'test/config/file/**']
+const WITHOUT_STORAGE = [
+  'test/cli/commands/{config,dev,init}.test.ts',
+  'test/cli/{options,storage}.test.ts',
+  'test/store/sqlite.test.ts',
+  'test/policy/expression/**',
+  'test/config/file/**',
+]
 
 const project = (name: string, test: object) => ({
   extends: true as const,

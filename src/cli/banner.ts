@@ -41,7 +41,10 @@ function clientRows({ data, settings }: Config): string[][] {
 }
 
 function tokenSection(url: string, { data, settings }: Config): string | undefined {
-  const client = data.clients.find(({ grantTypes }) => grantTypes.includes('client_credentials'))
+  const client = data.clients.find(({ status, authMethod, grantTypes }) => {
+    const takesBasic = authMethod === undefined || authMethod === 'client_secret_basic'
+    return status === 'active' && takesBasic && grantTypes.includes('client_credentials')
+  })
   const server = data.authorizationServers.find(({ id }) => id === DEFAULT_SERVER_ID)
   const scope = server?.scopes.find(
     ({ name, consent }) => consent !== 'required' && !isBuiltInScope(name),

@@ -11,6 +11,10 @@ const DATABASE_FILE = 'grantor.db'
 const SECRET_FILE = 'master-secret'
 const MIN_SECRET_LENGTH = 32
 
+const POSTGRES_URL = /^postgres(ql)?:\/\//
+/** An @ after the host has ended: the rest of the password would be shown as the database's name. */
+const PASSWORD_CUT_SHORT = /^\w+:\/\/[^/#?]*[/#][^?]*@/
+
 export interface StorageOptions {
   data?: string
   databaseUrl?: string
@@ -69,10 +73,18 @@ export async function readMasterSecret({ data, databaseUrl }: StorageOptions): P
 }
 
 function locate({ data = DEFAULT_FOLDER, databaseUrl }: StorageOptions): DatabaseLocation {
-  if (databaseUrl === undefined) return { kind: 'sqlite', file: join(data, DATABASE_FILE) }
-  // Checked here and not by the option's parser, whose message would repeat the password.
-  if (/^postgres(ql)?:\/\//.test(databaseUrl)) return { kind: 'postgres', url: databaseUrl }
-  throw new OperatorError('--database-url must start with postgres://. For SQLite, use --data.')
+  // Checked here and not by the options' parsers, whose messages would repeat the password.
+  if (databaseUrl === undefined) {
+    if (!POSTGRES_URL.test(data)) return { kind: 'sqlite', file: join(data, DATABASE_FILE) }
+    throw new OperatorError('--data names a folder. For PostgreSQL, use --database-url.')
+  }
+  if (!POSTGRES_URL.test(databaseUrl)) {
+    throw new OperatorError('--database-url must start with postgres://. For SQLite, use --data.')
+  }
+  if (PASSWORD_CUT_SHORT.test(databaseUrl)) {
+    throw new OperatorError('Percent-encode the password in --database-url: / is %2F, # is %23.')
+  }
+  return { kind: 'postgres', url: databaseUrl }
 }
 
 // Written aside and then linked: the file appears whole, and the first of two starts wins.

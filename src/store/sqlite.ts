@@ -1,4 +1,5 @@
-import { closeSync, openSync } from 'node:fs'
+import { closeSync, existsSync, openSync } from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { DatabaseSync } from '@photostructure/sqlite'
 import {
   CompiledQuery,
@@ -13,9 +14,13 @@ import {
 import { LRUCache } from 'lru-cache'
 import { SECOND } from '../time/clock.ts'
 
+const LOCK_WAIT = 5 * SECOND
+const RETRY_PAUSE = 20
+const SQLITE_BUSY = 5
+
 /** Without a file, the database lives in memory. */
 export function sqliteDialect(file: string | undefined): Dialect {
-  const config = { database: async () => openSqlite(file) }
+  const config = { database: () => openSqlite(file) }
   return new (class extends SqliteDialect {
     override createDriver(): Driver {
       return new ImmediateDriver(config)
@@ -30,11 +35,13 @@ class ImmediateDriver extends SqliteDriver {
   }
 }
 
-function openSqlite(file: string | undefined): SqliteDatabase {
-  // SQLite gives its WAL and shared-memory files the mode of this one.
-  if (file) closeSync(openSync(file, 'a', 0o600))
-  const database = new DatabaseSync(file ?? ':memory:', { timeout: 5 * SECOND })
-  database.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on')
+async function openSqlite(file: string | undefined): Promise<SqliteDatabase> {
+  // SQLite gives its WAL and shared-memory files the mode of this one. A file that exists is left
+  // alone, since closing it would drop every lock that this process holds on it.
+  if (file && !existsSync(file)) closeSync(openSync(file, 'a', 0o600))
+  const database = new DatabaseSync(file ?? ':memory:', { timeout: LOCK_WAIT })
+  await enterWalMode(database)
+  database.exec('pragma synchronous = full; pragma foreign_keys = on')
 
   const statements = new LRUCache<string, SqliteStatement>({
     max: 300,
@@ -49,4 +56,18 @@ function openSqlite(file: string | undefined): SqliteDatabase {
     },
   })
   return { prepare: (text) => statements.memo(text), close: () => database.close() }
+}
+
+// SQLite doesn't wait for this one lock, so two processes that start together would clash.
+async function enterWalMode(database: { exec(sql: string): void }): Promise<void> {
+  const deadline = performance.now() + LOCK_WAIT
+  while (true) {
+    try {
+      return database.exec('pragma journal_mode = wal')
+    } catch (error) {
+      const isBusy = error instanceof Error && 'errcode' in error && error.errcode === SQLITE_BUSY
+      if (!isBusy || performance.now() > deadline) throw error
+      await sleep(RETRY_PAUSE)
+    }
+  }
 }

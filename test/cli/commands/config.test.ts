@@ -1,0 +1,22 @@
+import { expect, test } from 'vitest'
+import { run, workingFolder } from '../../support/command.ts'
+import { EXAMPLE_FILE } from '../../support/example.ts'
+import { refusalOf } from '../refusal.ts'
+
+test('`config check` passes a sound file, and warns of what has no effect', async () => {
+  const { code, stdout, stderr } = await run(['config', 'check', '--config', EXAMPLE_FILE])
+  expect(stdout).toBe(`${EXAMPLE_FILE} is valid: 3 users, 5 clients, 3 authorization servers.\n`)
+  expect(stderr).toMatch(/^warning: .+:\d+:\d+: users\[2\]\.totpSecret: Has no effect/m)
+  expect(code).toBe(0)
+})
+
+test('`config check` finds the file of the working folder, and fails at a mistake', async () => {
+  const cwd = workingFolder({ 'grantor.yml': 'users:\n  - login: ada\n    grups: []\n' })
+  expect(await refusalOf(['config', 'check'], { cwd })).toBe(
+    'grantor.yml:3:5: users[0].grups: Unknown key. Did you mean "groups"?\n',
+  )
+})
+
+test('`config check` without a file says how to get one', async () => {
+  expect(await refusalOf(['config', 'check'])).toContain('grantor init')
+})

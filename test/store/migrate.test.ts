@@ -1,0 +1,58 @@
+import { sql } from 'kysely'
+import { expect, test } from 'vitest'
+import { migrate, requireCurrentSchema } from '../../src/store/migrate.ts'
+import { core } from '../../src/store/migrations/001-core.ts'
+import { dumpTables } from '../support/dump.ts'
+import { ADA } from '../support/example.ts'
+import { startGrantor } from '../support/grantor.ts'
+import { emptyDatabase } from './open.ts'
+
+async function execute({ queries }, ...statements) {
+  for (const statement of statements) await sql.raw(statement).execute(queries)
+}
+
+function createVersionOne(database) {
+  return execute(
+    database,
+    'create table schema_migrations (version integer primary key)',
+    ...core(),
+    'insert into schema_migrations values (1)',
+    `insert into users (id, login, login_key, status, profile, email_verified, managed_by,
+       created_at, updated_at)
+     values ('old-id', '${ADA.login}', '${ADA.login}', 'ACTIVE', '{}', 1, 'config',
+       1700000000000, 1700000000000)`,
+  )
+}
+
+test('an empty database gets the schema, and a second run changes nothing', async () => {
+  const database = await (await emptyDatabase()).open()
+  await expect(requireCurrentSchema(database)).rejects.toThrow('holds no Grantor data')
+  await migrate(database)
+  await requireCurrentSchema(database)
+  const before = await dumpTables(database.queries)
+  await migrate(database)
+  expect(await dumpTables(database.queries)).toEqual(before)
+})
+
+test('a database of version 1 is upgraded at the start, and keeps its data', async () => {
+  const { open, location } = await emptyDatabase()
+  const database = await open()
+  await createVersionOne(database)
+  await expect(requireCurrentSchema(database)).rejects.toThrow('from an older release')
+
+  const grantor = await startGrantor(undefined, { location })
+  const { access_token } = await grantor.at().tokens()
+  expect((await grantor.at().userinfo(access_token)).body.sub).toBe('old-id')
+  expect(await grantor.events({ userId: 'old-id' })).not.toEqual([])
+  const { users } = await dumpTables(database.queries)
+  expect(users.find(({ id }) => id === 'old-id').created_at).toBe(1_700_000_000_000)
+})
+
+test('an upgrade that fails half way leaves the database as it was', async () => {
+  const database = await (await emptyDatabase()).open()
+  await createVersionOne(database)
+  await execute(database, 'create table hooks (of_another_program text)')
+  const before = await dumpTables(database.queries)
+  await expect(migrate(database)).rejects.toThrow(/hooks.* already exists/)
+  expect(await dumpTables(database.queries)).toEqual(before)
+})

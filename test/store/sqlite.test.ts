@@ -1,0 +1,31 @@
+import { join } from 'node:path'
+import { DatabaseSync } from '@photostructure/sqlite'
+import { sql } from 'kysely'
+import { expect, onTestFinished, test } from 'vitest'
+import { quietLogger } from '../../src/cli/quiet-logger.ts'
+import { Database } from '../../src/store/database.ts'
+import { workingFolder } from '../support/command.ts'
+
+async function open(file) {
+  const database = await Database.open({ kind: 'sqlite', file }, quietLogger)
+  onTestFinished(() => database.close())
+  return async (name) =>
+    Object.values((await sql.raw(`pragma ${name}`).execute(database.queries)).rows[0])[0]
+}
+
+test('SQLite runs in WAL mode, syncs fully and checks foreign keys', async () => {
+  const pragma = await open(join(workingFolder(), 'grantor.db'))
+  const FULL = 2
+  expect(await pragma('journal_mode')).toBe('wal')
+  expect(await pragma('synchronous')).toBe(FULL)
+  expect(await pragma('foreign_keys')).toBe(1)
+})
+
+test('opening waits for another node that is just creating the file', async () => {
+  const file = join(workingFolder(), 'grantor.db')
+  const other = new DatabaseSync(file)
+  other.exec('begin immediate')
+  setTimeout(() => other.close(), 200)
+  const pragma = await open(file)
+  expect(await pragma('journal_mode')).toBe('wal')
+})

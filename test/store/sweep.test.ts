@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest'
+import { SWEEP_BATCH } from '../../src/store/sweep.ts'
+import { dumpTables } from '../support/dump.ts'
+import { WEB_APP } from '../support/example.ts'
+import { useGrantor } from '../support/grantor.ts'
+import { UserAgent } from '../support/user-agent.ts'
+
+const EXPIRING = [
+  'sessions',
+  'sign_in_attempts',
+  'guess_counters',
+  'grants',
+  'authorization_codes',
+  'refresh_tokens',
+  'revoked_tokens',
+]
+
+const grantor = useGrantor()
+
+async function tablesWithRows() {
+  const dump = await dumpTables(grantor.queries)
+  return EXPIRING.filter((name) => dump[name].length > 0)
+}
+
+test('a sweep keeps what is live, and in time leaves nothing of abandoned flows', async () => {
+  const server = grantor.at()
+  const tokens = await server.tokens({ scope: 'openid offline_access' })
+  await server.post('revoke', WEB_APP, { token: tokens.access_token })
+  const stranger = new UserAgent()
+  const page = await stranger.open(server.authorizeUrl(WEB_APP))
+  await stranger.signIn(page, { login: 'nobody', password: 'wrong' })
+
+  await grantor.sweep()
+  expect(await tablesWithRows()).toEqual(EXPIRING)
+
+  grantor.advance('400d')
+  await grantor.sweep()
+  expect(await tablesWithRows()).toEqual([])
+})
+
+test('a sweep goes on past one batch', async () => {
+  const row = (_, index) => ({ jti: `token-${index}`, expires_at: grantor.now() - 1 })
+  const rows = Array.from({ length: 2 * SWEEP_BATCH + 1 }, row)
+  await grantor.queries.insertInto('revoked_tokens').values(rows).execute()
+  await grantor.sweep()
+  expect(await tablesWithRows()).toEqual([])
+})
