@@ -1,10 +1,11 @@
-import stylesheet from './pages.css?raw'
+import forms from './forms.css?raw'
+import pages from './pages.css?raw'
 
 /** The stylesheet in the operator's colour, with text on it that stays readable. */
 export function themedStylesheet(color: string): string {
   // Black and white have the same contrast with a colour of this luminance.
   const onBrand = luminance(color) > 0.179 ? '#000' : '#fff'
-  return `:root{--brand:${color};--on-brand:${onBrand}}${stylesheet}`
+  return `:root{--brand:${color};--on-brand:${onBrand}}${pages}${forms}`
 }
 
 /** WCAG 2's relative luminance of `#rrggbb`. */

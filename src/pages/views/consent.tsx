@@ -1,6 +1,7 @@
 import type { Scope } from '../../registry/scopes.ts'
 import { PATHS } from '../paths.ts'
-import { Heading, Name, type View } from './layout.tsx'
+import { Account } from './account.tsx'
+import { Heading, type View } from './layout.tsx'
 
 interface Props {
   attempt: string
@@ -23,20 +24,22 @@ export function consentView({ attempt, question, appName, login, scopes }: Props
   )
   const content = (
     <>
-      <Heading title={title}>
-        to your account <Name>{login}</Name>. If you allow it, the app can:
-      </Heading>
+      <Heading title={title}>Allow it only if you trust this app.</Heading>
+      <Account login={login} />
       <form method="post" action={PATHS.consent}>
         <input type="hidden" name="attempt" value={attempt} />
         <input type="hidden" name="question" value={question} />
-        <ul class="scopes">
-          {scopes.map((scope) => (
-            <li key={scope.name}>
-              <ScopeRow scope={scope} />
-            </li>
-          ))}
-        </ul>
-        <p class="note">Allow this only if you trust the app. What you allow is remembered.</p>
+        <div>
+          <h2 class="caption">The app will be able to:</h2>
+          <ul class="scopes">
+            {scopes.map((scope) => (
+              <li key={scope.name}>
+                <ScopeRow scope={scope} />
+              </li>
+            ))}
+          </ul>
+        </div>
+        <p class="note">What you allow is remembered.</p>
         <div class="choices">
           <button type="submit" name="decision" value="deny">
             Deny
@@ -54,9 +57,8 @@ export function consentView({ attempt, question, appName, login, scopes }: Props
 function ScopeRow({ scope }: { scope: Scope }) {
   const text = (
     <span>
-      {scope.displayName ?? scope.name}
+      {scope.displayName ?? scope.name} {scope.optional && <span class="tag">Optional</span>}
       {scope.description && <span class="note">{scope.description}</span>}
-      {scope.optional && <span class="note">Optional</span>}
     </span>
   )
   if (scope.optional) {

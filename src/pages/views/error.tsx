@@ -10,11 +10,13 @@ interface Props {
 
 export function errorView({ refusal, requestId, diagnosis }: Props): View {
   const title = titleFor(refusal.status)
+  // A 404's own message repeats the path, with which any link could put words on our page.
+  const message = refusal.status === 404 ? 'There is nothing at this address.' : refusal.message
   const content = (
     <>
-      <Heading title={title}>{refusal.message}</Heading>
+      <Heading title={title}>{message}</Heading>
       {diagnosis && <DiagnosisPanel {...diagnosis} />}
-      <p class="note">
+      <p class="note reference">
         Go back to the app and try again. If it keeps happening, give its owner this reference:{' '}
         <code>
           {refusal.code} {requestId}
@@ -34,10 +36,10 @@ function DiagnosisPanel({ cause, fix }: Diagnosis) {
   return (
     <section class="diagnosis" aria-labelledby="diagnosis">
       <h2 id="diagnosis">For the developer</h2>
-      <p>{cause}</p>
+      <p>{withCode(cause)}</p>
       {fix && (
         <p>
-          <strong>Fix:</strong> {fix}
+          <strong>Fix:</strong> {withCode(fix)}
         </p>
       )}
       <p class="note">
@@ -45,4 +47,11 @@ function DiagnosisPanel({ cause, fix }: Diagnosis) {
       </p>
     </section>
   )
+}
+
+/** A diagnosis is written for a terminal, with config keys and commands in backticks. */
+function withCode(text: string) {
+  return text
+    .split(/`([^`]+)`/)
+    .map((part, index) => (index % 2 === 0 ? part : <code key={part}>{part}</code>))
 }

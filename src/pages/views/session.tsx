@@ -1,5 +1,6 @@
 import { PATHS } from '../paths.ts'
-import { Heading, Name, type View } from './layout.tsx'
+import { Account } from './account.tsx'
+import { Heading, type View } from './layout.tsx'
 
 interface SignedIn {
   login: string
@@ -9,10 +10,12 @@ interface SignedIn {
 export function confirmSignOutView({ login, formToken }: SignedIn): View {
   const content = (
     <>
-      <Heading title="Sign out?">
-        You are signed in as <Name>{login}</Name>. To stay signed in, close this page.
-      </Heading>
+      <Heading title="Sign out?">You will have to sign in again the next time an app asks.</Heading>
+      <Account login={login} />
       <SignOutForm formToken={formToken} />
+      <a class="alternative" href={PATHS.home}>
+        Stay signed in
+      </a>
     </>
   )
   return { title: 'Sign out', content }
@@ -21,7 +24,7 @@ export function confirmSignOutView({ login, formToken }: SignedIn): View {
 export function signedOutView(): View {
   const content = (
     <Heading title="You are signed out">
-      Apps that you used may keep you signed in to them. On a shared computer, close the browser
+      You may still be signed in to the apps that you used. On a shared computer, close the browser
       too.
     </Heading>
   )
@@ -39,9 +42,8 @@ export function homeView(signedIn: SignedIn | undefined): View {
   }
   const content = (
     <>
-      <Heading title="You are signed in">
-        as <Name>{signedIn.login}</Name>
-      </Heading>
+      <Heading title="You are signed in">Open the app that you want to use.</Heading>
+      <Account login={signedIn.login} />
       <SignOutForm formToken={signedIn.formToken} />
     </>
   )
