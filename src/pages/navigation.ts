@@ -6,14 +6,26 @@ import { quote } from '../text/quote.ts'
 
 /** The fields of a form on one of our own pages. A post from any other page is refused. */
 export function ownForm(request: FastifyRequest, publicUrl: string): Parameters {
-  const { origin, 'sec-fetch-site': site } = request.headers
-  // A client that is no browser sends neither header, and still needs the form's token.
-  const isOwn = site === 'same-origin' || origin === publicUrl || (!origin && !site)
-  if (isOwn) return new Parameters(formOf(request))
+  if (siteOf(request, publicUrl) === 'same-origin') return new Parameters(formOf(request))
+  const { origin } = request.headers
   throw new Refusal('invalid_request', 'This form was not sent from our own page.', {
     status: 403,
     cause: `The form came from the origin ${quote(origin ?? 'unknown')}, not from ${publicUrl}.`,
   })
+}
+
+/** A browser keeps our SameSite cookies out of another site's POST, and sends them with a GET. */
+export function isCrossSitePost(request: FastifyRequest, publicUrl: string): boolean {
+  return request.method === 'POST' && siteOf(request, publicUrl) === 'cross-site'
+}
+
+// Old browsers send no Sec-Fetch-Site, and none sends it over plain http to a container's name.
+function siteOf({ headers }: FastifyRequest, publicUrl: string): string {
+  const { origin, host, 'sec-fetch-site': site } = headers
+  if (site !== undefined) return String(site)
+  // A client that is no browser sends neither header, and still needs the form's token.
+  const isOwn = origin === undefined || origin === publicUrl || origin === `http://${host}`
+  return isOwn ? 'same-origin' : 'cross-site'
 }
 
 /** RFC 9700 §4.12: after a POST always 303, so that a browser never posts a password onward. */

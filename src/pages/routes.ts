@@ -5,7 +5,7 @@ import { currentSession } from './current-session.ts'
 import { PATHS } from './paths.ts'
 import type { PageServices } from './services.ts'
 import { submitSignIn } from './sign-in.ts'
-import { signOutForm, submitSignOut } from './sign-out.ts'
+import { answerSignOut, signOutForm } from './sign-out.ts'
 import { homeView } from './views/session.tsx'
 
 /** A route for people: whatever goes wrong in it is shown as a page. */
@@ -28,7 +28,7 @@ export function pageRoutes(services: PageServices): Route[] {
     pageRoute(services, ['GET', 'HEAD'], PATHS.home, showHome),
     pageRoute(services, ['GET', 'HEAD'], PATHS.logo, sendLogo),
     pageRoute(services, ['POST'], PATHS.signIn, submitSignIn),
-    pageRoute(services, ['POST'], PATHS.signOut, submitSignOut),
+    pageRoute(services, ['GET', 'POST'], PATHS.signOut, answerSignOut),
   ]
 }
 

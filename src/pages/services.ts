@@ -5,6 +5,7 @@ import type { Vault } from '../secrets/vault.ts'
 import type { Attempts } from '../signin/attempts.ts'
 import type { PasswordAuthenticator } from '../signin/authenticators/password.ts'
 import type { Sessions } from '../signin/sessions.ts'
+import type { Clock } from '../time/clock.ts'
 import type { Cookies } from './cookies.ts'
 import type { Pages } from './pages.tsx'
 
@@ -20,4 +21,5 @@ export interface PageServices {
   installation: Installation
   vault: Vault
   audit: AuditLog
+  clock: Clock
 }

@@ -23,10 +23,12 @@ export async function submitSignIn(
 
   const login = form.get('username')
   try {
-    const user = await checkPassword(reply, services, login, form.get('password'))
+    const verified = await checkPassword(reply, services, login, form.get('password'))
+    const { user, requireCurrent } = verified
     const replacedToken = cookies.get(request, 'session')
-    const token = await sessions.start({ user, amr: ['pwd'], replacedToken }, trace.origin)
-    cookies.set(reply, 'session', token)
+    const signIn = { user, amr: ['pwd'], replacedToken, requireCurrent }
+    cookies.set(reply, 'session', await sessions.start(signIn, trace.origin))
+    cookies.set(reply, 'browserProof', verified.browserProof)
     await attempts.setSignedInUser(attempt, user.id)
     return redirect(reply, appendQuery(PATHS.resume, { attempt: attempt.handle }))
   } catch (error) {
@@ -57,7 +59,5 @@ async function checkPassword(
   const { request } = reply
   const browser = cookies.identifyBrowser(reply)
   const attempt = { login, password, browser, browserProof: cookies.get(request, 'browserProof') }
-  const { user, browserProof } = await passwords.verify(attempt, request.trace)
-  cookies.set(reply, 'browserProof', browserProof)
-  return user
+  return passwords.verify(attempt, request.trace)
 }

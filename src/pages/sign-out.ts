@@ -1,22 +1,74 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { Parameters, queryOf } from '../http/parameters.ts'
 import { Refusal } from '../http/refusal.ts'
+import { appendQuery } from '../http/urls.ts'
 import type { Session } from '../signin/sessions.ts'
+import { HOUR } from '../time/clock.ts'
 import { currentSession } from './current-session.ts'
-import { ownForm, redirect } from './navigation.ts'
+import { isCrossSitePost, ownForm, redirect } from './navigation.ts'
+import { PATHS } from './paths.ts'
 import type { PageServices } from './services.ts'
-import { signedOutView } from './views/session.tsx'
+import { confirmSignOutView, signedOutView } from './views/session.tsx'
 
-/** What a page with a sign-out button needs. `returnTo` must already have been checked. */
-export function signOutForm({ vault }: PageServices, session: Session, returnTo = '') {
-  // Sealed to the session, so another browser can't use it and nobody can alter where it leads.
-  return { login: session.user.login, formToken: vault.seal('sign-out-form', session.id, returnTo) }
+const REQUEST_LIFETIME = HOUR
+
+/** A checked request to sign out. It passes through the browser sealed, so nobody can alter it. */
+interface SignOutRequest {
+  /** The user whose ID token the app showed. */
+  userId?: string
+  /** The session to which the form was shown. */
+  sessionId?: string
+  returnTo?: string
 }
 
-export async function signOut(
+/** What a page with a sign-out button needs. `returnTo` must already have been checked. */
+export function signOutForm(services: PageServices, session: Session, returnTo?: string) {
+  const formToken = seal(services, { sessionId: session.id, returnTo })
+  return { login: session.user.login, formToken }
+}
+
+export async function requestSignOut(
+  reply: FastifyReply,
+  services: PageServices,
+  { userId, returnTo }: SignOutRequest,
+): Promise<FastifyReply> {
+  if (isCrossSitePost(reply.request, services.url)) {
+    // Not the request itself: an app posts to keep a long ID token out of URLs.
+    const token = seal(services, { userId, returnTo })
+    return redirect(reply, appendQuery(PATHS.signOut, { token }))
+  }
+  const session = await currentSession(reply.request, services)
+  // RP-Initiated Logout §2: any page can link here, so without their ID token the user is asked.
+  if (session && session.user.id !== userId) {
+    return services.pages.send(reply, confirmSignOutView(signOutForm(services, session, returnTo)))
+  }
+  return signOut(reply, services, session, returnTo)
+}
+
+/** A GET goes on with another site's POST, now with our cookies. A POST is our own form. */
+export async function answerSignOut(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  services: PageServices,
+): Promise<FastifyReply> {
+  if (request.method === 'GET') {
+    const token = new Parameters(queryOf(request)).get('token')
+    return requestSignOut(reply, services, unseal(services, token))
+  }
+  const { sessionId, returnTo } = unseal(services, ownForm(request, services.url).get('token'))
+  const session = await currentSession(request, services)
+  if (!session || session.id === sessionId) return signOut(reply, services, session, returnTo)
+  throw new Refusal('invalid_request', 'This page is out of date, so you were not signed out.', {
+    status: 403,
+    cause: "The sign-out form's token is missing, or belongs to another session.",
+  })
+}
+
+async function signOut(
   reply: FastifyReply,
   services: PageServices,
   session: Session | undefined,
-  returnTo?: string,
+  returnTo: string | undefined,
 ): Promise<FastifyReply> {
   if (session) {
     await services.sessions.end(session, reply.request.trace.origin)
@@ -25,23 +77,19 @@ export async function signOut(
   return returnTo ? redirect(reply, returnTo) : services.pages.send(reply, signedOutView())
 }
 
-export async function submitSignOut(
-  request: FastifyRequest,
-  reply: FastifyReply,
-  services: PageServices,
-): Promise<FastifyReply> {
-  const token = ownForm(request, services.url).get('token')
-  const session = await currentSession(request, services)
-  return signOut(reply, services, session, session && openForm(services, session, token))
+function seal({ vault, clock }: PageServices, request: SignOutRequest): string {
+  const text = JSON.stringify({ ...request, expiresAt: clock.now() + REQUEST_LIFETIME })
+  return vault.seal('sign-out-form', PATHS.signOut, text)
 }
 
-function openForm({ vault }: PageServices, session: Session, token = ''): string {
+/** A token that is missing or altered vouches for nothing. */
+function unseal({ vault, clock }: PageServices, token = ''): SignOutRequest {
   try {
-    return vault.open('sign-out-form', session.id, token)
+    const text = vault.open('sign-out-form', PATHS.signOut, token)
+    const request: SignOutRequest & { expiresAt: number } = JSON.parse(text)
+    // An old form still signs its session out, but its address may no longer be registered.
+    return request.expiresAt > clock.now() ? request : { sessionId: request.sessionId }
   } catch {
-    throw new Refusal('invalid_request', 'This page is out of date, so you were not signed out.', {
-      status: 403,
-      cause: "The sign-out form's token is missing, or belongs to another session.",
-    })
+    return {}
   }
 }

@@ -13,6 +13,7 @@ import type { Clock } from '../time/clock.ts'
 import type { AuthorizationCodes } from '../tokens/authorization-codes.ts'
 import { revokeGrantsWithScopes } from '../tokens/grants.ts'
 import type { AuthorizationRequest } from './authorization-request.ts'
+import { type ConsentAnswer, questionFor, readAnswer } from './consent-question.ts'
 import type { Session } from './sessions.ts'
 
 /** A request, and how far its user has come. */
@@ -24,12 +25,6 @@ export interface Progress {
   /** Who signed in for this very request, if anybody did. */
   signedInUserId?: string
   consent?: ConsentAnswer
-}
-
-export interface ConsentAnswer {
-  /** The `question` of the page that was answered. */
-  question: string
-  keeps(optionalScope: string): boolean
 }
 
 export type Step =
@@ -69,26 +64,27 @@ export class AuthorizationFlow {
     const askAgain = request.prompt.includes('consent')
     const { toAsk, scopes } = await reviewConsent(queries, parties, admission.scopes, askAgain)
 
-    // An answer counts only for the user and the scopes that its page showed.
+    // Another tab may have settled a scope since this page showed it. The later answer wins.
+    const answer = readAnswer(parties, admission.scopes, consent)
+    const answered = [...answer.granted, ...answer.declined]
     const asked = toAsk.map((scope) => scope.name)
-    const question = [session.user.id, ...asked].join(' ')
-    if (toAsk.length > 0 && consent?.question !== question) {
+    if (asked.some((name) => !answered.includes(name))) {
+      const question = questionFor(session.user, toAsk)
       if (!isSilent) return { next: 'consent', session, scopes: toAsk, question }
       throw new Refusal('consent_required', `The scopes ${list(asked)} need the user's consent.`)
     }
 
-    const unticked = toAsk.filter((scope) => scope.optional && !consent?.keeps(scope.name))
-    const declined = unticked.map((scope) => scope.name)
-    const granted = scopes.filter((name) => !declined.includes(name))
-    if (granted.length === 0) throw consentDenied('The user has declined every requested scope.')
-
+    const granted = admission.scopes.filter((name) =>
+      (answered.includes(name) ? answer.granted : scopes).includes(name),
+    )
     const author = { actor: userParty(session.user), origin }
     const code = await this.#deps.audit.commit(author, async (change) => {
-      const agreed = asked.filter((name) => !declined.includes(name))
-      await saveConsent(change, parties, { granted: agreed, declined })
-      await revokeGrantsWithScopes(change, parties, declined)
-      return this.#issueCode(change, progress, session, granted)
+      await saveConsent(change, parties, answer)
+      await revokeGrantsWithScopes(change, parties, answer.declined)
+      return granted.length > 0 ? this.#issueCode(change, progress, session, granted) : undefined
     })
+    // Only after the commit, so that the withdrawal holds.
+    if (code === undefined) throw consentDenied('The user has declined every requested scope.')
     return { next: 'callback', code }
   }
 

@@ -124,9 +124,10 @@ export class GuessLimits {
   }
 }
 
-// One IPv6 subscriber has a whole /64 to choose addresses from.
 function networkOf(address: string): string {
-  if (!ipaddr.isValid(address)) return address
-  const parsed = ipaddr.process(address)
-  return parsed.toByteArray().slice(0, 8).join('.')
+  // Some proxies forward the port too, which is new with each connection.
+  const host = address.replace(/^([\d.]+):\d+$/, '$1').replace(/^\[(.+)\](:\d+)?$/, '$1')
+  if (!ipaddr.isValid(host)) return host
+  // One IPv6 subscriber has a whole /64 to choose addresses from.
+  return ipaddr.process(host).toByteArray().slice(0, 8).join('.')
 }

@@ -17,6 +17,14 @@ export interface Session {
   signedInAt: number
 }
 
+interface SignIn {
+  user: User
+  amr: string[]
+  replacedToken?: string
+  /** Refuses if what the user proved themselves with has been withdrawn since it was checked. */
+  requireCurrent(tx: Queries): Promise<void>
+}
+
 interface Dependencies {
   queries: Queries
   installation: Installation
@@ -34,10 +42,7 @@ export class Sessions {
   }
 
   /** Returns the cookie's value, which is always new: the browser's earlier session ends. */
-  async start(
-    signIn: { user: User; amr: string[]; replacedToken?: string },
-    origin: Origin,
-  ): Promise<string> {
+  async start(signIn: SignIn, origin: Origin): Promise<string> {
     const { audit, installation, random } = this.#deps
     const { user, amr, replacedToken } = signIn
     const { lifetime, idleTimeout } = (await installation.settings()).sessions
@@ -45,6 +50,7 @@ export class Sessions {
     const token = randomToken(random)
 
     await audit.commit({ actor: userParty(user), origin }, async ({ tx, now, record }) => {
+      await signIn.requireCurrent(tx)
       if (replacedToken) {
         await tx.deleteFrom('sessions').where('token_hash', '=', hashToken(replacedToken)).execute()
       }

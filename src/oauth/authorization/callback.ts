@@ -21,12 +21,7 @@ export async function requireClientAt(
   clientId: string,
   redirectUri: string,
 ): Promise<Client> {
-  const client = await requireNamedClient(call, clients, clientId)
-  if (client.status !== 'active') {
-    throw new Refusal('invalid_client', 'This app has been switched off.', {
-      cause: `The client ${client.id} is inactive.`,
-    })
-  }
+  const client = await requireActiveClient(call, clients, clientId)
   if (isRegisteredUri(client, client.redirectUris, redirectUri)) return client
   const description = "The 'redirect_uri' is not registered for this app."
   throw new Refusal(
@@ -36,12 +31,25 @@ export async function requireClientAt(
   )
 }
 
-export function readCallback(parameters: Parameters, redirectUri: string): Callback {
+/** No browser is sent to an inactive client, whose addresses may have changed hands. */
+export async function requireActiveClient(call: Call, clients: Clients, clientId: string) {
+  const client = await requireNamedClient(call, clients, clientId)
+  if (client.status === 'active') return client
+  throw new Refusal('invalid_client', 'This app has been switched off.', {
+    cause: `The client ${client.id} is inactive.`,
+    fix: 'Set `status: active` on the client.',
+  })
+}
+
+export function readState(parameters: Parameters): string | undefined {
   const state = parameters.get('state')
+  if (state === undefined || state.length <= MAX_STATE_LENGTH) return state
   // It can't be cut, and it is too long to send back.
-  if (state !== undefined && state.length > MAX_STATE_LENGTH) {
-    throw new Refusal('invalid_request', `The 'state' is over ${MAX_STATE_LENGTH} characters long.`)
-  }
+  throw new Refusal('invalid_request', `The 'state' is over ${MAX_STATE_LENGTH} characters long.`)
+}
+
+export function readCallback(parameters: Parameters, redirectUri: string): Callback {
+  const state = readState(parameters)
   // A client that asked for tokens looks for its answer, errors too, in the fragment.
   const wantsTokens = parameters.words('response_type')?.some((type) => type.endsWith('token'))
   const usual = wantsTokens ? 'fragment' : 'query'

@@ -4,8 +4,8 @@ import { consentView } from '../../pages/views/consent.tsx'
 import { signInView } from '../../pages/views/sign-in.tsx'
 import type { Client } from '../../registry/clients.ts'
 import type { Attempt } from '../../signin/attempts.ts'
-import type { ConsentAnswer } from '../../signin/authorization-flow.ts'
 import type { AuthorizationRequest } from '../../signin/authorization-request.ts'
+import type { ConsentAnswer } from '../../signin/consent-question.ts'
 import type { Call } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
 import { answerClient } from './response-modes.ts'
@@ -39,7 +39,8 @@ export async function proceed(
   const { handle } = attempt ?? (await attempts.open(request, cookies.identifyBrowser(reply)))
   const page = { attempt: handle, appName: client.name }
   if (step.next === 'sign-in') {
-    const username = request.loginHint ?? session?.user.login
+    const isWanted = (request.expectedUserId ?? session?.user.id) === session?.user.id
+    const username = request.loginHint ?? (isWanted ? session?.user.login : undefined)
     return pages.send(reply, signInView({ ...page, username }))
   }
   const { scopes, question } = step

@@ -1,7 +1,7 @@
+import { isCrossSitePost, redirect } from '../../pages/navigation.ts'
 import { readCallback, refusingToClient, requireClientAt } from '../authorization/callback.ts'
 import { proceed } from '../authorization/proceed.ts'
 import { readAuthorizationRequest } from '../authorization/read-request.ts'
-import { isCrossSitePost, repeatAsGet } from '../cross-site-post.ts'
 import { type Endpoint, parametersOf } from '../endpoint.ts'
 
 /** RFC 6749 §4.1.1 and OIDC Core §3.1.2 */
@@ -21,7 +21,10 @@ export const authorizationEndpoint: Endpoint = {
     return refusingToClient(call, services, callback, async () => {
       const caller = { server: call.server, client }
       const request = await readAuthorizationRequest(caller, callback, parameters, services)
-      if (isCrossSitePost(call)) return repeatAsGet(call, 'authorize', parameters)
+      if (isCrossSitePost(call.request, services.url)) {
+        const { pathname } = new URL(call.server.endpointBase)
+        return redirect(call.reply, `${pathname}/authorize?${parameters}`)
+      }
       return proceed(call, services, { client, request })
     })
   },

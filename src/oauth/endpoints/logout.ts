@@ -1,13 +1,10 @@
 import type { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { appendQuery } from '../../http/urls.ts'
-import { currentSession } from '../../pages/current-session.ts'
-import { signOut, signOutForm } from '../../pages/sign-out.ts'
-import { confirmSignOutView } from '../../pages/views/session.tsx'
+import { requestSignOut } from '../../pages/sign-out.ts'
 import type { Clients } from '../../registry/clients.ts'
 import { isRegisteredUri } from '../../registry/redirect-uris.ts'
-import { requireNamedClient } from '../client-auth/identify.ts'
-import { isCrossSitePost, repeatAsGet } from '../cross-site-post.ts'
+import { readState, requireActiveClient } from '../authorization/callback.ts'
 import { type Call, type Endpoint, parametersOf } from '../endpoint.ts'
 import { readIdTokenHint } from '../id-token-hint.ts'
 import { unregisteredUri } from '../uri-mismatch.ts'
@@ -19,9 +16,8 @@ export const logoutEndpoint: Endpoint = {
   caller: 'browser',
 
   async handle(call, services) {
-    const { server, request, reply } = call
+    const { server, reply } = call
     const parameters = parametersOf(call)
-    if (isCrossSitePost(call)) return repeatAsGet(call, 'logout', parameters)
 
     const token = parameters.get('id_token_hint')
     const hint = token
@@ -32,16 +28,7 @@ export const logoutEndpoint: Endpoint = {
       throw new Refusal('invalid_request', "The 'id_token_hint' was issued to another client.")
     }
     const returnTo = await returnUri(call, services.clients, clientId, parameters)
-
-    const session = await currentSession(request, services)
-    // §2: any page can link here, so without the user's own ID token they are asked first.
-    if (session && session.user.id !== hint?.userId) {
-      return services.pages.send(
-        reply,
-        confirmSignOutView(signOutForm(services, session, returnTo)),
-      )
-    }
-    return signOut(reply, services, session, returnTo)
+    return requestSignOut(reply, services, { userId: hint?.userId, returnTo })
   },
 }
 
@@ -62,7 +49,7 @@ async function returnUri(
     return undefined
   }
 
-  const client = await requireNamedClient(call, clients, clientId)
+  const client = await requireActiveClient(call, clients, clientId)
   if (!isRegisteredUri(client, client.postLogoutRedirectUris, uri)) {
     const description = "The 'post_logout_redirect_uri' is not registered for this app."
     throw new Refusal(
@@ -71,5 +58,5 @@ async function returnUri(
       unregisteredUri('postLogoutRedirectUris', client, uri),
     )
   }
-  return appendQuery(uri, { state: parameters.get('state') })
+  return appendQuery(uri, { state: readState(parameters) })
 }

@@ -16,6 +16,13 @@ export interface PasswordAttempt {
   browserProof?: string
 }
 
+export interface VerifiedPassword {
+  user: User
+  browserProof: string
+  /** Refuses if the password has changed since, and holds off a change until `tx` ends. */
+  requireCurrent(tx: Queries): Promise<void>
+}
+
 interface Dependencies {
   queries: Queries
   vault: Vault
@@ -23,16 +30,16 @@ interface Dependencies {
 }
 
 export class PasswordAuthenticator {
+  readonly queue = new HashQueue()
   readonly #deps: Dependencies
-  readonly #queue = new HashQueue()
 
   constructor(deps: Dependencies) {
     this.#deps = deps
   }
 
   /** An unknown login, a suspended user and a wrong password cost and answer the same. */
-  verify(attempt: PasswordAttempt, trace: Trace): Promise<{ user: User; browserProof: string }> {
-    return this.#queue.run(() => this.#verify(attempt, trace))
+  verify(attempt: PasswordAttempt, trace: Trace): Promise<VerifiedPassword> {
+    return this.queue.run(() => this.#verify(attempt, trace))
   }
 
   async #verify({ login, password, browser, browserProof }: PasswordAttempt, trace: Trace) {
@@ -60,8 +67,21 @@ export class PasswordAuthenticator {
       throw failed(`${account.login} is ${user?.status.toLowerCase() ?? 'gone'}.`)
     }
     await guessLimits.refund(guess)
-    return { user, browserProof: expectedProof }
+    const requireCurrent = (tx: Queries) => holdPassword(tx, user, passwordHash)
+    return { user, browserProof: expectedProof, requireCurrent }
   }
+}
+
+// A new password ends the user's sessions, and would miss one whose check was still under way.
+async function holdPassword(tx: Queries, user: User, passwordHash: string): Promise<void> {
+  // The update changes nothing. It locks the row.
+  const { numUpdatedRows } = await tx
+    .updateTable('users')
+    .set({ password_hash: passwordHash })
+    .where('id', '=', user.id)
+    .where('password_hash', '=', passwordHash)
+    .executeTakeFirstOrThrow()
+  if (numUpdatedRows === 0n) throw failed(`The password of ${user.login} has just been changed.`)
 }
 
 function failed(cause: string): Refusal {
