@@ -35,7 +35,7 @@ export interface Guess {
   knownBrowser?: string
 }
 
-export class TooManyGuesses extends Refusal {
+class TooManyGuesses extends Refusal {
   constructor(limit: Limit, wait: number) {
     const seconds = Math.ceil(wait / SECOND)
     const [amount, unit] = seconds > 90 ? [Math.ceil(seconds / 60), 'minute'] : [seconds, 'second']
