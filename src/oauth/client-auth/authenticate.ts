@@ -32,9 +32,10 @@ export async function authenticateClient(
   const parameters = parametersOf(call)
 
   const { method, credentials } = chooseMethod(call, { header, parameters })
-  const sentSecret = readBasicHeader(header)?.secrets[0] ?? parameters.get('client_secret')
+  const basic = readBasicHeader(header)
+  const sentSecret = basic?.secrets[0] ?? parameters.get('client_secret')
   const client = await requireNamedClient(call, clients, credentials.clientId, sentSecret)
-  if ((parameters.get('client_id') ?? client.id) !== client.id) {
+  if ([basic?.clientId, parameters.get('client_id')].some((id) => id && id !== client.id)) {
     throw failed({
       cause: 'The client_id parameter and the Authorization header name two clients.',
     })
