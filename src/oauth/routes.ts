@@ -78,6 +78,8 @@ function toRoute(endpoint: Endpoint, paths: string[], services: OAuthServices): 
     refuse(reply, refusal) {
       if (caller === 'browser') return services.pages.refuse(reply, refusal)
       setCorsHeaders(reply)
+      // A request too malformed to name its client tells nothing of one, so its page may learn why.
+      if (refusal.code === 'invalid_request' && !reply.request.trace.client) allowOrigin(reply)
       // RFC 6749 §5.2
       const isClientAuth = caller === 'client' && refusal.code === 'invalid_client'
       if (isClientAuth) reply.header('www-authenticate', `Basic realm="${services.url}"`)
