@@ -6,7 +6,7 @@ import type { Policy, Rule } from '../registry/policies.ts'
 import type { AuthorizationServer, Servers } from '../registry/servers.ts'
 import type { Queries } from '../store/tables.ts'
 import { list, shorten } from '../text/quote.ts'
-import { decide, type PolicyStep, summarize } from './decision.ts'
+import { decide, type PolicyQuestion, type PolicyStep, summarize } from './decision.ts'
 import { resolveScopes, type ScopeRequest } from './requested-scopes.ts'
 
 export interface AccessRequest extends ScopeRequest {
@@ -77,6 +77,14 @@ export class AccessControl {
       fix: 'Add the user, or one of their groups, to `assignments` of the client.',
     })
   }
+}
+
+/** The rule that covers the whole of what a user granted, if one still does. */
+export function ruleForGrant(
+  server: AuthorizationServer,
+  grant: Omit<PolicyQuestion, 'scopesAreDefaults'>,
+): Rule | undefined {
+  return decide(server.policies, { ...grant, scopesAreDefaults: false }).match?.rule
 }
 
 export function requireGrantType(client: Client, grantType: string): void {

@@ -4,9 +4,9 @@ import { Refusal } from '../http/refusal.ts'
 import type { Trace } from '../http/trace.ts'
 import type { KeyRing } from '../keys/key-ring.ts'
 import { signJwt } from '../keys/signing-key.ts'
-import type { AccessControl, Admission } from '../policy/access.ts'
+import { type AccessControl, type Admission, ruleForGrant } from '../policy/access.ts'
 import { reviewConsent } from '../policy/consents.ts'
-import type { AuthorizationServer } from '../registry/servers.ts'
+import type { AuthorizationServer, Servers } from '../registry/servers.ts'
 import { sha256 } from '../secrets/digest.ts'
 import type { Queries } from '../store/tables.ts'
 import type { Drafter, Drafts } from './drafts.ts'
@@ -27,6 +27,7 @@ interface Dependencies {
   access: AccessControl
   drafter: Drafter
   tokenHook: TokenHook
+  servers: Servers
   keys: KeyRing
   audit: AuditLog
 }
@@ -62,8 +63,10 @@ export class TokenIssuer {
     const drafts = await tokenHook.apply({ request, admission, withRefreshToken }, plain, trace)
     const signed = await this.#sign(server, drafts)
 
+    // A refresh token keeps all its scopes, so asking for fewer must not earn it a laxer rule.
+    const lifetimes = (grant && ruleForGrant(server, grant)) ?? admission.rule
     // Last, so that a refusal above spends nothing and the client can try again.
-    const refreshToken = await request.commit?.(admission.rule, withRefreshToken)
+    const refreshToken = await request.commit?.(lifetimes, withRefreshToken)
     this.#record(request, admission, { ...drafts, withRefreshToken }, trace)
     return { ...signed, refreshToken, lifetime: drafts.access.lifetime, scopes: admission.scopes }
   }
@@ -78,7 +81,9 @@ export class TokenIssuer {
   }
 
   async #sign(server: AuthorizationServer, drafts: Drafts) {
-    const key = await this.#deps.keys.signingKey(server)
+    const { servers, keys } = this.#deps
+    // The algorithm may have changed during the request, and only the new one's key is published.
+    const key = await keys.signingKey((await servers.findCustom(server.id)) ?? server)
     const typ = server.profile.tokenShape === 'standard' ? 'at+jwt' : undefined
     const accessToken = await signJwt(key, drafts.access.claims, typ)
     if (!drafts.id) return { accessToken }
