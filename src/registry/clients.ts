@@ -74,6 +74,16 @@ export class Clients {
     return { ...settings, id, epoch: row.epoch, secret: secret ?? undefined }
   }
 
+  /** Past the cache, which learns of another node's change only at its next poll. */
+  async storedEpoch(queries: Queries, id: string): Promise<string | undefined> {
+    const row = await queries
+      .selectFrom('clients')
+      .select('epoch')
+      .where('id', '=', id)
+      .executeTakeFirst()
+    return row?.epoch
+  }
+
   async put(tx: Queries, client: Client, manager: ManagedBy, now: number): Promise<void> {
     const { id, epoch, secret, ...settings } = client
     const values = {

@@ -54,7 +54,8 @@ export class TokenInspector {
     if (await this.#isRevoked(jwt)) return revoked('It was revoked by its client.')
 
     if ('clientEpoch' in jwt.lineage) {
-      if (jwt.lineage.clientEpoch === client.epoch) return { status: 'jwt', jwt, client }
+      const epoch = await clients.storedEpoch(queries, client.id)
+      if (jwt.lineage.clientEpoch === epoch) return { status: 'jwt', jwt, client }
       return revoked('Its client has been deactivated or removed since.')
     }
     const grant = await findGrant(queries, jwt.lineage.grantId)
