@@ -29,6 +29,7 @@ function findChromium() {
 
 export const postgresFolder = findPostgres()
 export const chromiumPath = findChromium()
+export const curlPath = find(PATH, ['curl'])
 
 export const leftOut = [
   !postgresFolder &&
@@ -37,4 +38,6 @@ export const leftOut = [
   !chromiumPath &&
     'the Chromium suite. Install Chromium or Chrome (apt install chromium), ' +
       'or set CHROMIUM_BIN to the program.',
+  !curlPath &&
+    'the tests of the curl line that `grantor dev` prints. Install curl (apt install curl).',
 ].filter(Boolean)

@@ -1,11 +1,12 @@
 import { existsSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { decodeJwt } from 'jose'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { stringify } from 'yaml'
 import { CURL_LINE, pasteCurlLine } from '../../support/banner.ts'
 import { launchServer, workingFolder } from '../../support/command.ts'
 import { ADA, SERVICE, WEB_APP } from '../../support/example.ts'
+import { curlPath } from '../../support/programs.ts'
 import { refusalOf } from '../refusal.ts'
 
 const NO_SECRET = { GRANTOR_SECRET: undefined }
@@ -15,40 +16,42 @@ const withScopes = (...names) => ({
   authorizationServers: [{ id: 'default', scopes: names.map((name) => ({ name })) }],
 })
 
-test('without a config it shows the issuer, demo data that works, and a curl line', async () => {
-  const cwd = workingFolder()
-  const dev = await launchServer(['dev'], { cwd, env: NO_SECRET })
-  const { issuer } = dev.at()
-  await dev.printed(CURL_LINE)
-  expect(dev.stdout).toContain(`Issuer\n  ${issuer}\n`)
-  expect(decodeJwt((await pasteCurlLine(dev.stdout)).access_token).iss).toBe(issuer)
+describe.runIf(curlPath)('the banner', () => {
+  test('without a config it shows the issuer, demo data that works, and a curl line', async () => {
+    const cwd = workingFolder()
+    const dev = await launchServer(['dev'], { cwd, env: NO_SECRET })
+    const { issuer } = dev.at()
+    await dev.printed(CURL_LINE)
+    expect(dev.stdout).toContain(`Issuer\n  ${issuer}\n`)
+    expect(decodeJwt((await pasteCurlLine(dev.stdout)).access_token).iss).toBe(issuer)
 
-  const [, login, password] = /Users\n +(\S+) +password (\S+)/.exec(dev.stdout)
-  const [, id, secret, uri] = /(\S+) +web +secret (\S+)\s+redirect URI (\S+)/.exec(dev.stdout)
-  const client = { id, secret, redirectUris: [uri] }
-  const tokens = await dev.at().tokens({ client, user: { login, password } })
-  expect(decodeJwt(tokens.access_token).sub).toBe(login)
+    const [, login, password] = /Users\n +(\S+) +password (\S+)/.exec(dev.stdout)
+    const [, id, secret, uri] = /(\S+) +web +secret (\S+)\s+redirect URI (\S+)/.exec(dev.stdout)
+    const client = { id, secret, redirectUris: [uri] }
+    const tokens = await dev.at().tokens({ client, user: { login, password } })
+    expect(decodeJwt(tokens.access_token).sub).toBe(login)
 
-  expect(await dev.stop('SIGINT')).toBe(0)
-  expect(dev.stderr).toBe('')
-  expect(readdirSync(cwd)).toEqual([])
-})
+    expect(await dev.stop('SIGINT')).toBe(0)
+    expect(dev.stderr).toBe('')
+    expect(readdirSync(cwd)).toEqual([])
+  })
 
-test('with a config it shows no secret, and a curl line for a client that can use it', async () => {
-  const config = withScopes("it's&$(odd)")
-  config.users = [{ ...ADA, login: 'dora@example.com' }]
-  config.clients.unshift(
-    { ...SERVICE, id: 'retired', status: 'inactive' },
-    { ...SERVICE, id: 'by-form', authMethod: 'client_secret_post' },
-  )
-  const dev = await launchServer(['dev'], { cwd: workingFolder({ 'grantor.json': config }) })
-  await dev.printed(CURL_LINE)
-  expect(dev.stdout).toContain('dora@example.com')
-  for (const text of [ADA.password, SERVICE.secret, ADA.login, WEB_APP.id]) {
-    expect(dev.stdout).not.toContain(text)
-  }
-  const answer = await pasteCurlLine(dev.stdout, { CLIENT_SECRET: SERVICE.secret })
-  expect(answer.scope).toBe("it's&$(odd)")
+  test('with a config it shows no secret, and a curl line for a client that can use it', async () => {
+    const config = withScopes("it's&$(odd)")
+    config.users = [{ ...ADA, login: 'dora@example.com' }]
+    config.clients.unshift(
+      { ...SERVICE, id: 'retired', status: 'inactive' },
+      { ...SERVICE, id: 'by-form', authMethod: 'client_secret_post' },
+    )
+    const dev = await launchServer(['dev'], { cwd: workingFolder({ 'grantor.json': config }) })
+    await dev.printed(CURL_LINE)
+    expect(dev.stdout).toContain('dora@example.com')
+    for (const text of [ADA.password, SERVICE.secret, ADA.login, WEB_APP.id]) {
+      expect(dev.stdout).not.toContain(text)
+    }
+    const answer = await pasteCurlLine(dev.stdout, { CLIENT_SECRET: SERVICE.secret })
+    expect(answer.scope).toBe("it's&$(odd)")
+  })
 })
 
 test('it reapplies the file when it or the .env changes, and keeps the last good one', async () => {

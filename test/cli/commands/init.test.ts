@@ -5,6 +5,7 @@ import { parse } from 'yaml'
 import { load } from '../../config/file/load.ts'
 import { CURL_LINE, pasteCurlLine } from '../../support/banner.ts'
 import { launchServer, run, workingFolder } from '../../support/command.ts'
+import { curlPath } from '../../support/programs.ts'
 import { refusalOf } from '../refusal.ts'
 
 async function initialized() {
@@ -14,7 +15,7 @@ async function initialized() {
   return { cwd, file, text: readFileSync(file, 'utf8') }
 }
 
-test('it writes a file with which `grantor dev` issues tokens and signs its user in', async () => {
+test.runIf(curlPath)('its file lets `grantor dev` issue tokens and sign a user in', async () => {
   const { cwd, text } = await initialized()
   const { users, clients } = parse(text)
   const dev = await launchServer(['dev'], { cwd })
