@@ -10,7 +10,7 @@ export interface Group {
 /** Holds every user, and so has no row and no memberships. */
 export const EVERYONE: Group = { id: idFromNames('group', 'Everyone'), name: 'Everyone' }
 
-export function isEveryone(name: string): boolean {
+function isEveryone(name: string): boolean {
   return nameKey(name) === nameKey(EVERYONE.name)
 }
 
