@@ -23,7 +23,8 @@ export class Outbound {
   #agent: Promise<Agent> | undefined
 
   async post(call: Call): Promise<Answer> {
-    const { url, headers, body, deadline, maxBytes } = call
+    const { url, body, deadline, maxBytes } = call
+    const headers = withUserAgent(call.headers)
     // Loaded on first use, since most installations call nobody.
     this.#agent ??= import('undici').then(({ Agent }) => new Agent({ connections: 128 }))
     const agent = await this.#agent
@@ -46,6 +47,12 @@ export class Outbound {
   async close(): Promise<void> {
     await (await this.#agent)?.destroy()
   }
+}
+
+// Common firewalls turn away a request that has none.
+function withUserAgent(headers: Record<string, string>): Record<string, string> {
+  const hasOwn = Object.keys(headers).some((name) => name.toLowerCase() === 'user-agent')
+  return hasOwn ? headers : { ...headers, 'user-agent': 'Grantor' }
 }
 
 // undici heeds a signal only once it has a connection, and connecting can take much longer.

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { encodeFields } from '../../http/urls.ts'
-import type { Outbound } from '../../outbound/outbound.ts'
+import { type Outbound, OutboundError } from '../../outbound/outbound.ts'
 import type { Hook, HookOAuthClient } from '../../registry/hooks.ts'
 import { type Clock, SECOND } from '../../time/clock.ts'
 import { HookFailure, parseAnswer } from './hook-failure.ts'
@@ -10,7 +10,7 @@ const RENEW_AT = 0.9
 
 const tokenAnswer = z.object({
   access_token: z.string().regex(/^[\x21-\x7e]+$/),
-  expires_in: z.coerce.number().positive().default(300),
+  expires_in: z.coerce.number().positive().catch(300),
 })
 
 interface BearerToken {
@@ -52,7 +52,8 @@ export class HookCredentials {
       },
       (error) => {
         token.renewAt = 0
-        throw error
+        if (!(error instanceof HookFailure || error instanceof OutboundError)) throw error
+        throw new HookFailure(`at its tokenUrl, ${error.message}`)
       },
     )
     const token: BearerToken = { value, renewAt: Infinity }
@@ -72,9 +73,9 @@ export class HookCredentials {
       deadline,
       maxBytes: MAX_ANSWER_BYTES,
     })
-    if (status !== 200) throw new HookFailure(`its tokenUrl answered with status ${status}`)
+    if (status !== 200) throw new HookFailure(`it answered with status ${status}`)
     const answer = tokenAnswer.safeParse(parseAnswer(body))
-    if (!answer.success) throw new HookFailure('its tokenUrl gave no usable access token')
+    if (!answer.success) throw new HookFailure('it gave no usable access token')
     return answer.data
   }
 }

@@ -6,7 +6,7 @@ import {
   serverParty,
   userParty,
 } from '../../audit/event.ts'
-import { Refusal } from '../../http/refusal.ts'
+import { type Diagnosis, Refusal } from '../../http/refusal.ts'
 import type { Trace } from '../../http/trace.ts'
 import { type Outbound, OutboundError } from '../../outbound/outbound.ts'
 import type { Hook, Hooks } from '../../registry/hooks.ts'
@@ -22,6 +22,8 @@ import { type HookOccasion, hookRequest } from './hook-request.ts'
 
 const TIME_LIMIT = 3 * SECOND
 const MAX_ANSWER_BYTES = 256 * 1024
+const HOOK_FAILED = 'A token hook failed.'
+const FIX = 'A hook has 3 s to answer 200 with valid commands, or 204. See docs/token-hook.md.'
 
 interface Dependencies {
   hooks: Hooks
@@ -47,27 +49,35 @@ export class TokenHook {
     const wanted = occasion.admission.rule.hook
     if (!wanted) return drafts
     const hook = await this.#deps.hooks.find(wanted.id)
-    if (!hook) throw refusal('A token hook failed.', `The hook ${quote(wanted.name)} is gone.`)
+    if (!hook) throw refusal(HOOK_FAILED, { cause: `The hook ${quote(wanted.name)} is gone.` })
 
     try {
       const answer = await this.#call(hook, occasion, drafts, trace)
       const denial = denialIn(answer)
       if (denial !== undefined) {
         const cause = `The hook ${quote(hook.name)} refused the token: ${quote(denial)}.`
-        this.#record(hook, occasion, trace, cause)
-        throw refusal(shorten(denial, 1000), cause)
+        this.#record(hook, occasion, trace, { failure: 'server_error', facts: { cause } })
+        throw refusal(shorten(denial, 1000), { cause })
       }
       const patched = applyCommands(answer, drafts, occasion.request.server.profile)
       this.#record(hook, occasion, trace)
       return patched
     } catch (error) {
       if (!(error instanceof HookFailure || error instanceof OutboundError)) throw error
-      const cause = `The hook ${quote(hook.name)} failed: ${error.message}.`
-      this.#record(hook, occasion, trace, cause)
-      if (hook.onFailure === 'deny') throw refusal('A token hook failed.', cause)
-      trace.diagnosis = { cause: `${cause} The tokens were issued without its changes.` }
+      this.#denyOrIgnore(hook, occasion, trace, error.message)
       return drafts
     }
+  }
+
+  #denyOrIgnore(hook: Hook, occasion: HookOccasion, trace: Trace, problem: string): void {
+    const failed = `The hook ${quote(hook.name)} failed: ${problem}.`
+    if (hook.onFailure === 'deny') {
+      this.#record(hook, occasion, trace, { failure: 'server_error', facts: { cause: failed } })
+      throw refusal(HOOK_FAILED, { cause: failed, fix: FIX })
+    }
+    const cause = `${failed} The tokens were issued without its changes.`
+    this.#record(hook, occasion, trace, { failure: 'hook_ignored', facts: { cause } })
+    trace.diagnosis = { cause, fix: FIX }
   }
 
   async #call(hook: Hook, occasion: HookOccasion, drafts: Drafts, trace: Trace): Promise<unknown> {
@@ -97,19 +107,24 @@ export class TokenHook {
     return answer.status === 204 ? {} : parseAnswer(answer.body)
   }
 
-  #record(hook: Hook, { request }: HookOccasion, trace: Trace, cause?: string): void {
+  #record(
+    hook: Hook,
+    { request }: HookOccasion,
+    trace: Trace,
+    outcome?: Pick<AuditEvent, 'failure' | 'facts'>,
+  ): void {
     const users = request.grant ? [userParty(request.grant.user)] : []
     const event: AuditEvent = {
       type: 'inline_hook.response.processed',
       actor: clientParty(request.client),
       targets: [hookParty(hook), ...users, serverParty(request.server)],
-      ...(cause !== undefined && { failure: 'server_error', facts: { cause } }),
+      ...outcome,
     }
     this.#deps.audit.enqueue(event, trace.origin)
   }
 }
 
 // Okta's code and status for a token that a hook stopped.
-function refusal(description: string, cause: string): Refusal {
-  return new Refusal('server_error', description, { status: 400, cause })
+function refusal(description: string, diagnosis: Diagnosis): Refusal {
+  return new Refusal('server_error', description, { status: 400, ...diagnosis })
 }
