@@ -40,6 +40,7 @@ export function toSystemLogEvent(row: Selectable<Tables['audit_events']>) {
   const { actor, targets, reason, facts, origin }: StoredBody = JSON.parse(row.body)
   const debugData: JsonObject = { ...facts, requestId: row.request_id }
   if (origin.path) debugData.requestUri = origin.path
+  const usedPassword = Array.isArray(facts?.amr) && facts.amr.includes('pwd')
   return {
     uuid: row.uuid,
     published: new Date(row.published).toISOString(),
@@ -64,7 +65,7 @@ export function toSystemLogEvent(row: Selectable<Tables['audit_events']>) {
     authenticationContext: {
       authenticationStep: 0,
       externalSessionId: facts?.sessionId ?? null,
-      credentialType: facts?.credentialType ?? null,
+      credentialType: usedPassword ? 'PASSWORD' : null,
     },
     request: { ipChain: origin.address ? [{ ip: origin.address }] : [] },
   }

@@ -12,7 +12,6 @@ const OAUTH_EVENTS = {
   'token.detect_reuse': 'A one-time token or code was used again',
   'consent.grant': 'Consent granted',
   'consent.revoke': 'Consent revoked',
-  'evaluate.claim': 'Claim evaluation',
   'key.rollover': 'Signing keys changed',
 }
 
@@ -90,7 +89,7 @@ export interface AuditEvent {
   type: EventType
   actor: Party
   targets?: Party[]
-  /** Present when the action failed: the error code that the caller got. */
+  /** Present when the action failed: the error code that the caller got, or a like word. */
   failure?: string
   /** The actor proved nothing, so anybody can cause any number of these. */
   anonymous?: boolean

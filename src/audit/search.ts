@@ -67,8 +67,8 @@ function matching(queries: Queries, filter: EventFilter) {
   if (until !== undefined) query = query.where('published', '<', until)
   if (type) query = query.where(sql`substr(event_type, 1, ${sql.lit(type.length)})`, '=', type)
   if (outcome) query = query.where('outcome', '=', outcome)
-  if (clientId) query = query.where('client_id', '=', clientId)
-  if (userId) query = query.where('user_id', '=', userId)
-  if (requestId) query = query.where('request_id', '=', requestId)
+  if (clientId !== undefined) query = query.where('client_id', '=', clientId)
+  if (userId !== undefined) query = query.where('user_id', '=', userId)
+  if (requestId !== undefined) query = query.where('request_id', '=', requestId)
   return query
 }

@@ -18,6 +18,10 @@ export function describeExplanation(explanation: Explanation): string {
       describeClaims('ID token', idToken),
       describeClaims('Userinfo', userinfo),
     )
+    const { userinfoFailure } = explanation
+    if (userinfoFailure) {
+      blocks.push([paint(['bold', 'red'], 'Userinfo would fail'), row('Cause', userinfoFailure)])
+    }
   } else {
     const { error, cause, fix } = explanation
     const rows = [row('Cause', cause), ...(fix ? [row('Fix', fix)] : [])]

@@ -1,4 +1,5 @@
 import { pino } from 'pino'
+import { printable } from '../text/quote.ts'
 import type { Logger, LogLevel } from './logger.ts'
 import { messageOf } from './operator-error.ts'
 
@@ -8,10 +9,13 @@ export function jsonLogger(level: LogLevel): Logger {
     level,
     timestamp: pino.stdTimeFunctions.isoTime,
     formatters: { level: (label) => ({ level: label }) },
+    // JSON leaves C1 controls and direction marks as they are, and a terminal obeys them.
+    hooks: { streamWrite: (line) => `${printable(line.trimEnd())}\n` },
   })
   return {
     request(entry) {
       if (entry.error) log.warn(entry, 'request refused')
+      else if (entry.cause) log.warn(entry, 'request answered, with a problem')
       else log.info(entry, 'request')
     },
     info: (message) => log.info(message),

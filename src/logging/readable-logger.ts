@@ -11,6 +11,10 @@ export function paint(style: Style, text: string): string {
   return wanted ? styleText(style, text) : text
 }
 
+export function printableLines(text: string): string {
+  return text.split('\n').map(printable).join('\n')
+}
+
 /** One line per request, with the cause and the fix of a refusal, for `grantor dev`. */
 export const readableLogger: Logger = {
   request: (entry) => print(describeRequest(entry)),
@@ -18,7 +22,7 @@ export const readableLogger: Logger = {
   warn: (message) => print(paint('yellow', printable(message))),
   error(message, error) {
     const stack = error instanceof Error ? error.stack : undefined
-    print(`${paint('red', message)}: ${stack ?? messageOf(error)}`)
+    print(`${paint('red', message)}: ${printableLines(stack ?? messageOf(error))}`)
   },
 }
 

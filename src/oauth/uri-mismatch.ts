@@ -1,8 +1,6 @@
 import type { Diagnosis } from '../http/refusal.ts'
 import { list, quote } from '../text/quote.ts'
 
-const withoutSlash = (path: string) => path.replace(/\/+$/, '')
-
 const PARTS: [name: string, differs: (left: URL, right: URL) => boolean][] = [
   ['scheme', (left, right) => left.protocol !== right.protocol],
   ['user part', (left, right) => left.username + left.password !== right.username + right.password],
@@ -33,9 +31,11 @@ export function unregisteredUri(
   sent: string,
 ): Diagnosis {
   const name = key === 'redirectUris' ? 'redirect URI' : 'post-logout redirect URI'
+  const registered = client[key].slice(0, 5)
+  const otherwise = registered.length > 0 ? `, or send exactly one of ${list(registered)}` : ''
   return {
     cause: `The ${name} is not registered for ${client.id}. ${describeMismatch(sent, client[key])}`,
-    fix: `Add it to \`${key}\` of the client, or send exactly one of ${list(client[key].slice(0, 5))}.`,
+    fix: `Add it to \`${key}\` of the client${otherwise}.`,
   }
 }
 
@@ -51,4 +51,11 @@ function differences(sent: string, sentUrl: URL, expected: string): string[] {
     found.push(isSlash ? 'trailing slash' : 'path')
   }
   return found.length > 0 ? found : ['spelling']
+}
+
+// Not a pattern: /\/+$/ takes quadratic time on a long run of slashes, which anybody can send.
+function withoutSlash(text: string): string {
+  let end = text.length
+  while (text[end - 1] === '/') end -= 1
+  return text.slice(0, end)
 }

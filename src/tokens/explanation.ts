@@ -30,6 +30,8 @@ interface Allowed {
   /** The hook that would be called. It is not, so the claims are those that it would get. */
   hook: string | null
   claims: { accessToken: JsonObject; idToken: JsonObject | null; userinfo: JsonObject | null }
+  /** Why userinfo would fail, though the tokens are issued. */
+  userinfoFailure: string | null
 }
 
 interface Refused {
@@ -80,7 +82,7 @@ async function outcome(
     { ...caller, grant, withRefreshToken },
     { ...admission, scopes },
   )
-  const userinfo = grant && drafts.id && (await drafter.userinfo(caller, grant, scopes))
+  const userinfo = grant && drafts.id && (await attempt(drafter.userinfo(caller, grant, scopes)))
   const refreshToken = {
     absolute: rule.refreshTokenLifetime
       ? toSeconds(rule.refreshTokenLifetime)
@@ -101,7 +103,20 @@ async function outcome(
     claims: {
       accessToken: drafts.access.claims,
       idToken: drafts.id?.claims ?? null,
-      userinfo: userinfo ?? null,
+      userinfo: userinfo?.claims ?? null,
     },
+    userinfoFailure: userinfo?.failure ?? null,
+  }
+}
+
+// A claim that only userinfo has is not evaluated for a token, so its failure refuses none.
+async function attempt(
+  userinfo: Promise<JsonObject>,
+): Promise<{ claims?: JsonObject; failure?: string }> {
+  try {
+    return { claims: await userinfo }
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error
+    return { failure: error.diagnosis.cause }
   }
 }

@@ -2,6 +2,7 @@ import { applyConfig } from '../../config/apply.ts'
 import { findConfigFile, loadConfigFile } from '../../config/file.ts'
 import { findUserByLogin, someLogins } from '../../directory/users.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
+import { printableLines } from '../../logging/readable-logger.ts'
 import { findGrantType, GRANT_TYPE_NAMES } from '../../oauth/grants/index.ts'
 import type { AccessRequest } from '../../policy/access.ts'
 import { closeServices, openServices, type Services } from '../../server/services.ts'
@@ -29,9 +30,8 @@ export async function explain(options: Options): Promise<boolean> {
   const services = await open(options)
   try {
     const explanation = await explainRequest(services, await toRequest(options, services))
-    console.log(
-      options.json ? JSON.stringify(explanation, null, 2) : describeExplanation(explanation),
-    )
+    if (options.json) console.log(printableLines(JSON.stringify(explanation, null, 2)))
+    else console.log(describeExplanation(explanation))
     return explanation.allowed
   } finally {
     await closeServices(services)
@@ -63,12 +63,8 @@ async function open(options: Options): Promise<Services> {
 async function toRequest(options: Options, services: Services): Promise<AccessRequest> {
   const servers = await services.servers.all()
   const server = servers.find(({ id }) => id === options.server)
-  if (!server)
-    throw unknown(
-      'server',
-      options.server,
-      servers.map(({ id }) => id),
-    )
+  const serverIds = servers.map(({ id }) => id)
+  if (!server) throw unknown('server', options.server, serverIds)
   const client = await services.clients.find(options.client)
   if (!client) throw unknown('client', options.client, await services.clients.someIds())
 
@@ -97,6 +93,7 @@ function chooseGrantType(name: string | undefined, hasUser: boolean): string {
 }
 
 function unknown(kind: string, name: string, known: string[]): OperatorError {
-  const hint = didYouMean(name, known) || ` There are ${list(known.slice(0, 10))}.`
+  const choices = known.length > 0 ? ` There are ${list(known.slice(0, 10))}.` : ''
+  const hint = didYouMean(name, known) || choices
   return new OperatorError(`There is no ${kind} ${quote(name)}.${hint}`)
 }

@@ -39,15 +39,20 @@ export async function logs(options: Options): Promise<void> {
 
 async function show(queries: Queries, options: Options): Promise<void> {
   const filter = await toFilter(queries, options)
-  const format = options.json ? (event: SystemLogEvent) => JSON.stringify(event) : describeEvent
+  const format = options.json ? toJsonLine : describeEvent
   const printBetween = async (after: number, through: number) => {
-    for await (const event of findEvents(queries, filter, { after, through }))
+    for await (const event of findEvents(queries, filter, { after, through })) {
       console.log(format(event))
+    }
   }
 
   let seen = await lastSequence(queries)
-  await printBetween(await startOfNewest(queries, filter, options.limit, seen), seen)
-  if (!options.follow) return
+  const start = await startOfNewest(queries, filter, options.limit, seen)
+  await printBetween(start, seen)
+  if (!options.follow) {
+    if (start > 0) console.error(`Older events match too. Raise --limit from ${options.limit}.`)
+    return
+  }
 
   let isStopped = false
   void untilStopped().then(() => {
@@ -67,6 +72,11 @@ async function toFilter(queries: Queries, options: Options): Promise<EventFilter
   if (name !== undefined && !user) throw new OperatorError(`There is no user ${quote(name)}.`)
   const outcome = options.outcome?.toUpperCase()
   return { since, until, type, outcome, clientId, requestId, userId: user ? user.id : undefined }
+}
+
+// JSON leaves C1 controls and direction marks as they are, and a terminal obeys them.
+function toJsonLine(event: SystemLogEvent): string {
+  return printable(JSON.stringify(event))
 }
 
 function describeEvent(event: SystemLogEvent): string {
