@@ -20,13 +20,22 @@ const SYNTAX_HINTS: Partial<Record<ErrorCode, string>> = {
 const LINE_HINTS: [RegExp, string][] = [
   [/^```/, 'Remove the ``` lines around the text.'],
   [/^\s*\/[/*]/, 'A comment starts with #.'],
-  [/\u00a0/, 'The line holds a no-break space. Type a plain one.'],
   [/[[{,:]\s*\$\{.*\}.*[\]}]/, 'Inside brackets or braces, a ${VARIABLE} needs quotes.'],
 ]
 
-export function describeSyntaxError({ code, pos: [offset] }: YAMLError, text: string): string {
+/** One that stands where YAML needs a space: in the indentation, or after a colon or a dash. */
+const NO_BREAK_SPACE = /(^ *|[:-])\u00a0/m
+
+export function describeSyntaxError({ code, pos: [offset] }: YAMLError, text: string) {
+  const describe = (at: number, hint: string) => {
+    return { offset: at, message: `Not valid YAML or JSON. ${hint}` }
+  }
+  // The parser often stumbles only a line later.
+  const space = text.slice(0, offset + LONGEST_LINE).search(NO_BREAK_SPACE)
+  if (space !== -1) return describe(space, 'This is a no-break space. Type a plain one.')
+
   const start = text.slice(0, offset).lastIndexOf('\n') + 1
   const [line = ''] = text.slice(start, start + LONGEST_LINE).split('\n', 1)
   const [, hint] = LINE_HINTS.find(([pattern]) => pattern.test(line)) ?? []
-  return `Not valid YAML or JSON. ${hint ?? SYNTAX_HINTS[code] ?? QUOTE_IT}`
+  return describe(offset, hint ?? SYNTAX_HINTS[code] ?? QUOTE_IT)
 }

@@ -48,8 +48,10 @@ export function readYaml(text: string, name: string): { value: unknown; source: 
   // Later syntax errors mostly follow from the first.
   const [first] = [...document.errors, ...document.warnings]
   if (first?.code === 'RESOURCE_EXHAUSTION') report(first.pos[0], TOO_DEEP)
-  else if (first) report(first.pos[0], describeSyntaxError(first, text))
-  else if (document.contents === null) report(0, 'The file is empty.')
+  else if (first) {
+    const { offset, message } = describeSyntaxError(first, text)
+    report(offset, message)
+  } else if (document.contents === null) report(0, 'The file is empty.')
   else inspectNodes(document, report)
   if (problems.length > 0) throw new ConfigError(source, problems)
 

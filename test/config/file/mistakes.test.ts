@@ -113,7 +113,7 @@ test.each([
   ['a comma that cuts a value', 'users: [{ login: a, profile: { job: A, B } }]', /needs quotes/],
   ['a pasted code fence', '```yaml\nusers: []\n```\n', /^grantor\.yaml:1:1: .*Remove the ```/],
   ['a // comment', '// Ours.\n{\n  "users": []\n}\n', /^grantor\.yaml:1:1: .*starts with #/],
-  ['a no-break space', 'users: []\nclients:\u00a0[]\nhooks: []\n', /:2:1: .*no-break space/],
+  ['a no-break space', 'users:\n  - login:\u00a0a\n    password: b\n', /:2:10: .*no-break space/],
   ['an empty file', '# Nothing yet.\n', /^grantor\.yaml:1:1: The file is empty/],
   ['a list at the top', '- login: ada\n', /^grantor\.yaml:1:1: Must be a mapping/],
 ])('%s is refused', async (_name, text, message) => {
