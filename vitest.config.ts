@@ -10,6 +10,8 @@ const WITHOUT_STORAGE = [
   'test/store/sqlite.test.ts',
   'test/policy/expression/**',
   'test/config/file/**',
+  'test/outbound/**',
+  'test/tokens/claims/reserved.test.ts',
 ]
 
 const project = (name: string, test: object) => ({

@@ -95,7 +95,7 @@ export class AuditLog {
   #turnWindow(now: number): void {
     if (now < this.#window.endsAt) return
     this.#window = { endsAt: now + MINUTE, anonymous: 0 }
-    this.#reportDropped()
+    if (this.#queue.length <= MAX_QUEUED) this.#reportDropped()
   }
 
   // A gap in the log is itself an event, at most one a minute.

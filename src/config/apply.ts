@@ -1,4 +1,4 @@
-import { hostname } from 'node:os'
+import { hostname, userInfo } from 'node:os'
 import type { Author } from '../audit/audit-log.ts'
 import { groupsManagedBy } from '../directory/groups.ts'
 import { nameKey } from '../directory/names.ts'
@@ -65,8 +65,17 @@ function blame(config: Config, path: KeyPath) {
 function authorOf({ name }: Config, random: Random): Author {
   const actor = { type: 'SystemPrincipal', id: 'config', alternateId: name }
   return {
-    actor: { ...actor, displayName: `${name} on ${hostname()}` },
+    actor: { ...actor, displayName: `${name}, applied by ${systemUser()}@${hostname()}` },
     origin: { requestId: randomId('request', random) },
+  }
+}
+
+function systemUser(): string {
+  try {
+    return userInfo().username
+  } catch {
+    // A container may run under an id that has no name.
+    return String(process.getuid?.())
   }
 }
 

@@ -4,6 +4,7 @@ import type { Environment } from './variables.ts'
 
 const ENV_FILE = '.env'
 const MAX_ENV_BYTES = 1024 * 1024
+const BARE_VALUE = /^((?:export )?\w+ ?= ?)([^\s'"`#]\S*)(?=$| +#| +$)/gm
 
 /** The process's variables, and under them those of a `.env` in the working folder. */
 export async function readEnvironment(): Promise<Environment> {
@@ -11,7 +12,13 @@ export async function readEnvironment(): Promise<Environment> {
   const found = statSync(ENV_FILE, { throwIfNoEntry: false })
   if (!found || found.isDirectory()) return { ...process.env }
   const { parse } = await import('dotenv')
-  return { ...parse(await readTextFile(ENV_FILE, MAX_ENV_BYTES)), ...process.env }
+  const text = await readTextFile(ENV_FILE, MAX_ENV_BYTES)
+  return { ...parse(text.replaceAll(BARE_VALUE, quoteIfCut)), ...process.env }
+}
+
+// In a shell and in Compose, a # inside a word is part of it. dotenv would cut the secret there.
+function quoteIfCut(line: string, assignment: string, value: string): string {
+  return value.includes('#') ? `${assignment}'${value}'` : line
 }
 
 /** When the `.env` was last written, or 0 if there is none. */

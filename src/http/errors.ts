@@ -34,7 +34,9 @@ function asRefusal(error: unknown, trace: Trace, logger: Logger): Refusal {
     return new Refusal('invalid_request', 'The request is malformed or was cut short.')
   }
   logger.error(`Request ${trace.origin.requestId} failed`, error)
-  return new Refusal('server_error', 'The server could not complete the request.')
+  return new Refusal('server_error', 'The server could not complete the request.', {
+    cause: 'A fault of the server or its database, which is logged under this request id.',
+  })
 }
 
 export function sendJsonRefusal(reply: FastifyReply, refusal: Refusal): FastifyReply {

@@ -15,6 +15,7 @@ export interface Origin {
 /** What has been learnt about a request so far, for its log line and its audit events. */
 export interface Trace {
   readonly origin: Origin
+  readonly startedAt: number
   client?: { id: string; name: string }
   user?: { id: string; login: string; name?: string }
   /** Whether the caller has shown a secret, a session or a token. Until then it is anybody. */
@@ -44,17 +45,17 @@ export function startTrace(request: FastifyRequest, reply: FastifyReply): Trace 
     method: request.method,
     path: pathOf(request),
   }
-  return { origin }
+  return { origin, startedAt: performance.now() }
 }
 
-export function logRequest(logger: Logger, trace: Trace, status: number, elapsed: number): void {
+export function logRequest(logger: Logger, trace: Trace, status: number): void {
   const { requestId, method = '', path = '', address = '' } = trace.origin
   logger.request({
     requestId,
     method,
     path,
     status,
-    milliseconds: Math.round(elapsed),
+    milliseconds: Math.round(performance.now() - trace.startedAt),
     address,
     client: trace.client?.id,
     user: trace.user?.login,
@@ -70,8 +71,9 @@ export function traceRequests(app: FastifyInstance, logger: Logger): void {
     request.trace = startTrace(request, reply)
     done()
   })
-  app.addHook('onResponse', (request, reply, done) => {
-    logRequest(logger, request.trace, reply.statusCode, reply.elapsedTime)
-    done()
+  // Not onResponse, which never runs when the client has hung up.
+  app.addHook('onSend', (request, reply, payload, done) => {
+    logRequest(logger, request.trace, reply.statusCode)
+    done(null, payload)
   })
 }

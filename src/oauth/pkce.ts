@@ -3,6 +3,7 @@ import { Refusal } from '../http/refusal.ts'
 import type { Client } from '../registry/clients.ts'
 import type { Profile } from '../registry/profiles.ts'
 import { secretsMatch, sha256 } from '../secrets/digest.ts'
+import { notAmong } from './not-among.ts'
 
 export const CHALLENGE_METHOD = 'S256'
 
@@ -21,7 +22,9 @@ export function readChallenge(parameters: Parameters, client: Client): string | 
   }
   // A missing method means "plain", which RFC 9700 §2.1.1 advises against.
   if (method !== CHALLENGE_METHOD) {
-    throw new Refusal('invalid_request', "The 'code_challenge_method' must be S256.")
+    throw notAmong('invalid_request', 'code_challenge_method', method ?? 'plain', [
+      CHALLENGE_METHOD,
+    ])
   }
   if (!/^[\w-]{43}$/.test(challenge)) {
     const description = "The 'code_challenge' must be a SHA-256 hash in base64url, without padding."
@@ -37,7 +40,7 @@ export function checkVerifier(profile: Profile, challenge?: string, verifier?: s
     if (verifier === undefined) return
     const description =
       "A 'code_verifier' was sent, but the authorization request had no challenge."
-    throw new Refusal(code, description)
+    throw new Refusal(code, description, { fix: 'Send code_challenge when the sign-in starts.' })
   }
   if (verifier === undefined) {
     throw new Refusal(code, "The authorization request used PKCE, so send 'code_verifier'.")

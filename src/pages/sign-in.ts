@@ -26,7 +26,7 @@ export async function submitSignIn(
     const verified = await checkPassword(reply, services, login, form.get('password'))
     const { user, requireCurrent } = verified
     const replacedToken = cookies.get(request, 'session')
-    const signIn = { user, amr: ['pwd'], replacedToken, requireCurrent }
+    const signIn = { user, amr: ['pwd'], client, replacedToken, requireCurrent }
     cookies.set(reply, 'session', await sessions.start(signIn, trace.origin))
     cookies.set(reply, 'browserProof', verified.browserProof)
     await attempts.setSignedInUser(attempt, user.id)

@@ -1,9 +1,10 @@
-import type { User } from '../directory/users.ts'
+import { findUser, type User } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import { isAssigned } from '../registry/assignments.ts'
-import type { Client } from '../registry/clients.ts'
+import type { Client, Clients } from '../registry/clients.ts'
 import type { Policy, Rule } from '../registry/policies.ts'
 import type { AuthorizationServer, Servers } from '../registry/servers.ts'
+import type { Database } from '../store/database.ts'
 import type { Queries } from '../store/tables.ts'
 import { list, shorten } from '../text/quote.ts'
 import { decide, type PolicyQuestion, type PolicyStep, summarize } from './decision.ts'
@@ -39,11 +40,18 @@ export class PolicyRefusal extends Refusal {
   }
 }
 
+interface Dependencies {
+  database: Database
+  queries: Queries
+  servers: Servers
+  clients: Clients
+}
+
 /** The one check that stands before every code and every token, whatever the grant. */
 export class AccessControl {
-  readonly #deps: { queries: Queries; servers: Servers }
+  readonly #deps: Dependencies
 
-  constructor(deps: { queries: Queries; servers: Servers }) {
+  constructor(deps: Dependencies) {
     this.#deps = deps
   }
 
@@ -63,6 +71,21 @@ export class AccessControl {
     })
     if (!match) throw new PolicyRefusal(server, steps)
     return { ...match, steps }
+  }
+
+  /**
+   * Call it first in a transaction that makes a grant. A change that ends a user's or a client's
+   * grants would miss one that is made while it commits, so the two take turns.
+   */
+  async confirm(tx: Queries, { client, user }: { client: Client; user: User }): Promise<void> {
+    await this.#deps.database.lock(tx, 'configuration', 'shared')
+    const stored = await findUser(tx, user.id)
+    const isSameUser =
+      stored?.status === 'ACTIVE' && stored.passwordChangedAt === user.passwordChangedAt
+    if (isSameUser && (await this.#deps.clients.storedEpoch(tx, client.id)) === client.epoch) return
+    throw new Refusal('access_denied', 'The request can no longer be granted.', {
+      cause: `The access of ${isSameUser ? client.id : user.login} was ended a moment ago.`,
+    })
   }
 
   async #requireAssigned(client: Client, user: User): Promise<void> {

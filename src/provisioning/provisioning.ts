@@ -3,13 +3,14 @@ import type { Clients } from '../registry/clients.ts'
 import type { Hooks } from '../registry/hooks.ts'
 import type { IdSource } from '../secrets/ids.ts'
 import type { Random } from '../secrets/random.ts'
+import type { Database } from '../store/database.ts'
 import type { Revision } from '../store/revision.ts'
 import type { ManagedBy } from '../store/tables.ts'
 
 /** A change that the stored data doesn't allow. Its transaction is rolled back. */
 export class ProvisioningError extends Error {}
 
-interface Dependencies {
+interface Tools {
   clients: Clients
   hooks: Hooks
   newId: IdSource
@@ -17,21 +18,28 @@ interface Dependencies {
 }
 
 /** A change of configuration under way: what the functions of this folder work on. */
-export interface Edit extends Change, Dependencies {
+export interface Edit extends Change, Tools {
   manager: ManagedBy
+}
+
+interface Dependencies extends Tools {
+  database: Database
+  audit: AuditLog
+  revision: Revision
 }
 
 /** The one road to a change. It commits whole, with its audit events, and then shows at once. */
 export class Provisioning {
-  readonly #deps: Dependencies & { audit: AuditLog; revision: Revision }
+  readonly #deps: Dependencies
 
-  constructor(deps: Dependencies & { audit: AuditLog; revision: Revision }) {
+  constructor(deps: Dependencies) {
     this.#deps = deps
   }
 
   async edit(author: Author, manager: ManagedBy, work: (edit: Edit) => Promise<void>) {
-    const { audit, revision, clients, hooks, newId, random } = this.#deps
+    const { database, audit, revision, clients, hooks, newId, random } = this.#deps
     await audit.commit(author, async (change) => {
+      await database.lock(change.tx, 'configuration')
       await revision.raise(change.tx)
       await work({ ...change, manager, clients, hooks, newId, random })
     })

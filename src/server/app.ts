@@ -30,7 +30,7 @@ export async function buildApp(
       const trace = startTrace(request, reply)
       const refusal = noteRefusal(error, trace, logger)
       sendJsonRefusal(reply.headers(SECURITY_HEADERS), refusal)
-      logRequest(logger, trace, refusal.status, 0)
+      logRequest(logger, trace, refusal.status)
     },
   })
 

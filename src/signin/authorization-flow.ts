@@ -71,7 +71,9 @@ export class AuthorizationFlow {
     if (asked.some((name) => !answered.includes(name))) {
       const question = questionFor(session.user, toAsk)
       if (!isSilent) return { next: 'consent', session, scopes: toAsk, question }
-      throw new Refusal('consent_required', `The scopes ${list(asked)} need the user's consent.`)
+      throw new Refusal('consent_required', `The scopes ${list(asked)} need the user's consent.`, {
+        cause: `prompt=none allows no page, and the user has yet to consent to ${list(asked)}.`,
+      })
     }
 
     const granted = admission.scopes.filter((name) =>
@@ -79,6 +81,7 @@ export class AuthorizationFlow {
     )
     const author = { actor: userParty(session.user), origin }
     const code = await this.#deps.audit.commit(author, async (change) => {
+      await access.confirm(change.tx, parties)
       await saveConsent(change, parties, answer)
       await revokeGrantsWithScopes(change, parties, answer.declined)
       return granted.length > 0 ? this.#issueCode(change, progress, session, granted) : undefined
@@ -93,7 +96,13 @@ export class AuthorizationFlow {
     if (signedInUserId === session.user.id) {
       // OIDC Core §3.1.2.2
       if (!isOtherUser) return false
-      throw new Refusal('login_required', 'The user who signed in is not the one of id_token_hint.')
+      throw new Refusal(
+        'login_required',
+        'The user who signed in is not the one of id_token_hint.',
+        {
+          cause: `id_token_hint names ${request.expectedUserId}, and ${session.user.id} signed in.`,
+        },
+      )
     }
     const age = this.#deps.clock.now() - session.signedInAt
     const isTooOld = request.maxAge !== undefined && (request.maxAge === 0 || age > request.maxAge)

@@ -1,5 +1,5 @@
 import type { AuditLog, Change } from '../audit/audit-log.ts'
-import { userParty } from '../audit/event.ts'
+import { clientParty, userParty } from '../audit/event.ts'
 import { findUser, type User } from '../directory/users.ts'
 import type { Origin } from '../http/trace.ts'
 import type { Installation } from '../registry/installation.ts'
@@ -20,6 +20,8 @@ export interface Session {
 interface SignIn {
   user: User
   amr: string[]
+  /** The app that sent the user here. */
+  client?: { id: string; name: string }
   replacedToken?: string
   /** Refuses if what the user proved themselves with has been withdrawn since it was checked. */
   requireCurrent(tx: Queries): Promise<void>
@@ -44,7 +46,7 @@ export class Sessions {
   /** Returns the cookie's value, which is always new: the browser's earlier session ends. */
   async start(signIn: SignIn, origin: Origin): Promise<string> {
     const { audit, installation, random } = this.#deps
-    const { user, amr, replacedToken } = signIn
+    const { user, amr, client, replacedToken } = signIn
     const { lifetime, idleTimeout } = (await installation.settings()).sessions
     const id = randomId('session', random)
     const token = randomToken(random)
@@ -66,7 +68,8 @@ export class Sessions {
           expires_at: now + Math.min(lifetime, idleTimeout),
         })
         .execute()
-      record({ type: 'user.session.start', facts: { sessionId: id, amr } })
+      const targets = client && [clientParty(client)]
+      record({ type: 'user.session.start', targets, facts: { sessionId: id, amr } })
     })
     return token
   }

@@ -9,7 +9,7 @@ export type DatabaseLocation =
 export type Engine = 'sqlite' | 'postgres'
 
 /** The numbers of PostgreSQL's advisory locks. */
-const LOCKS = { migration: 7_263_001, auditOrder: 7_263_002 }
+const LOCKS = { migration: 7_263_001, auditOrder: 7_263_002, configuration: 7_263_003 }
 
 export class Database {
   private constructor(
@@ -34,9 +34,12 @@ export class Database {
   }
 
   /** Held until `tx` ends. A SQLite transaction already excludes every other writer. */
-  async lock(tx: Queries, name: keyof typeof LOCKS): Promise<void> {
+  async lock(tx: Queries, name: keyof typeof LOCKS, mode?: 'shared'): Promise<void> {
     if (this.engine !== 'postgres') return
-    await sql`select pg_advisory_xact_lock(${sql.lit(LOCKS[name])})`.execute(tx)
+    const take = sql.raw(
+      mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock',
+    )
+    await sql`select ${take}(${sql.lit(LOCKS[name])})`.execute(tx)
   }
 
   close(): Promise<void> {

@@ -15,7 +15,9 @@ export function postgresDialect(url: string, logger: Logger): Dialect {
     types,
   })
   // An 'error' event that nobody hears ends the process. A busy connection's query fails by itself.
-  pool.on('error', (error) => logger.error('An idle database connection was lost', error))
+  pool.on('error', (error) => {
+    if (!pool.ending) logger.error('An idle database connection was lost', error)
+  })
   pool.on('connect', (connection) => connection.on('error', () => {}))
   return new PostgresDialect({ pool })
 }

@@ -14,7 +14,6 @@ export class Revision {
     this.#queries = queries
   }
 
-  /** Call it first in a change: its row lock also makes concurrent changes take turns. */
   async raise(tx: Queries): Promise<void> {
     await tx
       .updateTable('installation')

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
+import { DAY } from '../time/clock.ts'
 import type { Queries } from './tables.ts'
 
 export const SWEEP_BATCH = 500
@@ -18,11 +19,13 @@ export async function sweepExpired(queries: Queries, now: number): Promise<void>
   for (const [name, keyName] of EXPIRING) {
     const table = sql.table(name)
     const key = sql.ref(keyName)
+    // Revoking an expired refresh token must still end the access tokens that outlive it.
+    const cutoff = name === 'refresh_tokens' ? now - DAY : now
     await deleteInBatches(async () => {
       // The outer test is repeated for a row that is prolonged while this statement waits for it.
       const result = await sql`
-        delete from ${table} where expires_at <= ${now} and ${key} in
-          (select ${key} from ${table} where expires_at <= ${now} limit ${SWEEP_BATCH})
+        delete from ${table} where expires_at <= ${cutoff} and ${key} in
+          (select ${key} from ${table} where expires_at <= ${cutoff} limit ${SWEEP_BATCH})
       `.execute(queries)
       return result.numAffectedRows ?? 0n
     })

@@ -1,4 +1,4 @@
-import { hostname } from 'node:os'
+import { hostname, userInfo } from 'node:os'
 import { expect, test } from 'vitest'
 import { useGrantor } from '../support/grantor.ts'
 
@@ -121,7 +121,10 @@ test('a user who comes back into the file is activated', async () => {
 test('the events of one file name it and its machine, and share a transaction', async () => {
   const events = await eventsOfApplying(everything(set('server', { scopes: [], claims: [] })))
   await grantor.apply(everything())
-  const author = { type: 'SystemPrincipal', displayName: `grantor.yaml on ${hostname()}` }
+  const author = {
+    type: 'SystemPrincipal',
+    displayName: `grantor.yaml, applied by ${userInfo().username}@${hostname()}`,
+  }
   const shared = { actor: author, transaction: { type: 'JOB', id: events[0].transaction.id } }
 
   expect(events).toMatchObject([

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import { SWEEP_BATCH } from '../../src/store/sweep.ts'
 import { dumpTables } from '../support/dump.ts'
-import { WEB_APP } from '../support/example.ts'
-import { useGrantor } from '../support/grantor.ts'
+import { example, WEB_APP } from '../support/example.ts'
+import { startGrantor, useGrantor } from '../support/grantor.ts'
 import { UserAgent } from '../support/user-agent.ts'
 
 const EXPIRING = [
@@ -44,4 +44,20 @@ test('a sweep goes on past one batch', async () => {
   await grantor.queries.insertInto('revoked_tokens').values(rows).execute()
   await grantor.sweep()
   expect(await tablesWithRows()).toEqual([])
+})
+
+test('revoking a refresh token that has expired still ends its access token after a sweep', async () => {
+  const policies = [{ name: 'All', rules: [{ name: 'Brief', refreshTokenIdleTimeout: '10m' }] }]
+  const brief = await startGrantor(
+    example((config) => Object.assign(config.authorizationServers[0], { policies })),
+  )
+  const issuer = brief.at()
+  const tokens = await issuer.tokens({ scope: 'openid offline_access' })
+
+  brief.advance('20m')
+  await brief.sweep()
+  expect((await issuer.introspect(WEB_APP, tokens.access_token)).active).toBe(true)
+
+  await issuer.post('revoke', WEB_APP, { token: tokens.refresh_token })
+  expect((await issuer.introspect(WEB_APP, tokens.access_token)).active).toBe(false)
 })

@@ -3,11 +3,11 @@ import { Refusal } from '../../http/refusal.ts'
 import { requireGrantType } from '../../policy/access.ts'
 import { resolveScopes } from '../../policy/requested-scopes.ts'
 import type { AuthorizationRequest, Callback } from '../../signin/authorization-request.ts'
-import { list } from '../../text/quote.ts'
 import { SECOND } from '../../time/clock.ts'
 import type { Caller } from '../../tokens/grants.ts'
 import { requestedScopes } from '../grants/grant-type.ts'
 import { readIdTokenHint } from '../id-token-hint.ts'
+import { notAmong } from '../not-among.ts'
 import { readChallenge } from '../pkce.ts'
 import type { OAuthServices } from '../services.ts'
 import { RESPONSE_MODE_NAMES } from './response-modes.ts'
@@ -72,14 +72,13 @@ function refuseRequestObjects(parameters: Parameters): void {
 }
 
 function requireSupportedResponse(parameters: Parameters): void {
-  if (!RESPONSE_TYPES.includes(parameters.require('response_type'))) {
-    const description = `The response type must be one of ${list(RESPONSE_TYPES)}.`
-    throw new Refusal('unsupported_response_type', description)
+  const type = parameters.require('response_type')
+  if (!RESPONSE_TYPES.includes(type)) {
+    throw notAmong('unsupported_response_type', 'response_type', type, RESPONSE_TYPES)
   }
   const mode = parameters.get('response_mode')
   if (mode !== undefined && !RESPONSE_MODE_NAMES.includes(mode)) {
-    const description = `The response mode must be one of ${list(RESPONSE_MODE_NAMES)}.`
-    throw new Refusal('unsupported_response_mode', description)
+    throw notAmong('unsupported_response_mode', 'response_mode', mode, RESPONSE_MODE_NAMES)
   }
 }
 
@@ -87,7 +86,7 @@ function readPrompt(parameters: Parameters): Prompt[] {
   const prompts = (parameters.words('prompt') ?? []).map((word) => {
     const prompt = PROMPTS.get(word)
     if (prompt) return prompt
-    throw new Refusal('invalid_request', `A 'prompt' must be one of ${list([...PROMPTS.keys()])}.`)
+    throw notAmong('invalid_request', 'prompt', word, [...PROMPTS.keys()])
   })
   // OIDC Core §3.1.2.1
   if (prompts.includes('none') && prompts.length > 1) {

@@ -25,7 +25,9 @@ export const logoutEndpoint: Endpoint = {
       : undefined
     const clientId = parameters.get('client_id') ?? hint?.clientId
     if (hint && clientId !== hint.clientId) {
-      throw new Refusal('invalid_request', "The 'id_token_hint' was issued to another client.")
+      throw new Refusal('invalid_request', "The 'id_token_hint' was issued to another client.", {
+        cause: `The id_token_hint is of the client ${hint.clientId}, and client_id names another.`,
+      })
     }
     const returnTo = await returnUri(call, services.clients, clientId, parameters)
     return requestSignOut(reply, services, { userId: hint?.userId, returnTo })

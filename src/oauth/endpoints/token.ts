@@ -2,13 +2,12 @@ import { NO_STORE } from '../../http/headers.ts'
 import type { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { requireGrantType } from '../../policy/access.ts'
-import { list, quote } from '../../text/quote.ts'
-import { didYouMean } from '../../text/spelling.ts'
 import { toSeconds } from '../../time/clock.ts'
 import { authenticateClient } from '../client-auth/authenticate.ts'
 import type { Call, Endpoint } from '../endpoint.ts'
 import type { GrantType } from '../grants/grant-type.ts'
 import { findGrantType, grantTypesOf } from '../grants/index.ts'
+import { notAmong } from '../not-among.ts'
 
 export const tokenEndpoint: Endpoint = {
   name: 'token',
@@ -45,10 +44,7 @@ function chooseGrantType({ server }: Call, parameters: Parameters): GrantType {
   const name = parameters.require('grant_type')
   const grantType = findGrantType(name)
   if (grantType) return grantType
-  const served = grantTypesOf(server)
-  throw new Refusal('unsupported_grant_type', `The grant type must be one of ${list(served)}.`, {
-    cause: `The grant type ${quote(name)} is not supported.${didYouMean(name, served)}`,
-  })
+  throw notAmong('unsupported_grant_type', 'grant_type', name, grantTypesOf(server))
 }
 
 // Okta takes an Origin header to mean a web page, where a secret can't be kept.

@@ -3,6 +3,7 @@ import { credentialsOf, NO_STORE } from '../../http/headers.ts'
 import { formOf, hasForm, Parameters, queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { JsonObject } from '../../store/json.ts'
+import { list } from '../../text/quote.ts'
 import type { Call, Endpoint } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
 
@@ -59,7 +60,10 @@ async function claimsFor(call: Call, { inspector, drafter }: OAuthServices): Pro
     })
   }
   if (!grant || !found.jwt.scopes.includes('openid')) {
-    throw new Refusal('insufficient_scope', "The access token does not have the 'openid' scope.")
+    throw new Refusal('insufficient_scope', "The access token does not have the 'openid' scope.", {
+      cause: `The token has the scopes ${list(found.jwt.scopes)}${grant ? '' : ', and no user'}.`,
+      fix: 'Sign a user in, with openid among the scopes.',
+    })
   }
   return drafter.userinfo({ server, client }, grant, found.jwt.scopes)
 }

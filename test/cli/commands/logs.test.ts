@@ -47,8 +47,8 @@ test('--request finds the line with the cause, in which outside text stays text'
 
   expect(stdout).toBe(
     `${hoursOn(2)} FAILURE ${AS}.token.grant weather-service → default unsupported_grant_type: ` +
-      String.raw`The grant type "\n\u001b[2J\u009b2J\u202e" is not supported. ${refused.requestId}` +
-      '\n',
+      String.raw`The grant_type "\n\u001b[2J\u009b2J\u202e" is not supported. ` +
+      `Fix: Send one of [authorization_code, refresh_token, client_credentials]. ${refused.requestId}\n`,
   )
 })
 

@@ -80,3 +80,12 @@ test('a .env in a legacy code page is refused with its line', async () => {
   const dotenv = Buffer.from('A=1\nTEST_WORD=sésame\n', 'latin1')
   expect(await mistakesIn({}, { '.env': dotenv })).toMatch(/^\.env:2: .*Save it as UTF-8/)
 })
+
+test.each([
+  ['TEST_WORD=open#sesame', 'open#sesame'],
+  ['export TEST_WORD=open#sesame # a comment', 'open#sesame'],
+  ['TEST_WORD=open #sesame', 'open'],
+  ['TEST_WORD="open#sesame"', 'open#sesame'],
+])('in the .env line %s, a # starts a comment only after a space', async (line, password) => {
+  expect(await passwordFrom('${TEST_WORD}', line)).toBe(password)
+})
