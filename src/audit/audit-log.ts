@@ -18,6 +18,8 @@ export interface Change {
   readonly now: number
   /** The actor is the change's author unless the event names another. */
   record(event: Omit<AuditEvent, 'actor'> & { actor?: Party }): void
+  /** Puts a write off to the end, where its sequence numbers follow the order of commits. */
+  inCommitOrder(write: () => Promise<unknown>): void
 }
 
 export interface Author {
@@ -52,7 +54,10 @@ export class AuditLog {
       const record: Change['record'] = (event) => {
         rows.push(toRow({ actor: author.actor, ...event }, author.origin, now, random))
       }
-      const result = await work({ tx, now, record })
+      const writes: (() => Promise<unknown>)[] = []
+      const result = await work({ tx, now, record, inCommitOrder: (write) => writes.push(write) })
+      if (writes.length > 0) await database.lock(tx, 'commitOrder')
+      for (const write of writes) await write()
       await this.#insert(tx, rows)
       return result
     })
@@ -122,7 +127,7 @@ export class AuditLog {
     if (rows.length === 0) return
     // Events become visible in the order of their sequence numbers, so a follower misses none.
     // This is a transaction's last lock, so it can't be part of a deadlock.
-    await this.#deps.database.lock(tx, 'auditOrder')
+    await this.#deps.database.lock(tx, 'commitOrder')
     for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT) {
       const slice = rows.slice(start, start + ROWS_PER_STATEMENT)
       await tx.insertInto('audit_events').values(slice).execute()

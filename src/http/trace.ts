@@ -19,6 +19,8 @@ export interface Trace {
   user?: { id: string; login: string; name?: string }
   /** Whether the caller has shown a secret, a session or a token. Until then it is anybody. */
   proven?: boolean
+  /** A poll that went well. There are several a second, so they are not logged. */
+  isRoutine?: boolean
   error?: string
   diagnosis?: Diagnosis
 }
@@ -71,7 +73,8 @@ export function traceRequests(app: FastifyInstance, logger: Logger): void {
     done()
   })
   app.addHook('onResponse', (request, reply, done) => {
-    logRequest(logger, request.trace, reply.statusCode, reply.elapsedTime)
+    if (!request.trace.isRoutine)
+      logRequest(logger, request.trace, reply.statusCode, reply.elapsedTime)
     done()
   })
 }

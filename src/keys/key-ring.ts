@@ -55,10 +55,8 @@ export class KeyRing {
   }
 
   /** Only this server's keys, and only those that have signed. */
-  async verificationKey(server: KeyOwner, kid: unknown): Promise<VerificationKey | undefined> {
-    const active = await this.#key(server, 'ACTIVE')
-    if (active.kid === kid) return active
-    return (await this.#retired(server.id)).find((key) => key.jwk.kid === kid)
+  async verificationKeys(server: KeyOwner): Promise<VerificationKey[]> {
+    return [await this.#key(server, 'ACTIVE'), ...(await this.#retired(server.id))]
   }
 
   #key(server: KeyOwner, status: Slot['status']) {
@@ -112,19 +110,21 @@ function toVerificationKey(row: { public_jwk: string; retired_at: number | null 
   return { jwk, publicKey: createPublicKey({ key: jwk, format: 'jwk' }), retiredAt: row.retired_at }
 }
 
-/** For a change of algorithm: the old key still verifies what it signed, and signs no more. */
+/** The next key signs from now on. The old one still verifies what it signed. */
+export async function rotateKeys(tx: Queries, serverId: string, now: number): Promise<void> {
+  const keys = tx.updateTable('signing_keys').where('server_id', '=', serverId)
+  await keys.set({ status: 'EXPIRED', retired_at: now }).where('status', '=', 'ACTIVE').execute()
+  await keys.set({ status: 'ACTIVE' }).where('status', '=', 'NEXT').execute()
+}
+
+/** For a change of algorithm: a rotation in which the next key is of no use either. */
 export async function retireKeys(tx: Queries, serverId: string, now: number): Promise<void> {
   await tx
     .deleteFrom('signing_keys')
     .where('server_id', '=', serverId)
     .where('status', '=', 'NEXT')
     .execute()
-  await tx
-    .updateTable('signing_keys')
-    .set({ status: 'EXPIRED', retired_at: now })
-    .where('server_id', '=', serverId)
-    .where('status', '=', 'ACTIVE')
-    .execute()
+  await rotateKeys(tx, serverId, now)
 }
 
 export async function deleteKeys(tx: Queries, serverId: string): Promise<void> {

@@ -12,6 +12,7 @@ import { DISCOVERY_DOCUMENTS } from './endpoints/discovery.ts'
 import { introspectionEndpoint } from './endpoints/introspect.ts'
 import { keysEndpoint } from './endpoints/keys.ts'
 import { logoutEndpoint } from './endpoints/logout.ts'
+import { revocationFeedEndpoint } from './endpoints/revocations.ts'
 import { revocationEndpoint } from './endpoints/revoke.ts'
 import { tokenEndpoint } from './endpoints/token.ts'
 import { userinfoEndpoint } from './endpoints/userinfo.ts'
@@ -25,6 +26,7 @@ const ENDPOINTS = [
   userinfoEndpoint,
   introspectionEndpoint,
   revocationEndpoint,
+  revocationFeedEndpoint,
   keysEndpoint,
   logoutEndpoint,
 ]

@@ -8,6 +8,7 @@ import type { Client } from '../registry/clients.ts'
 import { randomId } from '../secrets/ids.ts'
 import { quote } from '../text/quote.ts'
 import { revokeGrants } from '../tokens/grants.ts'
+import { announceEnded } from '../tokens/revocation-feed.ts'
 import type { ClientDefinition } from './definitions/client.ts'
 import { requireGroups } from './groups.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
@@ -31,10 +32,21 @@ export async function saveClient(edit: Edit, definition: ClientDefinition): Prom
 }
 
 export async function removeClient(edit: Edit, id: string): Promise<void> {
+  const client = await edit.clients.read(edit.tx, id)
+  if (!client) throw new ProvisioningError(`There is no client ${quote(id)}.`)
   await edit.clients.delete(edit.tx, id)
-  await revokeGrants(edit, { client_id: id }, 'its client was removed')
+  await endTokens(edit, client, 'its client was removed')
   await forgetConsents(edit.tx, { client_id: id })
-  edit.record({ type: 'app.oauth2.client.lifecycle.delete', targets: [clientParty({ id })] })
+  edit.record({ type: 'app.oauth2.client.lifecycle.delete', targets: [clientParty(client)] })
+}
+
+/** Ends every token that the client holds, and lets it get new ones. */
+export async function revokeClientTokens(edit: Edit, id: string, because: string): Promise<void> {
+  const client = await edit.clients.read(edit.tx, id)
+  if (!client) return
+  const epoch = randomId('clientEpoch', edit.random)
+  await edit.clients.put(edit.tx, { ...client, epoch }, edit.manager, edit.now)
+  await endTokens(edit, client, because)
 }
 
 async function createClient(edit: Edit, client: Client): Promise<void> {
@@ -59,7 +71,13 @@ async function updateClient(edit: Edit, known: Client, client: Client): Promise<
   if (known.status === client.status) return
   const action = client.status === 'active' ? 'activate' : 'deactivate'
   edit.record({ type: `app.oauth2.client.lifecycle.${action}`, targets })
-  await revokeGrants(edit, { client_id: client.id }, 'its client was deactivated')
+  await endTokens(edit, known, 'its client was deactivated')
+}
+
+/** For a client whose epoch has just ended. */
+async function endTokens(edit: Edit, { id, epoch }: Client, because: string): Promise<void> {
+  await revokeGrants(edit, { client_id: id }, because)
+  announceEnded(edit, [{ id: epoch, serverId: null }])
 }
 
 async function setAssignees(edit: Edit, client: Client, wanted: Party[]): Promise<void> {

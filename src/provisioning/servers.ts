@@ -1,9 +1,15 @@
 import { changedKeys } from '../audit/differences.ts'
-import { serverParty } from '../audit/event.ts'
-import { deleteKeys, retireKeys } from '../keys/key-ring.ts'
+import { oauthEvent, serverParty } from '../audit/event.ts'
+import { deleteKeys, retireKeys, rotateKeys } from '../keys/key-ring.ts'
 import { forgetConsents } from '../policy/consents.ts'
 import type { Policy, Rule } from '../registry/policies.ts'
-import { deleteServer, putServer, readServer, type ServerSettings } from '../registry/servers.ts'
+import {
+  type AuthorizationServer,
+  deleteServer,
+  putServer,
+  readServer,
+  type ServerSettings,
+} from '../registry/servers.ts'
 import { idFromNames } from '../secrets/ids.ts'
 import { revokeGrants } from '../tokens/grants.ts'
 import type { PolicyDefinition, RuleDefinition } from './definitions/policy.ts'
@@ -33,6 +39,11 @@ export async function removeServer(edit: Edit, id: string): Promise<void> {
   await revokeGrants(edit, { server_id: id }, 'its server was removed')
   await forgetConsents(edit.tx, { server_id: id })
   edit.record({ type: 'oauth2.as.deleted', targets: [serverParty({ id })] })
+}
+
+export async function rotateServerKeys(edit: Edit, server: AuthorizationServer): Promise<void> {
+  await rotateKeys(edit.tx, server.id, edit.now)
+  edit.record({ type: oauthEvent(server, 'key.rollover'), targets: [serverParty(server)] })
 }
 
 async function dropOutdated(edit: Edit, id: string, known: ServerSettings, saved: ServerSettings) {

@@ -54,6 +54,10 @@ export async function setConfiguredPassword(edit: Edit, user: UserRecord, hash: 
   await endAccess(edit, user, "its user's password was changed")
 }
 
+export function suspendUser(edit: Edit, user: User): Promise<void> {
+  return updateUser(edit, user, { ...user, status: 'SUSPENDED' })
+}
+
 /** The row stays, as at Okta, so that the id is never given to anybody else. */
 export async function deactivateUser(edit: Edit, id: string): Promise<void> {
   const known = await findUser(edit.tx, id)

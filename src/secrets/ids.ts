@@ -6,6 +6,7 @@ const ID_SHAPES = {
   organization: ['00o', 20],
   user: ['00u', 20],
   group: ['00g', 20],
+  client: ['0oa', 20],
   policy: ['00p', 20],
   rule: ['0pr', 20],
   scope: ['scp', 20],

@@ -15,6 +15,7 @@ type Purpose =
   | 'guess-counter'
   | 'known-browser'
   | 'sign-out-form'
+  | 'feed-cursor'
 
 /** Seals and signs with keys derived from the master secret. */
 export class Vault {

@@ -9,7 +9,7 @@ export type DatabaseLocation =
 export type Engine = 'sqlite' | 'postgres'
 
 /** The numbers of PostgreSQL's advisory locks. */
-const LOCKS = { migration: 7_263_001, auditOrder: 7_263_002 }
+const LOCKS = { migration: 7_263_001, commitOrder: 7_263_002 }
 
 export class Database {
   private constructor(

@@ -3,10 +3,11 @@ import { OperatorError } from '../logging/operator-error.ts'
 import type { Database, Engine } from './database.ts'
 import { core } from './migrations/001-core.ts'
 import { auditAndHooks } from './migrations/002-audit-and-hooks.ts'
+import { revocationFeed } from './migrations/003-revocation-feed.ts'
 import type { Queries } from './tables.ts'
 
 /** A migration's version is its place in this list. A released one is never edited. */
-const MIGRATIONS: ((engine: Engine) => string[])[] = [core, auditAndHooks]
+const MIGRATIONS: ((engine: Engine) => string[])[] = [core, auditAndHooks, revocationFeed]
 
 /** Brings the schema up to date in one transaction, so nodes that start together do it once. */
 export async function migrate(database: Database): Promise<void> {

@@ -12,6 +12,7 @@ const EXPIRING = [
   ['refresh_tokens', 'hash'],
   ['grants', 'id'],
   ['revoked_tokens', 'jti'],
+  ['revocation_feed', 'sequence'],
 ] as const
 
 export async function sweepExpired(queries: Queries, now: number): Promise<void> {

@@ -4,7 +4,7 @@ import type { Generated, Kysely } from 'kysely'
 // Times are milliseconds since the epoch; flags are 0 or 1.
 
 /** Applying a config file removes only what an earlier file made. */
-export type ManagedBy = 'config'
+export type ManagedBy = 'config' | 'api'
 
 interface Managed {
   managed_by: ManagedBy
@@ -110,6 +110,12 @@ export interface Tables {
     expires_at: number
   }
   revoked_tokens: { jti: string; expires_at: number }
+  revocation_feed: {
+    sequence: Generated<number>
+    server_id: string | null
+    jti_prefix: string
+    expires_at: number
+  }
 
   audit_events: {
     sequence: Generated<number>

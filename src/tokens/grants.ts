@@ -6,6 +6,7 @@ import { Refusal } from '../http/refusal.ts'
 import type { Client } from '../registry/clients.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
 import type { Queries, Tables } from '../store/tables.ts'
+import { announceEnded } from './revocation-feed.ts'
 
 /** What one user let one client do, once. A code and all tokens that follow belong to it. */
 export interface NewGrant {
@@ -97,13 +98,15 @@ type GrantFilter =
 
 /** Ends the codes and tokens of every matching grant, and returns how many were live. */
 export async function revokeGrants(change: Change, of: GrantFilter, because: string) {
-  const { numUpdatedRows } = await change.tx
+  const ended = await change.tx
     .updateTable('grants')
     .set({ revoked_at: change.now, revoked_because: because })
     .where((row) => row.and(of))
     .where('revoked_at', 'is', null)
-    .executeTakeFirstOrThrow()
-  return Number(numUpdatedRows)
+    .returning(['id', 'server_id as serverId'])
+    .execute()
+  announceEnded(change, ended)
+  return ended.length
 }
 
 /** RFC 6749 §4.1.2 and RFC 9700 §4.14.2: a second use means that one of the two was a thief. */

@@ -16,6 +16,11 @@ export function newJti(kind: JwtKind, lineage: string, random: Random): string {
   return `${PREFIXES[kind]}.${named}${randomToken(random).slice(named.length)}`
 }
 
+/** How the jti of every access token of a lineage starts. */
+export function accessJtiPrefix(lineage: string): string {
+  return `${PREFIXES.access}.${lineage.slice(ID_PREFIX_LENGTH)}`
+}
+
 export function readJti(jti: string) {
   const [, prefix, named] = JTI.exec(jti) ?? []
   if (named === undefined) return undefined

@@ -6,6 +6,7 @@ import { revokeGrants } from './grants.ts'
 import type { TokenInspector } from './inspector.ts'
 import { looksLikeJwt } from './jwt-reader.ts'
 import type { RefreshTokens } from './refresh-tokens.ts'
+import { announce } from './revocation-feed.ts'
 
 interface Dependencies {
   inspector: TokenInspector
@@ -42,6 +43,7 @@ export class TokenRevoker {
         .values({ jti, expires_at: expiresAt })
         .onConflict((conflict) => conflict.doNothing())
         .execute()
+      announce(change, [{ serverId: caller.server.id, jtiPrefix: jti, expiresAt }])
       record(change, caller, { type: 'access_token', id: jti }, found.grant)
     })
     return undefined

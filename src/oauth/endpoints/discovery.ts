@@ -42,6 +42,7 @@ function oauthMetadata(server: AuthorizationServer, clientId: string | undefined
     introspection_endpoint_auth_methods_supported: AUTH_METHOD_NAMES,
     revocation_endpoint: `${base}/revoke`,
     revocation_endpoint_auth_methods_supported: AUTH_METHOD_NAMES,
+    revocation_feed_endpoint: `${base}/revocations`,
     end_session_endpoint: `${base}/logout`,
     request_parameter_supported: false,
     request_uri_parameter_supported: false,
