@@ -1,0 +1,116 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { demand } from '../misuse.ts'
+import type { Guard } from './guard.ts'
+
+/** What the requests of node:http, Express and Fastify have in common. */
+interface NodeRequest {
+  method?: string
+  url?: string
+  /** Express cuts a router's mount point from `url`. */
+  originalUrl?: string
+  headers: { authorization?: string }
+}
+
+/** The parameters are `never` so that a route with a typed reply fits too. */
+interface AnyFastifyReply {
+  code(status: never): unknown
+  headers(values: never): unknown
+  send(...body: never): unknown
+}
+
+interface FastifyReply {
+  code(status: number): unknown
+  headers(values: Record<string, string>): unknown
+  send(body?: string): unknown
+}
+
+export type ExpressMiddleware = (
+  request: IncomingMessage,
+  response: ServerResponse,
+  next: (error?: unknown) => void,
+) => void
+export type FastifyHook = (
+  request: NodeRequest,
+  reply: AnyFastifyReply,
+  done: (error?: Error) => void,
+) => void
+export type NodeHandler = (request: IncomingMessage, response: ServerResponse) => unknown
+export type FetchHandler<Args extends [Request, ...unknown[]]> = (
+  ...args: Args
+) => Response | Promise<Response>
+
+export function forExpress(guard: Guard): ExpressMiddleware {
+  return (request, response, next) => {
+    admit(guard, request, response).then((isAdmitted) => isAdmitted && next(), next)
+  }
+}
+
+// Not async: Fastify goes on to the handler when an async hook settles before its reply has ended.
+export function forFastify(guard: Guard): FastifyHook {
+  return (request, reply: FastifyReply, done) => {
+    guard(request, partsOf(request))
+      .then((verdict) => {
+        if (verdict.refusal) {
+          reply.code(verdict.refusal.status)
+          reply.headers(verdict.refusal.headers)
+          reply.send(verdict.refusal.body)
+          return
+        }
+        if (verdict.isPrivate) reply.headers({ 'cache-control': 'private' })
+        done()
+      })
+      .catch(done)
+  }
+}
+
+export function forNode(guard: Guard, handler: NodeHandler) {
+  demandHandler(handler)
+  return async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
+    if (await admit(guard, request, response)) await handler(request, response)
+  }
+}
+
+export function forFetch<Args extends [Request, ...unknown[]]>(
+  guard: Guard,
+  handler: FetchHandler<Args>,
+) {
+  demandHandler(handler)
+  return async (...args: Args): Promise<Response> => {
+    const [request] = args
+    const { pathname, search } = new URL(request.url)
+    const verdict = await guard(request, {
+      method: request.method,
+      target: pathname + search,
+      authorization: request.headers.get('authorization') ?? '',
+    })
+    if (verdict.refusal) return new Response(verdict.refusal.body, verdict.refusal)
+    const response = await handler(...args)
+    return verdict.isPrivate ? keptPrivate(response) : response
+  }
+}
+
+function demandHandler(handler: unknown): void {
+  demand(typeof handler === 'function', 'Give the options first, or {}, and then the handler.')
+}
+
+async function admit(guard: Guard, request: IncomingMessage, response: ServerResponse) {
+  const verdict = await guard(request, partsOf(request))
+  if (verdict.refusal) {
+    response.writeHead(verdict.refusal.status, verdict.refusal.headers).end(verdict.refusal.body)
+    return false
+  }
+  if (verdict.isPrivate) response.setHeader('cache-control', 'private')
+  return true
+}
+
+function partsOf({ method = '', url = '', originalUrl = url, headers }: NodeRequest) {
+  return { method, target: originalUrl, authorization: headers.authorization ?? '' }
+}
+
+// RFC 6750 §2.3. A copy, since a response's headers can be immutable.
+function keptPrivate(response: Response): Response {
+  if (!response.ok || response.headers.has('cache-control')) return response
+  const copy = new Response(response.body, response)
+  copy.headers.set('cache-control', 'private')
+  return copy
+}

@@ -1,0 +1,5 @@
+export { VerificationError, type VerificationErrorCode } from './errors.ts'
+export { type GuardOptions, tokenOf } from './guards/guard.ts'
+export type { VerifierOptions } from './options.ts'
+export type { VerifiedToken } from './tokens/verified-token.ts'
+export { createVerifier, type Verifier, type VerifyOptions } from './verifier.ts'

@@ -1,0 +1,136 @@
+import { isIPv4 } from 'node:net'
+import type { VerificationError } from './errors.ts'
+import { demand, demandKnownOptions } from './misuse.ts'
+import { asList, isNumber, isText } from './values.ts'
+
+const MODES = ['local', 'remote', 'hybrid', 'live'] as const
+const READING_METHODS = ['GET', 'HEAD', 'OPTIONS']
+const LONGEST_TIMEOUT_MS = 600_000
+
+export interface VerifierOptions {
+  /** The provider's issuer URL, exactly as it is in `iss`. */
+  issuer: string
+  /** This API's name in `aud`. Of several, one is enough. */
+  audience: string | readonly string[]
+  /**
+   * How revocation is noticed. `local`, the default: never. `remote`: by introspection.
+   * `hybrid`: by introspection, except for GET, HEAD and OPTIONS. `live`: within a second, from
+   * Grantor's revocation feed.
+   */
+  mode?: (typeof MODES)[number]
+  /** This API's own client at the provider. Every mode but `local` needs it. */
+  clientId?: string
+  clientSecret?: string
+  /** Replaces the rule of `hybrid`. Only `false` skips introspection. */
+  introspectWhen?: (request: { method: string; path: string }) => boolean
+  /** Where this API reaches the provider, if not at `issuer`: `http://grantor:9000`. */
+  internalUrl?: string
+  /** Allows plain http although the issuer is not on loopback. */
+  allowInsecureHttp?: boolean
+  /** How many seconds the provider's clock may differ from ours. The default is 60. */
+  clockTolerance?: number
+  /** The time limit of each call to the provider. The default is 5000. */
+  timeoutMs?: number
+  /** The time in milliseconds. The default is `Date.now`. */
+  now?: () => number
+  /** Hears of each failed call to the provider. The default emits a process warning. */
+  onProviderError?: (error: VerificationError) => void
+}
+
+const NAMES: (keyof VerifierOptions)[] = [
+  'issuer',
+  'audience',
+  'mode',
+  'clientId',
+  'clientSecret',
+  'introspectWhen',
+  'internalUrl',
+  'allowInsecureHttp',
+  'clockTolerance',
+  'timeoutMs',
+  'now',
+  'onProviderError',
+]
+
+export type Settings = ReturnType<typeof readOptions>
+
+export function readOptions(options: VerifierOptions) {
+  demandKnownOptions(options, NAMES)
+  const { onProviderError } = options
+  const audiences = [...asList(options.audience)]
+  demand(
+    audiences.length > 0 && audiences.every(isText),
+    'audience must be a string, such as "api://default", or a list of them.',
+  )
+  demand(
+    onProviderError === undefined || typeof onProviderError === 'function',
+    'onProviderError must be a function.',
+  )
+  return {
+    audiences,
+    onProviderError,
+    ...readUrls(options),
+    ...readMode(options),
+    ...readTimes(options),
+  }
+}
+
+function readUrls({ issuer, internalUrl, allowInsecureHttp = false }: VerifierOptions) {
+  demand(typeof allowInsecureHttp === 'boolean', 'allowInsecureHttp must be true or false.')
+  const issuerUrl = parseUrl('issuer', issuer)
+  const internal = internalUrl === undefined ? undefined : parseUrl('internalUrl', internalUrl)
+  const allowsHttp = allowInsecureHttp || isLoopback(issuerUrl.hostname)
+  demand(
+    allowsHttp || (issuerUrl.protocol === 'https:' && internal?.protocol !== 'http:'),
+    'Over plain http, anyone on the way can forge the keys. Use https, or set allowInsecureHttp.',
+  )
+  return { issuer, internalUrl: internal, allowsHttp }
+}
+
+function parseUrl(name: string, text: unknown): URL {
+  const problem = `${name} must be an http or https URL without credentials, query or fragment.`
+  demand(isText(text) && /^https?:\/\/[^\s?#]+$/.test(text) && URL.canParse(text), problem)
+  const url = new URL(text)
+  demand(url.username === '' && url.password === '', problem)
+  return url
+}
+
+function isLoopback(hostname: string): boolean {
+  if (isIPv4(hostname)) return hostname.startsWith('127.')
+  return hostname === '[::1]' || hostname === 'localhost' || hostname.endsWith('.localhost')
+}
+
+function readMode({ mode = 'local', clientId, clientSecret, introspectWhen }: VerifierOptions) {
+  demand(MODES.includes(mode), `mode must be one of ${MODES.join(', ')}.`)
+  demand(
+    mode === 'local' || (isText(clientId) && isText(clientSecret)),
+    `The mode "${mode}" needs clientId and clientSecret, to ask the provider about tokens.`,
+  )
+  demand(
+    introspectWhen === undefined || (mode === 'hybrid' && typeof introspectWhen === 'function'),
+    'introspectWhen must be a function, and needs the mode "hybrid".',
+  )
+  return {
+    mode,
+    clientId: clientId ?? '',
+    clientSecret: clientSecret ?? '',
+    introspectWhen: introspectWhen ?? (({ method }) => !READING_METHODS.includes(method)),
+  }
+}
+
+function readTimes(options: VerifierOptions) {
+  const { clockTolerance = 60, timeoutMs = 5000, now = () => Date.now() } = options
+  demand(
+    isNumber(clockTolerance) && clockTolerance >= 0,
+    'clockTolerance must be a number of seconds, 0 or more.',
+  )
+  demand(
+    Number.isInteger(timeoutMs) && timeoutMs > 0 && timeoutMs <= LONGEST_TIMEOUT_MS,
+    `timeoutMs must be a whole number from 1 to ${LONGEST_TIMEOUT_MS}.`,
+  )
+  demand(
+    typeof now === 'function' && isNumber(now()),
+    'now must be a function that returns the time in milliseconds.',
+  )
+  return { clockTolerance, timeoutMs, now }
+}

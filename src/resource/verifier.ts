@@ -1,0 +1,72 @@
+import {
+  type ExpressMiddleware,
+  type FastifyHook,
+  type FetchHandler,
+  forExpress,
+  forFastify,
+  forFetch,
+  forNode,
+  type NodeHandler,
+} from './guards/adapters.ts'
+import { createGuard, type GuardOptions } from './guards/guard.ts'
+import { demand } from './misuse.ts'
+import { readOptions, type VerifierOptions } from './options.ts'
+import { compileRequirements, type Requirements } from './requirements.ts'
+import { TokenChecker } from './token-checker.ts'
+import type { VerifiedToken } from './tokens/verified-token.ts'
+import { isObject, isText } from './values.ts'
+
+export interface VerifyOptions extends Requirements {
+  /** The request that the token came with. Without it, the mode `hybrid` introspects. */
+  request?: { method: string; path: string }
+}
+
+/** The guards answer a refused request themselves. Behind one, call `tokenOf(request)`. */
+export interface Verifier {
+  /** Rejects with a `VerificationError` unless this is a good access token for this API. */
+  verify(token: string | null | undefined, options?: VerifyOptions): Promise<VerifiedToken>
+  /** Middleware for Express. */
+  express(options?: GuardOptions): ExpressMiddleware
+  /** An `onRequest` hook for Fastify. */
+  fastify(options?: GuardOptions): FastifyHook
+  /** Guards a request listener of `node:http`. */
+  node(options: GuardOptions, handler: NodeHandler): NodeHandler
+  /** Guards a handler from `Request` to `Response`. Further arguments pass through. */
+  fetch<Args extends [Request, ...unknown[]] = [Request]>(
+    options: GuardOptions,
+    handler: FetchHandler<Args>,
+  ): (...args: Args) => Promise<Response>
+  /** Stops following the feed in the mode `live`. Later tokens are introspected. */
+  close(): Promise<void>
+}
+
+/** Make one for the life of the process. It calls the provider only once a token comes. */
+export function createVerifier(options: VerifierOptions): Verifier {
+  const settings = readOptions(options)
+  const checker = new TokenChecker(settings)
+  const realm = settings.audiences.join(' ')
+  const guard = (route: GuardOptions = {}) => createGuard(checker, realm, route)
+
+  async function verifyWith(token: unknown, given: VerifyOptions) {
+    const checkRequirements = compileRequirements(given, ['request'])
+    const { request } = given
+    demand(
+      request === undefined ||
+        (isObject(request) && isText(request.method) && isText(request.path)),
+      'request must have a method and a path.',
+    )
+    const verified = await checker.check(token, request)
+    checkRequirements(verified)
+    return verified
+  }
+
+  return {
+    verify: (token, given) =>
+      given === undefined ? checker.check(token) : verifyWith(token, given),
+    express: (route) => forExpress(guard(route)),
+    fastify: (route) => forFastify(guard(route)),
+    node: (route, handler) => forNode(guard(route), handler),
+    fetch: (route, handler) => forFetch(guard(route), handler),
+    close: () => checker.close(),
+  }
+}
