@@ -1,0 +1,49 @@
+import type { TokenEndpointResponse } from 'openid-client'
+import { isText } from '../checks.ts'
+import { AuthError } from '../errors.ts'
+import type { Tokens } from '../tokens.ts'
+import type { Settings } from './options.ts'
+import { readJson } from './transport.ts'
+
+/** RFC 6749 §A.12. Anything else would make `Headers` throw an error that quotes the token. */
+const ACCESS_TOKEN = /^[ -~]+$/
+
+/** Brings a token endpoint's answer into the shape of RFC 6749 §5, which openid-client insists on. */
+export async function standardize(response: Response, { scopes }: Settings): Promise<Response> {
+  const received = await readJson(response.clone())
+  if (response.status !== 200 || !received) return response
+  // GitHub reports errors with status 200.
+  if (isText(received.error)) return Response.json(received, { status: 400 })
+
+  const filled = Object.entries(received).filter(([, value]) => value !== null && value !== '')
+  const body: Record<string, unknown> = { token_type: 'bearer', ...Object.fromEntries(filled) }
+  // An empty scope says that nothing was granted; a missing one, that everything was.
+  if (received.scope === '') body.scope = ''
+  if (Array.isArray(body.scope)) body.scope = body.scope.join(' ')
+  // Without the openid scope no nonce was sent, so an ID token would prove nothing.
+  if (!scopes.includes('openid')) delete body.id_token
+  return Response.json(body)
+}
+
+/** The expiry comes from `expires_in`, never from the token, so clocks need not agree. */
+export function tokensFrom(
+  response: TokenEndpointResponse,
+  { now, endpoints, scopes, name }: Settings,
+  previous?: Tokens,
+): Tokens {
+  if (!ACCESS_TOKEN.test(response.access_token)) {
+    throw new AuthError('invalid_response', `${name} sent an access token that no header can hold.`)
+  }
+  const receivedAt = now()
+  // GitHub separates scopes by commas. At a standard provider, a comma may be part of a name.
+  const granted = response.scope?.split(endpoints ? /[ ,]/ : ' ').filter(Boolean)
+  return {
+    accessToken: response.access_token,
+    // RFC 6749 §6: the old refresh token stays good unless a new one is issued.
+    refreshToken: response.refresh_token ?? previous?.refreshToken,
+    idToken: response.id_token ?? previous?.idToken,
+    scopes: granted ?? previous?.scopes ?? scopes,
+    receivedAt,
+    expiresAt: response.expires_in ? receivedAt + response.expires_in * 1000 : undefined,
+  }
+}
