@@ -3,11 +3,12 @@ import { paint } from '../logging/readable-logger.ts'
 import { isBuiltInScope } from '../registry/scopes.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { printable } from '../text/quote.ts'
+import { shellPath, trustInstructions } from './tls/trust.ts'
 
 const MOST_LISTED = 8
 
 /** What a newcomer needs for a first token. Secrets are shown only when they are the demo's. */
-export function banner(url: string, config: Config | undefined): string {
+export function banner(url: string, config: Config | undefined, authorityFile?: string): string {
   const custom = config?.data.authorizationServers.map(({ id }) => id) ?? []
   const others = custom
     .filter((id) => id !== DEFAULT_SERVER_ID)
@@ -18,7 +19,9 @@ export function banner(url: string, config: Config | undefined): string {
     section('Other issuers', [[`${url} (the org server)`], ...others]),
     config && section('Users', userRows(config)),
     config && section('Clients', clientRows(config)),
-    config && tokenSection(url, config),
+    config && tokenSection(url, config, authorityFile),
+    authorityFile &&
+      section('Trust the local certificate authority', trustInstructions(authorityFile)),
     config?.settings.demo && 'Run `grantor init` to write a grantor.yaml of your own.',
   ]
   return `\n${sections.filter(Boolean).join('\n\n')}\n\n`
@@ -40,7 +43,11 @@ function clientRows({ data, settings }: Config): string[][] {
   })
 }
 
-function tokenSection(url: string, { data, settings }: Config): string | undefined {
+function tokenSection(
+  url: string,
+  { data, settings }: Config,
+  authorityFile?: string,
+): string | undefined {
   const client = data.clients.find(({ grantTypes }) => grantTypes.includes('client_credentials'))
   const server = data.authorizationServers.find(({ id }) => id === DEFAULT_SERVER_ID)
   const scope = server?.scopes.find(
@@ -50,9 +57,10 @@ function tokenSection(url: string, { data, settings }: Config): string | undefin
 
   const secret = settings.demo ? client.secret : '"$CLIENT_SECRET"'
   const fields = `-d grant_type=client_credentials -d scope=${forShell(scope.name)}`
+  const curl = authorityFile ? `curl --cacert ${shellPath(authorityFile)}` : 'curl'
   const endpoint = `${url}/oauth2/${DEFAULT_SERVER_ID}/v1/token`
   return section('Get a token', [
-    [`curl -u ${forShell(client.id)}:${secret} ${fields} ${endpoint}`],
+    [`${curl} -u ${forShell(client.id)}:${secret} ${fields} ${endpoint}`],
   ])
 }
 

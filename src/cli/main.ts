@@ -10,7 +10,9 @@ const USAGE_ERROR = 2
 async function adoptSettings(): Promise<void> {
   for (const [name, value] of Object.entries(await readEnvironment())) {
     if (!name.startsWith('GRANTOR_')) continue
-    if (value) process.env[name] = value
+    // Commander takes any value of a switch's twin for "on".
+    const isOff = name === 'GRANTOR_TLS' && /^(0|false|no|off)$/i.test(value ?? '')
+    if (value && !isOff) process.env[name] = value
     else delete process.env[name]
   }
 }

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net'
 import { type Command, InvalidArgumentError, Option } from 'commander'
-import { isSecureUrl } from '../http/urls.ts'
 import { OperatorError } from '../logging/operator-error.ts'
+import { publicUrlProblem } from '../server/public-url.ts'
 import { parseDuration } from '../time/duration.ts'
 
 export const DEFAULT_PORT = 9000
@@ -25,7 +25,9 @@ export const dataOption = () => setting('--data <dir>', 'the folder of the SQLit
 export const databaseUrlOption = () => setting('--database-url <url>', 'a PostgreSQL database')
 
 export const urlOption = () =>
-  setting('--url <url>', 'the public URL, which issuers are built from').argParser(publicUrl)
+  setting('--url <url>', 'the public URL, which issuers are built from').argParser(
+    publicUrl({ allowHttp: false }),
+  )
 
 /** Of options that exclude each other, one given as a flag beats those from the environment. */
 export function keepOneOf(command: Command, names: string[]): void {
@@ -54,18 +56,12 @@ export function wholeNumber(min: number, max: number) {
   }
 }
 
-function publicUrl(text: string): string {
-  const url = URL.parse(text)
-  if (!url || !/^https?:$/.test(url.protocol)) {
-    throw new InvalidArgumentError('It must be a URL such as https://id.example.com.')
+export function publicUrl(rules: { allowHttp: boolean }) {
+  return (text: string): string => {
+    const problem = publicUrlProblem(text, rules)
+    if (problem) throw new InvalidArgumentError(problem)
+    return new URL(text).origin
   }
-  if (!isSecureUrl(url)) {
-    throw new InvalidArgumentError('Plain http is only for loopback. Use an https URL.')
-  }
-  // Okta's SDKs build their URLs from the origin.
-  if (url.href !== `${url.origin}/`)
-    throw new InvalidArgumentError('It must end after the host and port.')
-  return url.origin
 }
 
 export function addressRanges(text: string): string[] {

@@ -9,6 +9,7 @@ import {
   keepOneOf,
   pointInTime,
   portOption,
+  publicUrl,
   setting,
   urlOption,
   wholeNumber,
@@ -30,12 +31,22 @@ export function buildProgram(): Command {
 }
 
 function addServerCommands(program: Command): void {
+  // Not the twins that `serve` has, so that a production .env can't open the test controls to all.
+  const devHost = new Option(
+    '--host <address>',
+    'listen beyond loopback, as in a container; needs --url',
+  )
+  const devUrl = new Option('--url <url>', 'the URL that others reach it under')
   program
     .command('dev')
     .description('run on this machine, in memory, with demo data unless there is a config file')
     .addOption(configOption())
     .addOption(portOption())
     .addOption(dataOption())
+    .addOption(setting('--tls', 'serve https, with a certificate from a local authority'))
+    .addOption(setting('--tls-dir <dir>', 'where that authority is kept (default: ~/.grantor/tls)'))
+    .addOption(devHost.env('GRANTOR_DEV_HOST'))
+    .addOption(devUrl.env('GRANTOR_DEV_URL').argParser(publicUrl({ allowHttp: true })))
     .action(async (options) => (await import('./commands/dev.ts')).dev(options))
 
   const proxies = setting('--trusted-proxies <list>', 'addresses whose X-Forwarded-For is believed')
@@ -48,6 +59,8 @@ function addServerCommands(program: Command): void {
     .addOption(urlOption())
     .addOption(dataOption())
     .addOption(databaseUrlOption())
+    .addOption(setting('--tls-cert <file>', 'serve https with this certificate chain, in PEM'))
+    .addOption(setting('--tls-key <file>', "the certificate's private key, in PEM"))
     .addOption(proxies.argParser(addressRanges))
     .addOption(
       setting('--log-level <level>', 'how much to log').choices(LOG_LEVELS).default('info'),

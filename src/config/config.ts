@@ -3,11 +3,11 @@ import { serverDefinition } from '../provisioning/definitions/server.ts'
 import type { Settings } from '../registry/installation.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { isJsonObject } from '../store/json.ts'
+import { parseDefinition } from './definition.ts'
 import { loadLogo } from './logo.ts'
 import { ConfigError, describeProblems, type Source } from './problems.ts'
 import { checkReferences } from './references.ts'
 import { type ConfigData, configSchema } from './schema.ts'
-import { describeIssue, toProblems } from './schema-problems.ts'
 import { type Environment, substituteVariables } from './variables.ts'
 import { findWarnings } from './warnings.ts'
 
@@ -31,10 +31,7 @@ export async function parseConfig(input: unknown, context: Context): Promise<Con
   const substituted = substituteVariables(withoutEmptySections(input), context.environment ?? {})
   if (substituted.problems.length > 0) throw new ConfigError(context, substituted.problems)
 
-  const parsed = configSchema.safeParse(substituted.value, { error: describeIssue })
-  if (!parsed.success) throw new ConfigError(context, toProblems(parsed.error.issues))
-  const { data } = parsed
-
+  const data = parseDefinition(configSchema, substituted.value, context)
   const { errors, warnings } = checkReferences(data)
   if (errors.length > 0) throw new ConfigError(context, errors)
 

@@ -2,7 +2,6 @@ import type { z } from 'zod'
 import { list, quote } from '../text/quote.ts'
 import { didYouMean } from '../text/spelling.ts'
 import type { KeyPath, Problem } from './problems.ts'
-import { configJsonSchema } from './schema.ts'
 
 type JsonSchema = z.core.JSONSchema.BaseSchema
 
@@ -38,8 +37,8 @@ export function describeIssue(issue: z.core.$ZodRawIssue): string | undefined {
   }
 }
 
-export function toProblems(issues: z.core.$ZodIssue[]): Problem[] {
-  const schema = configJsonSchema()
+/** `schema` describes what was parsed, and supplies the spellings of its keys. */
+export function toProblems(issues: z.core.$ZodIssue[], schema: JsonSchema): Problem[] {
   return issues.flatMap((issue) => {
     if (issue.code !== 'unrecognized_keys') return { path: issue.path, message: issue.message }
     const known = keysAt(schema, issue.path)

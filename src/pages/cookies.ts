@@ -32,7 +32,7 @@ export class Cookies {
   }
 
   get(request: FastifyRequest, kind: CookieKind): string | undefined {
-    const value = parse(request.headers.cookie ?? '')[this.#prefix + COOKIES[kind].name]
+    const value = parse(request.headers.cookie ?? '')[this.nameOf(kind)]
     return value !== undefined && /^[\w-]{43}$/.test(value) ? value : undefined
   }
 
@@ -51,8 +51,12 @@ export class Cookies {
     return browser
   }
 
+  nameOf(kind: CookieKind): string {
+    return this.#prefix + COOKIES[kind].name
+  }
+
   #send(reply: FastifyReply, kind: CookieKind, value: string, maxAge: number | undefined): void {
-    const name = this.#prefix + COOKIES[kind].name
+    const name = this.nameOf(kind)
     const flags = { path: '/', httpOnly: true, secure: this.#secure, sameSite: 'lax' } as const
     reply.header('set-cookie', serialize(name, value, { ...flags, maxAge }))
   }

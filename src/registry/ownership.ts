@@ -14,3 +14,16 @@ export async function idsManagedBy(
     .execute()
   return rows.map((row) => row.id)
 }
+
+export async function managerOf(
+  queries: Queries,
+  table: OwnedTable,
+  id: string,
+): Promise<ManagedBy | undefined> {
+  const row = await queries
+    .selectFrom(table)
+    .select('managed_by')
+    .where('id', '=', id)
+    .executeTakeFirst()
+  return row?.managed_by
+}

@@ -4,7 +4,7 @@ import { noteRefusal, notFound, sendJsonRefusal } from '../http/errors.ts'
 import { SECURITY_HEADERS } from '../http/headers.ts'
 import { MAX_BODY_BYTES, readBodiesAsText } from '../http/parameters.ts'
 import type { Refusal } from '../http/refusal.ts'
-import { mountRoute } from '../http/routes.ts'
+import { mountRoute, type Route } from '../http/routes.ts'
 import { logRequest, pathOf, startTrace, traceRequests } from '../http/trace.ts'
 import { oauthRoutes } from '../oauth/routes.ts'
 import { pageRoutes } from '../pages/routes.ts'
@@ -12,10 +12,18 @@ import { randomId } from '../secrets/ids.ts'
 import { healthRoutes } from './health.ts'
 import type { Services } from './services.ts'
 
-/** `trustedProxies` are the addresses and ranges whose X-Forwarded-For is believed. */
+/** Adds to or alters the routes. The development tools come in this way, so `serve` loads none. */
+export type Extension = (routes: Route[], services: Services, app: FastifyInstance) => Route[]
+
+export interface AppOptions {
+  /** The addresses and ranges whose X-Forwarded-For is believed. */
+  trustedProxies?: string[]
+  extensions?: Extension[]
+}
+
 export async function buildApp(
   services: Services,
-  trustedProxies: string[],
+  { trustedProxies = [], extensions = [] }: AppOptions,
 ): Promise<FastifyInstance> {
   const { logger, random } = services
   const app = fastify({
@@ -41,7 +49,8 @@ export async function buildApp(
     done()
   })
 
-  const routes = [...oauthRoutes(services), ...pageRoutes(services), ...healthRoutes(services)]
+  let routes = [...oauthRoutes(services), ...pageRoutes(services), ...healthRoutes(services)]
+  for (const extend of extensions) routes = extend(routes, services, app)
   for (const route of routes) mountRoute(app, route, logger)
 
   app.setErrorHandler((error, request, reply) => {

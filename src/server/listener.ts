@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { createServer, type RequestListener, type Server } from 'node:http'
+import { createServer as createTlsServer } from 'node:https'
 import { codeOf, messageOf, OperatorError } from '../logging/operator-error.ts'
 import { SECOND } from '../time/clock.ts'
 
@@ -14,6 +15,15 @@ const HTTP_OPTIONS = {
   keepAliveTimeout: 72 * SECOND,
 }
 
+export interface ListenOptions {
+  /** 0 takes any free port. */
+  port: number
+  /** Left out: loopback, in both families, since `localhost` may mean either. */
+  host?: string
+  /** In PEM. */
+  tls?: { cert: string; key: string }
+}
+
 /** Holds the port from the start, so that a clash shows before any data is touched. */
 export class Listener {
   port = 0
@@ -21,9 +31,11 @@ export class Listener {
   #waiting: Parameters<RequestListener>[] = []
   #handler: RequestListener = (...exchange) => this.#waiting.push(exchange)
 
-  /** Without a host: loopback, in both families, since `localhost` may mean either. */
-  static async open(port: number, host?: string): Promise<Listener> {
-    const listener = new Listener()
+  private constructor(private readonly tls: ListenOptions['tls']) {}
+
+  static async open(options: ListenOptions): Promise<Listener> {
+    const { port, host, tls } = options
+    const listener = new Listener(tls)
     try {
       await (host ? listener.#bind(port, host) : listener.#bindLoopback(port))
       return listener
@@ -35,7 +47,7 @@ export class Listener {
         )
       }
       // The system chose a port that is free in one family only.
-      if (port === 0 && listener.port !== 0) return Listener.open(0, host)
+      if (port === 0 && listener.port !== 0) return Listener.open(options)
       throw new OperatorError(`Port ${port} is already in use. Choose another with --port.`)
     }
   }
@@ -61,9 +73,10 @@ export class Listener {
   }
 
   async #bind(port: number, host: string): Promise<void> {
-    const server = createServer(HTTP_OPTIONS, (request, response) =>
-      this.#handler(request, response),
-    )
+    const handle: RequestListener = (request, response) => this.#handler(request, response)
+    const server = this.tls
+      ? createTlsServer({ ...HTTP_OPTIONS, ...this.tls, handshakeTimeout: DRAIN_TIME }, handle)
+      : createServer(HTTP_OPTIONS, handle)
     await once(server.listen(port, host), 'listening')
     this.#servers.push(server)
     const address = server.address()

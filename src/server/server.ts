@@ -1,16 +1,9 @@
-import { buildApp } from './app.ts'
-import { startBackgroundWork } from './background.ts'
-import { Listener } from './listener.ts'
-import { closeServices, openServices, type ServiceOptions, type Services } from './services.ts'
+import { type InstanceOptions, openInstance } from './instance.ts'
+import { Listener, type ListenOptions } from './listener.ts'
+import type { Services } from './services.ts'
 
-export interface ServerOptions extends Omit<ServiceOptions, 'url' | 'readOnly'> {
-  /** 0 takes any free port. */
-  port: number
-  host?: string
+export interface ServerOptions extends Omit<InstanceOptions, 'url'>, ListenOptions {
   url?: string
-  trustedProxies?: string[]
-  /** Puts the configuration in place. No request is answered before it has finished. */
-  configure(services: Services): Promise<void>
 }
 
 export interface RunningServer {
@@ -21,28 +14,20 @@ export interface RunningServer {
 }
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const listener = await Listener.open(options.port, options.host)
+  const listener = await Listener.open(options)
   const { port } = listener
-  const url = options.url ?? new URL(`http://localhost:${port}`).origin
-  let opened: Services | undefined
+  const url = options.url ?? new URL(`${options.tls ? 'https' : 'http'}://localhost:${port}`).origin
 
   try {
-    const services = await openServices({ ...options, url })
-    opened = services
-    await options.configure(services)
-    const background = startBackgroundWork(services)
-    const app = await buildApp(services, options.trustedProxies ?? [])
-    listener.serve(app.routing)
-
+    const instance = await openInstance({ ...options, url })
+    listener.serve(instance.app.routing)
     const close = async () => {
       await listener.close()
-      await background.stop()
-      await closeServices(services)
+      await instance.close()
     }
-    return { url, port, services, close }
+    return { url, port, services: instance.services, close }
   } catch (error) {
     await listener.close()
-    if (opened) await closeServices(opened)
     throw error
   }
 }

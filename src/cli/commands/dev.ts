@@ -1,49 +1,81 @@
 import { applyConfig } from '../../config/apply.ts'
 import type { Config } from '../../config/config.ts'
+import { demoConfig } from '../../config/demo.ts'
 import { findConfigFile, parseConfigText, readConfigText } from '../../config/file.ts'
 import { watchConfigFile } from '../../config/watch.ts'
+import { isLoopbackHost } from '../../http/urls.ts'
+import { OperatorError } from '../../logging/operator-error.ts'
 import { readableLogger as logger } from '../../logging/readable-logger.ts'
 import { DEFAULT_SERVER_ID } from '../../registry/servers.ts'
 import { startServer } from '../../server/server.ts'
 import type { Services } from '../../server/services.ts'
+import { inMemory, prepareStorage } from '../../server/storage.ts'
+import { controlRoutes } from '../../testing/control-routes.ts'
+import { Rig } from '../../testing/controls.ts'
 import { banner } from '../banner.ts'
-import { demoConfig } from '../demo.ts'
 import { untilStopped } from '../shutdown.ts'
-import { inMemory, prepareStorage } from '../storage.ts'
+import { localTls } from '../tls/local-tls.ts'
 
 interface Options {
   config?: string
   port: number
   data?: string
+  host?: string
+  url?: string
+  tls?: boolean
+  tlsDir?: string
 }
 
 export async function dev(options: Options): Promise<void> {
+  const { port, host, url } = options
+  const isExposed = host !== undefined && !isLoopbackHost(host)
+  if (isExposed && url === undefined) {
+    throw new OperatorError('To listen beyond loopback, also give the --url that others will use.')
+  }
   const path = options.config ?? findConfigFile()
   const file = path === undefined ? undefined : { path, appliedText: await readConfigText(path) }
-  let config = file && (await parseConfigText(file.appliedText, file.path))
+  const fromFile = file && (await parseConfigText(file.appliedText, file.path))
+  const tls = options.tls ? await localTls(options) : undefined
+  const rig = new Rig()
 
   const server = await startServer({
     ...(options.data === undefined ? inMemory() : await prepareStorage(options)),
-    port: options.port,
+    port,
+    host,
+    url,
+    tls: tls && { cert: tls.cert, key: tls.key },
     logger,
+    clock: rig.clock,
     development: true,
+    extensions: [
+      (routes) => routes.map((route) => rig.faults.guard(route)),
+      (routes, services) => [...routes, ...controlRoutes(rig, services)],
+    ],
     async configure(services) {
-      if (!config && (await mayHoldDemo(services))) config = await demoConfig()
-      if (config) await apply(services, config)
+      const config = fromFile ?? ((await mayHoldDemo(services)) ? await demoConfig() : undefined)
+      if (config) await apply(services, rig, config)
     },
   })
   const stopped = untilStopped()
   const watcher =
-    file && watchConfigFile(file, (changed) => apply(server.services, changed), logger)
-  process.stdout.write(banner(server.url, config))
+    file && watchConfigFile(file, (config) => apply(server.services, rig, config), logger)
+  if (isExposed) {
+    logger.warn(
+      `Listening on ${host}, beyond loopback. Whoever reaches port ${server.port} can get a token ` +
+        'for any user and read every client secret. Keep it on a private network.',
+    )
+  }
+  process.stdout.write(banner(server.url, rig.config, tls?.authorityFile))
 
   await stopped
   await watcher?.stop()
+  rig.faults.clear()
   await server.close()
 }
 
-async function apply(services: Services, config: Config): Promise<void> {
+async function apply(services: Services, rig: Rig, config: Config): Promise<void> {
   await applyConfig(services, config)
+  rig.config = config
   for (const warning of config.warnings) logger.warn(warning)
 }
 

@@ -2,16 +2,21 @@ import { applyConfig } from '../../config/apply.ts'
 import { findConfigFile, loadConfigFile } from '../../config/file.ts'
 import { findUserByLogin, someLogins } from '../../directory/users.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
+import { quietLogger } from '../../logging/quiet-logger.ts'
 import { findGrantType, GRANT_TYPE_NAMES } from '../../oauth/grants/index.ts'
 import type { AccessRequest } from '../../policy/access.ts'
 import { closeServices, openServices, type Services } from '../../server/services.ts'
+import {
+  existingDatabase,
+  inMemory,
+  readMasterSecret,
+  type StorageOptions,
+} from '../../server/storage.ts'
 import { list, quote } from '../../text/quote.ts'
 import { didYouMean } from '../../text/spelling.ts'
 import { explain as explainRequest } from '../../tokens/explanation.ts'
 import { describeExplanation } from '../explanation-text.ts'
 import { DEFAULT_PORT } from '../options.ts'
-import { quietLogger } from '../quiet-logger.ts'
-import { existingDatabase, inMemory, readMasterSecret, type StorageOptions } from '../storage.ts'
 
 interface Options extends StorageOptions {
   config?: string

@@ -3,14 +3,14 @@ import type { SystemLogEvent } from '../../audit/event-row.ts'
 import { type EventFilter, findEvents, lastSequence, startOfNewest } from '../../audit/search.ts'
 import { findUser, findUserByLogin } from '../../directory/users.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
+import { quietLogger } from '../../logging/quiet-logger.ts'
 import { paint } from '../../logging/readable-logger.ts'
+import { existingDatabase, type StorageOptions } from '../../server/storage.ts'
 import { Database } from '../../store/database.ts'
 import { requireCurrentSchema } from '../../store/migrate.ts'
 import type { Queries } from '../../store/tables.ts'
 import { printable, quote } from '../../text/quote.ts'
-import { quietLogger } from '../quiet-logger.ts'
 import { untilStopped } from '../shutdown.ts'
-import { existingDatabase, type StorageOptions } from '../storage.ts'
 
 const FOLLOW_PAUSE = 250
 

@@ -1,17 +1,14 @@
-import { applyConfig } from '../../config/apply.ts'
-import { type Config, parseConfig } from '../../config/config.ts'
 import { findConfigFile, loadConfigFile } from '../../config/file.ts'
 import { jsonLogger } from '../../logging/json-logger.ts'
 import type { LogLevel } from '../../logging/logger.ts'
-import { OperatorError } from '../../logging/operator-error.ts'
-import { DEFAULT_SERVER_ID } from '../../registry/servers.ts'
+import { configureForProduction } from '../../server/configure.ts'
 import { startServer } from '../../server/server.ts'
-import type { Services } from '../../server/services.ts'
+import { prepareStorage, type StorageOptions } from '../../server/storage.ts'
 import { describeLocation } from '../../store/database.ts'
 import { untilStopped } from '../shutdown.ts'
-import { prepareStorage, type StorageOptions } from '../storage.ts'
+import { type CertificateOptions, readCertificateFiles } from '../tls/certificate-files.ts'
 
-interface Options extends StorageOptions {
+interface Options extends StorageOptions, CertificateOptions {
   config?: string
   port: number
   host?: string
@@ -24,6 +21,7 @@ export async function serve(options: Options): Promise<void> {
   const { port, host, url, trustedProxies } = options
   const path = options.config ?? findConfigFile()
   const config = path === undefined ? undefined : await loadConfigFile(path)
+  const tls = await readCertificateFiles(options)
   const storage = await prepareStorage(options)
   const logger = jsonLogger(options.logLevel)
 
@@ -32,13 +30,14 @@ export async function serve(options: Options): Promise<void> {
     port,
     host,
     url,
+    tls,
     trustedProxies,
     logger,
-    configure: (services) => configure(services, config),
+    configure: (services) => configureForProduction(services, config),
   })
   const stopped = untilStopped()
   for (const warning of config?.warnings ?? []) logger.warn(warning)
-  if (url?.startsWith('https:') && !trustedProxies?.length) {
+  if (url?.startsWith('https:') && !tls && !trustedProxies?.length) {
     logger.warn(
       'Without --trusted-proxies, all requests seem to come from your proxy, so all users share ' +
         'one limit on failed sign-ins.',
@@ -50,17 +49,4 @@ export async function serve(options: Options): Promise<void> {
   await stopped
   await server.close()
   logger.info('Stopped.')
-}
-
-/** Without a file the stored configuration stands, so forgetting `--config` removes nothing. */
-async function configure(services: Services, config: Config | undefined): Promise<void> {
-  if (config) return applyConfig(services, config)
-  if ((await services.installation.settings()).demo) {
-    throw new OperatorError(
-      'This database holds the demo data of `grantor dev`, whose passwords are public. ' +
-        'Give a config file to replace it, or use another folder.',
-    )
-  }
-  const isNew = !(await services.servers.findCustom(DEFAULT_SERVER_ID))
-  if (isNew) await applyConfig(services, await parseConfig({}, { name: 'defaults' }))
 }

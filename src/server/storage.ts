@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs'
-import { link, mkdir, rm, writeFile } from 'node:fs/promises'
+import { mkdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { readTextFile } from '../config/small-file.ts'
-import { codeOf, messageOf, OperatorError } from '../logging/operator-error.ts'
+import { messageOf, OperatorError } from '../logging/operator-error.ts'
+import { createPrivateFile } from '../secrets/private-file.ts'
 import { randomToken, systemRandom } from '../secrets/random.ts'
 import type { DatabaseLocation } from '../store/database.ts'
 
@@ -14,6 +15,8 @@ const MIN_SECRET_LENGTH = 32
 export interface StorageOptions {
   data?: string
   databaseUrl?: string
+  /** The master secret, where it doesn't come from GRANTOR_SECRET. */
+  secret?: string
 }
 
 interface Storage {
@@ -31,10 +34,11 @@ export async function prepareStorage(options: StorageOptions): Promise<Storage> 
   if (location.kind === 'sqlite') {
     const folder = options.data ?? DEFAULT_FOLDER
     // A new secret could never open a database that is already there.
-    const needsSecret = !process.env.GRANTOR_SECRET && !existsSync(location.file)
+    const needsSecret = !givenSecret(options) && !existsSync(location.file)
     try {
       await mkdir(folder, { recursive: true, mode: 0o700 })
-      if (needsSecret) await createSecretFile(join(folder, SECRET_FILE))
+      if (needsSecret)
+        await createPrivateFile(join(folder, SECRET_FILE), `${randomToken(systemRandom)}\n`)
     } catch (error) {
       throw new OperatorError(`Cannot use the data folder ${folder}: ${messageOf(error)}`)
     }
@@ -51,9 +55,10 @@ export function existingDatabase(options: StorageOptions): DatabaseLocation {
   )
 }
 
-export async function readMasterSecret({ data, databaseUrl }: StorageOptions): Promise<string> {
+export async function readMasterSecret(options: StorageOptions): Promise<string> {
+  const { data, databaseUrl } = options
   const file = join(data ?? DEFAULT_FOLDER, SECRET_FILE)
-  let secret = process.env.GRANTOR_SECRET?.trim()
+  let secret = givenSecret(options)
   if (!secret && !databaseUrl && existsSync(file)) secret = (await readTextFile(file, 4096)).trim()
   if (!secret) {
     throw new OperatorError(
@@ -68,22 +73,13 @@ export async function readMasterSecret({ data, databaseUrl }: StorageOptions): P
   )
 }
 
+function givenSecret({ secret = process.env.GRANTOR_SECRET }: StorageOptions) {
+  return secret?.trim()
+}
+
 function locate({ data = DEFAULT_FOLDER, databaseUrl }: StorageOptions): DatabaseLocation {
   if (databaseUrl === undefined) return { kind: 'sqlite', file: join(data, DATABASE_FILE) }
   // Checked here and not by the option's parser, whose message would repeat the password.
   if (/^postgres(ql)?:\/\//.test(databaseUrl)) return { kind: 'postgres', url: databaseUrl }
   throw new OperatorError('--database-url must start with postgres://. For SQLite, use --data.')
-}
-
-// Written aside and then linked: the file appears whole, and the first of two starts wins.
-async function createSecretFile(file: string): Promise<void> {
-  const draft = `${file}.${randomToken(systemRandom)}`
-  await writeFile(draft, `${randomToken(systemRandom)}\n`, { mode: 0o600, flush: true })
-  try {
-    await link(draft, file)
-  } catch (error) {
-    if (codeOf(error) !== 'EEXIST') throw error
-  } finally {
-    await rm(draft)
-  }
 }

@@ -1,4 +1,4 @@
-import { type Config, parseConfig } from '../config/config.ts'
+import { type Config, parseConfig } from './config.ts'
 
 const DEMO = {
   organization: { name: 'Grantor Demo' },

@@ -1,7 +1,7 @@
-import type { Logger } from '../logging/logger.ts'
-import { messageOf } from '../logging/operator-error.ts'
+import type { Logger } from './logger.ts'
+import { messageOf } from './operator-error.ts'
 
-/** For commands whose standard output is their result. */
+/** Says only what is amiss, and leaves standard output to others. */
 export const quietLogger: Logger = {
   request() {},
   info() {},

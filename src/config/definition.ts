@@ -1,0 +1,15 @@
+import { z } from 'zod'
+import { ConfigError, type Source } from './problems.ts'
+import { describeIssue, toProblems } from './schema-problems.ts'
+
+/** Checks a file's content or a program's argument, and names each mistake in the same words. */
+export function parseDefinition<Schema extends z.ZodType>(
+  schema: Schema,
+  input: unknown,
+  source: Source,
+): z.output<Schema> {
+  const parsed = schema.safeParse(input, { error: describeIssue })
+  if (parsed.success) return parsed.data
+  const shape = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' })
+  throw new ConfigError(source, toProblems(parsed.error.issues, shape))
+}

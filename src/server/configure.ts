@@ -1,0 +1,18 @@
+import { applyConfig } from '../config/apply.ts'
+import { type Config, parseConfig } from '../config/config.ts'
+import { OperatorError } from '../logging/operator-error.ts'
+import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
+import type { Services } from './services.ts'
+
+/** Without a file the stored configuration stands, so forgetting `--config` removes nothing. */
+export async function configureForProduction(services: Services, config: Config | undefined) {
+  if (config) return applyConfig(services, config)
+  if ((await services.installation.settings()).demo) {
+    throw new OperatorError(
+      'This database holds the demo data of `grantor dev`, whose passwords are public. ' +
+        'Give a config file to replace it, or use another folder.',
+    )
+  }
+  const isNew = !(await services.servers.findCustom(DEFAULT_SERVER_ID))
+  if (isNew) await applyConfig(services, await parseConfig({}, { name: 'defaults' }))
+}

@@ -1,0 +1,9 @@
+export { startTestServer } from './start-test-server.ts'
+export type {
+  Failure,
+  SessionCookie,
+  TestServer,
+  TestServerOptions,
+  TestTokens,
+  TokenOrder,
+} from './test-server.ts'

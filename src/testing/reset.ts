@@ -1,0 +1,18 @@
+import type { Author } from '../audit/audit-log.ts'
+import { applyConfig } from '../config/apply.ts'
+import type { Config } from '../config/config.ts'
+import { revokeClientTokens } from '../provisioning/clients.ts'
+import type { Services } from '../server/services.ts'
+
+const FORGOTTEN = ['sessions', 'sign_in_attempts', 'guess_counters', 'consents'] as const
+
+/** Ends every token and session, and puts the configuration back. Keys and the audit log stay. */
+export async function resetData(services: Services, config: Config | undefined, author: Author) {
+  await services.provisioning.edit(author, 'api', async (edit) => {
+    // Revoked and not deleted, so that verifiers that follow the feed hear of it.
+    const clients = await edit.tx.selectFrom('clients').select('id').execute()
+    for (const { id } of clients) await revokeClientTokens(edit, id, 'the test server was reset')
+    for (const table of FORGOTTEN) await edit.tx.deleteFrom(table).execute()
+  })
+  if (config) await applyConfig(services, config)
+}

@@ -1,0 +1,67 @@
+import { applyConfig } from '../config/apply.ts'
+import { demoConfig } from '../config/demo.ts'
+import { loadConfigSetting } from '../config/setting.ts'
+import { Refusal } from '../http/refusal.ts'
+import { chooseLogger } from '../logging/choice.ts'
+import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
+import { randomId } from '../secrets/ids.ts'
+import { startServer } from '../server/server.ts'
+import { inMemory } from '../server/storage.ts'
+import { CONTROLS, type Control, Rig } from './controls.ts'
+import type { TestServer, TestServerOptions } from './test-server.ts'
+
+/** The real server: in this process, in memory, on loopback. Any number can run at once. */
+export async function startTestServer(options: TestServerOptions = {}): Promise<TestServer> {
+  const config = await (options.config === undefined
+    ? demoConfig()
+    : loadConfigSetting(options.config))
+  const rig = new Rig()
+  rig.config = config
+  const server = await startServer({
+    ...inMemory(),
+    port: options.port ?? 0,
+    clock: rig.clock,
+    logger: await chooseLogger(options.log),
+    development: true,
+    extensions: [(routes) => routes.map((route) => rig.faults.guard(route))],
+    configure: (services) => applyConfig(services, config),
+  })
+  const { url, services } = server
+
+  let closing: Promise<void> | undefined
+  const use = async <Result>(control: Control<Result>, input: unknown = {}) => {
+    if (closing) throw new Error('The test server has been closed.')
+    const origin = { requestId: randomId('request', services.random) }
+    return control(input, { rig, services }, origin).catch((error) =>
+      Promise.reject(explained(error)),
+    )
+  }
+
+  return {
+    url,
+    issuer: `${url}/oauth2/${DEFAULT_SERVER_ID}`,
+    now: () => rig.clock.now(),
+    tokenFor: (order) => use(CONTROLS.tokenFor, order),
+    cookieFor: (order) => use(CONTROLS.cookieFor, order),
+    rotateKeys: (order) => use(CONTROLS.rotateKeys, order),
+    suspendUser: (order) => use(CONTROLS.suspendUser, order),
+    failNext: (failure) => use(CONTROLS.failNext, failure),
+    reset: () => use(CONTROLS.reset),
+    async advanceClock(by) {
+      await use(CONTROLS.advanceClock, { by })
+    },
+    close() {
+      rig.faults.clear()
+      closing ??= server.close()
+      return closing
+    },
+  }
+}
+
+/** A test's author is the server's owner, and so is told the cause. */
+function explained(error: unknown): unknown {
+  if (!(error instanceof Refusal)) return error
+  const { cause, fix } = error.diagnosis
+  const message = [`${error.code}:`, cause, fix].filter(Boolean).join(' ')
+  return Object.assign(new Error(message), { code: error.code })
+}

@@ -1,0 +1,119 @@
+import { z } from 'zod'
+import type { Author } from '../audit/audit-log.ts'
+import type { User } from '../directory/users.ts'
+import { reviewConsent, saveConsent } from '../policy/consents.ts'
+import { name } from '../provisioning/definitions/fields.ts'
+import { MAX_TOKEN_LIFETIME } from '../registry/policies.ts'
+import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
+import { randomId } from '../secrets/ids.ts'
+import { clientNamed, serverNamed, userNamed } from '../server/lookups.ts'
+import type { Services } from '../server/services.ts'
+import { toSeconds } from '../time/clock.ts'
+import { type Caller, insertGrant, revokeGrants } from '../tokens/grants.ts'
+import type { IssuedTokens } from '../tokens/issuer.ts'
+import type { TokenRequest } from '../tokens/token-request.ts'
+import { FLAWS, forge } from './flaws.ts'
+import type { TestTokens } from './test-server.ts'
+
+export const tokenForSchema = z.strictObject({
+  client: name,
+  user: name.optional(),
+  scopes: z.union([z.string(), z.array(z.string())], 'Must be a list of scopes.').optional(),
+  server: name.default(DEFAULT_SERVER_ID),
+  nonce: name.optional(),
+  flaw: z.enum(FLAWS).optional(),
+})
+
+type Order = z.output<typeof tokenForSchema>
+
+/** Skips only the proof of who is asking. Assignments, policies, claims and hooks all apply. */
+export async function tokenFor(
+  services: Services,
+  order: Order,
+  author: Author,
+): Promise<TestTokens> {
+  const server = await serverNamed(services, order.server)
+  const caller = { server, client: await clientNamed(services, order.client) }
+  const named = [order.scopes ?? []].flat().flatMap((text) => text.split(' ').filter(Boolean))
+  const scopes = named.length > 0 ? [...new Set(named)] : undefined
+
+  const user = order.user === undefined ? undefined : await userNamed(services, order.user)
+  const request: TokenRequest = user
+    ? await grantByUser(services, { ...caller, user, scopes }, author)
+    : { ...caller, grantType: 'client_credentials', scopes }
+  const redirectUri = caller.client.redirectUris[0] ?? ''
+  const authorization = user && { redirectUri, responseMode: 'query', nonce: order.nonce }
+
+  const issued = await services.issuer.issue(
+    { ...request, authorization },
+    { origin: author.origin },
+  )
+  const { accessToken, idToken } = await spoil(services, request, issued, order.flaw, author)
+  const { refreshToken, lifetime } = issued
+  return {
+    accessToken,
+    idToken,
+    refreshToken,
+    scopes: issued.scopes,
+    expiresIn: toSeconds(lifetime),
+  }
+}
+
+/** As if the user had just signed in with their password, and allowed whatever they were asked. */
+async function grantByUser(
+  { access, audit, queries, refreshTokens, random }: Services,
+  parties: Caller & { user: User; scopes?: string[] },
+  author: Author,
+): Promise<TokenRequest> {
+  const { server, client, user } = parties
+  const grantType = userGrantTypeOf(client.grantTypes)
+  const hasDefaults = [...server.scopes.values()].some((scope) => scope.default)
+  const asked = parties.scopes ?? (hasDefaults ? undefined : ['openid'])
+  const { scopes } = await access.admit({ ...parties, grantType, scopes: asked })
+  const { toAsk } = await reviewConsent(queries, parties, scopes, true)
+
+  const grant = await audit.commit(author, async (change) => {
+    await saveConsent(change, parties, { granted: toAsk.map((scope) => scope.name), declined: [] })
+    const id = randomId('grant', random)
+    const ids = { serverId: server.id, clientId: client.id, userId: user.id, sessionId: null }
+    const fields = { ...ids, grantType, scopes, amr: ['pwd'], signedInAt: change.now }
+    await insertGrant(change, id, fields, change.now + MAX_TOKEN_LIFETIME)
+    return { ...fields, id, user, refreshEndsAt: null, revokedBecause: null }
+  })
+
+  const commit: TokenRequest['commit'] = async (lifetimes, withRefreshToken) => {
+    if (!withRefreshToken) return undefined
+    return audit.commit(author, (change) => refreshTokens.start(change, grant, lifetimes))
+  }
+  return { server, client, grantType, grant, scopes, commit }
+}
+
+// With none that takes a user, the usual one is tried, and the refusal says what is missing.
+function userGrantTypeOf(listed: string[]): string {
+  if (listed.includes('authorization_code')) return 'authorization_code'
+  const other = listed.find((type) => type !== 'client_credentials' && type !== 'refresh_token')
+  return other ?? 'authorization_code'
+}
+
+async function spoil(
+  { audit, keys, revoker }: Services,
+  request: TokenRequest,
+  issued: IssuedTokens,
+  flaw: Order['flaw'],
+  author: Author,
+): Promise<Pick<IssuedTokens, 'accessToken' | 'idToken'>> {
+  const { accessToken, idToken } = issued
+  if (flaw === undefined) return issued
+  if (flaw !== 'revoked') {
+    const key = await keys.signingKey(request.server)
+    return {
+      accessToken: await forge(flaw, accessToken, key),
+      idToken: idToken && (await forge(flaw, idToken, key)),
+    }
+  }
+  await revoker.revoke(request, accessToken, author.origin)
+  const id = request.grant?.id
+  if (id)
+    await audit.commit(author, (change) => revokeGrants(change, { id }, 'a test asked for that'))
+  return issued
+}
