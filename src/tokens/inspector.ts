@@ -2,7 +2,7 @@ import type { KeyRing } from '../keys/key-ring.ts'
 import type { Client, Clients } from '../registry/clients.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
 import type { Queries } from '../store/tables.ts'
-import type { Clock } from '../time/clock.ts'
+import { type Clock, SECOND } from '../time/clock.ts'
 import { formatDuration } from '../time/duration.ts'
 import { findGrant, type Grant, whyEnded } from './grants.ts'
 import { looksLikeJwt, type OwnJwt, readOwnJwt } from './jwt-reader.ts'
@@ -49,6 +49,9 @@ export class TokenInspector {
     const overdue = clock.now() - jwt.expiresAt
     if (overdue >= 0)
       return { status: 'expired', cause: `It expired ${formatDuration(overdue)} ago.` }
+    if (Number(jwt.claims.nbf) * SECOND > clock.now()) {
+      return { status: 'invalid', cause: 'It is not valid yet.' }
+    }
     const client = await clients.find(jwt.clientId)
     if (client?.status !== 'active') return revoked('Its client is inactive or gone.')
     if (await this.#isRevoked(jwt)) return revoked('It was revoked by its client.')
