@@ -1,7 +1,14 @@
 import { checkBareUrl, checkKeys, checkOptional, checkSeconds, demand } from '../checks.ts'
 import type { AuthError } from '../errors.ts'
 import { readSignInSettings, SIGN_IN_KEYS, type SignInOptions } from '../provider/options.ts'
-import type { SessionStore } from './session-storage.ts'
+
+/** Keeps sessions on the server. Keys are digests and values are encrypted. A `Map` fits. */
+export interface SessionStore {
+  get(key: string): string | null | undefined | Promise<string | null | undefined>
+  /** The entry is of no use after `ttl` milliseconds. A promise is awaited. */
+  set(key: string, value: string, ttl: number): unknown
+  delete(key: string): unknown
+}
 
 export interface WebClientOptions extends SignInOptions {
   /** The app's URL as browsers see it. No URL is ever built from a request's headers. */

@@ -4,16 +4,8 @@ import { AuthError } from '../errors.ts'
 import type { SignIn } from '../tokens.ts'
 import { ATTEMPT_BYTES } from './attempts.ts'
 import type { CookieJar } from './cookie-jar.ts'
-import type { WebSettings } from './options.ts'
+import type { SessionStore, WebSettings } from './options.ts'
 import { Sealer } from './sealer.ts'
-
-/** Keeps sessions on the server. Keys are digests and values are encrypted. A `Map` fits. */
-export interface SessionStore {
-  get(key: string): string | null | undefined | Promise<string | null | undefined>
-  /** The entry is of no use after `ttl` milliseconds. A promise is awaited. */
-  set(key: string, value: string, ttl: number): unknown
-  delete(key: string): unknown
-}
 
 export interface SessionRecord extends SignIn {
   id: string

@@ -1,0 +1,79 @@
+import { expect, test } from 'vitest'
+import { createCliClient, createServiceClient, createWebClient } from '../../../src/client/index.ts'
+
+/** Making a client calls nobody, so none of these hosts is ever looked up. */
+const PROVIDER = { issuer: 'https://id.test/one', clientId: 'app', clientSecret: 'MARKER' }
+const ENDPOINTS = { authorization: 'https://id.test/authorize', token: 'https://id.test/token' }
+const CREATE = {
+  web: (options) =>
+    createWebClient({
+      ...PROVIDER,
+      baseUrl: 'https://app.test',
+      sessionSecret: 'x'.repeat(32),
+      ...options,
+    }),
+  cli: (options) => createCliClient({ ...PROVIDER, ...options }),
+  service: (options) => createServiceClient({ ...PROVIDER, ...options }),
+}
+
+test.each([
+  ['web', { issuer: undefined }, 'Give issuer, or endpoints'],
+  ['web', { issuer: 'id.test' }, 'absolute'],
+  ['web', { issuer: 'http://id.test' }, 'must use https'],
+  ['web', { issuer: 'http://localhost.id.test' }, 'must use https'],
+  ['web', { issuer: 'http://127.0.0.1.id.test' }, 'must use https'],
+  ['web', { issuer: 'https://app:MARKER@id.test' }, 'password'],
+  ['web', { issuer: 'https://id.test?a=1' }, 'no query'],
+  ['web', { issuer: 'https://id.test/.well-known/openid-configuration' }, 'must end before'],
+  ['web', { internalUrl: 'http://grantor:9000' }, 'must use https'],
+  ['web', { internalUrl: 'https://grantor/two' }, 'no path'],
+  ['web', { allowHttp: 'false' }, 'must be a boolean'],
+  ['web', { clientId: '' }, 'clientId is required'],
+  ['web', { clientSecret: '' }, 'non-empty'],
+  ['web', { clientAuthentication: 'constructor' }, 'must be one of'],
+  ['web', { clientAuthentication: 'client_secret_post', clientSecret: undefined }, 'needs a'],
+  ['web', { scope: 'openid' }, 'has no "scope"'],
+  ['web', { scopes: 'openid' }, 'must be an array'],
+  ['web', { scopes: ['openid email'] }, 'one scope in each'],
+  ['web', { parameters: { state: 'fixed' } }, 'must not hold state'],
+  ['web', { parameters: { max_age: 0 } }, 'must be a string'],
+  ['web', { parameters: { max_age: 'soon' } }, 'whole seconds'],
+  ['web', { now: 5 }, 'must be a function'],
+  ['web', { timeout: 0 }, 'whole number of seconds'],
+  ['web', { endpoints: { token: ENDPOINTS.token } }, 'authorization is required'],
+  ['web', { endpoints: { authorization: ENDPOINTS.authorization } }, 'token is required'],
+  ['web', { endpoints: { ...ENDPOINTS, userinfo: 'http://id.test' } }, 'must use https'],
+  ['web', { endpoints: ENDPOINTS, scopes: ['openid'] }, 'endpoints.jwks'],
+  ['web', { endpoints: ENDPOINTS, userInfo: true }, 'endpoints.userinfo'],
+  ['web', { baseUrl: undefined }, 'baseUrl must be'],
+  ['web', { baseUrl: 'http://app.test' }, 'must use https'],
+  ['web', { sessionSecret: undefined }, '32 characters'],
+  ['web', { sessionSecret: [] }, '32 characters'],
+  ['web', { sessionSecret: ['x'.repeat(32), 'MARKER'] }, '32 characters'],
+  ['web', { sessionLifetime: '1d' }, 'whole number of seconds'],
+  ['web', { store: { get() {} } }, 'get, set and delete'],
+  ['web', { paths: { login: 'login' } }, 'must start with'],
+  ['web', { paths: { afterLogout: '//other.test' } }, 'must start with'],
+  ['web', { paths: { login: '/callback' } }, 'must differ'],
+  ['web', { paths: { afterLogout: '/logout' } }, 'must not be'],
+  ['cli', { redirectUri: 'http://app.test/callback' }, 'on 127.0.0.1'],
+  ['cli', { tokenFile: '' }, 'must be a path'],
+  ['cli', { openBrowser: false }, 'must be a function'],
+  ['service', { clientSecret: undefined }, 'clientSecret is required'],
+])('%s: %j is a TypeError', async (kind, options, message) => {
+  const error = await (async () => CREATE[kind](options))().catch((thrown) => thrown)
+  expect(error).toBeInstanceOf(TypeError)
+  expect(error.message).toContain(message)
+  expect(error.message).not.toContain('MARKER')
+})
+
+test.each([
+  ['web', {}],
+  ['web', { issuer: 'http://localhost:9000', baseUrl: 'http://shop.localhost' }],
+  ['web', { issuer: 'http://[::1]:9000', baseUrl: 'http://127.0.0.2' }],
+  ['web', { internalUrl: 'http://grantor:9000/one', allowHttp: true }],
+  ['cli', { clientSecret: undefined, redirectUri: 'http://localhost:8400/' }],
+  ['service', { issuer: undefined, endpoints: { token: ENDPOINTS.token } }],
+])('%s: %j is accepted', (kind, options) => {
+  expect(() => CREATE[kind](options)).not.toThrow()
+})
