@@ -19,8 +19,10 @@ export function checkJwtKind(typ: unknown, claims: JsonObject) {
   if (typ !== undefined && !(isText(typ) && PLAIN_TYPE.test(typ))) {
     throw wrongKind(`The token's type is ${quote(typ)}. Send an access token.`)
   }
+  // Okta's and Grantor's mark. It comes first, since there `typ` may be a custom claim.
+  if (hasJtiPrefix(claims, 'AT.')) return UNTYPED
   refuseOtherStatedKinds(claims)
-  const saysAccess = hasJtiPrefix(claims, 'AT.') || firstClaim(claims, KIND_CLAIMS) !== undefined
+  const saysAccess = firstClaim(claims, KIND_CLAIMS) !== undefined
   if (saysAccess || looksLikeAccessToken(claims)) return UNTYPED
   throw wrongKind('The token looks like an ID token. Send the access token.')
 }
