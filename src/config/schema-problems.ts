@@ -2,7 +2,6 @@ import type { z } from 'zod'
 import { list, quote } from '../text/quote.ts'
 import { didYouMean } from '../text/spelling.ts'
 import type { KeyPath, Problem } from './problems.ts'
-import { configJsonSchema } from './schema.ts'
 
 type JsonSchema = z.core.JSONSchema.BaseSchema
 
@@ -38,11 +37,15 @@ export function describeIssue(issue: z.core.$ZodRawIssue): string | undefined {
   }
 }
 
-export function toProblems(issues: z.core.$ZodIssue[]): Problem[] {
+/** `describeSchema` supplies the spellings of keys. It is slow, so it runs only for a wrong one. */
+export function toProblems(
+  issues: z.core.$ZodIssue[],
+  describeSchema: () => JsonSchema,
+): Problem[] {
   let schema: JsonSchema | undefined
   return issues.flatMap((issue) => {
     if (issue.code !== 'unrecognized_keys') return { path: issue.path, message: issue.message }
-    schema ??= configJsonSchema()
+    schema ??= describeSchema()
     const known = keysAt(schema, issue.path)
     return issue.keys.map((key) => {
       const hint = didYouMean(key, known) || ` The keys here are ${list(known)}.`

@@ -20,6 +20,8 @@ export interface Trace {
   user?: { id: string; login: string; name?: string }
   /** Whether the caller has shown a secret, a session or a token. Until then it is anybody. */
   proven?: boolean
+  /** A poll that went well. There are several a second, so they are not logged. */
+  isRoutine?: boolean
   error?: string
   diagnosis?: Diagnosis
 }
@@ -73,7 +75,7 @@ export function traceRequests(app: FastifyInstance, logger: Logger): void {
   })
   // Not onResponse, which never runs when the client has hung up.
   app.addHook('onSend', (request, reply, payload, done) => {
-    logRequest(logger, request.trace, reply.statusCode)
+    if (!request.trace.isRoutine) logRequest(logger, request.trace, reply.statusCode)
     done(null, payload)
   })
 }

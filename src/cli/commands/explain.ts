@@ -1,18 +1,21 @@
 import { applyConfig } from '../../config/apply.ts'
 import { findConfigFile, loadConfigFile } from '../../config/file.ts'
-import { findUserByLogin, someLogins } from '../../directory/users.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
+import { quietLogger } from '../../logging/quiet-logger.ts'
 import { printableLines } from '../../logging/readable-logger.ts'
 import { findGrantType, GRANT_TYPE_NAMES } from '../../oauth/grants/index.ts'
 import type { AccessRequest } from '../../policy/access.ts'
+import { clientNamed, serverNamed, unknownName, userNamed } from '../../server/lookups.ts'
 import { closeServices, openServices, type Services } from '../../server/services.ts'
-import { list, quote } from '../../text/quote.ts'
-import { didYouMean } from '../../text/spelling.ts'
+import {
+  existingDatabase,
+  inMemory,
+  readMasterSecret,
+  type StorageOptions,
+} from '../../server/storage.ts'
 import { explain as explainRequest } from '../../tokens/explanation.ts'
 import { describeExplanation } from '../explanation-text.ts'
 import { DEFAULT_PORT } from '../options.ts'
-import { quietLogger } from '../quiet-logger.ts'
-import { existingDatabase, inMemory, readMasterSecret, type StorageOptions } from '../storage.ts'
 
 interface Options extends StorageOptions {
   config?: string
@@ -61,15 +64,10 @@ async function open(options: Options): Promise<Services> {
 }
 
 async function toRequest(options: Options, services: Services): Promise<AccessRequest> {
-  const servers = await services.servers.all()
-  const server = servers.find(({ id }) => id === options.server)
-  const serverIds = servers.map(({ id }) => id)
-  if (!server) throw unknown('server', options.server, serverIds)
-  const client = await services.clients.find(options.client)
-  if (!client) throw unknown('client', options.client, await services.clients.someIds())
-
+  const server = await serverNamed(services, options.server)
+  const client = await clientNamed(services, options.client)
   const scopes = options.scope?.flatMap((text) => text.split(' ')).filter(Boolean)
-  const user = await findNamedUser(options.user, services)
+  const user = options.user === undefined ? undefined : await userNamed(services, options.user)
   const grantType = chooseGrantType(options.grant, user !== undefined)
   // Rules see a refresh as the grant that began it.
   const originalGrantType = grantType === 'refresh_token' ? 'authorization_code' : undefined
@@ -77,23 +75,10 @@ async function toRequest(options: Options, services: Services): Promise<AccessRe
   return { server, client, user, grantType, originalGrantType, scopes: distinct }
 }
 
-async function findNamedUser(login: string | undefined, { queries }: Services) {
-  if (login === undefined) return undefined
-  const user = await findUserByLogin(queries, login)
-  if (!user) throw unknown('user', login, await someLogins(queries))
-  return user
-}
-
 function chooseGrantType(name: string | undefined, hasUser: boolean): string {
   if (name === undefined) return hasUser ? 'authorization_code' : 'client_credentials'
   const grantType = findGrantType(name)
-  if (!grantType) throw unknown('grant type', name, GRANT_TYPE_NAMES)
+  if (!grantType) throw unknownName('grant type', name, GRANT_TYPE_NAMES)
   if (grantType.hasUser === hasUser) return name
   throw new OperatorError(`The grant type ${name} ${hasUser ? 'takes no' : 'needs'} --user.`)
-}
-
-function unknown(kind: string, name: string, known: string[]): OperatorError {
-  const choices = known.length > 0 ? ` There are ${list(known.slice(0, 10))}.` : ''
-  const hint = didYouMean(name, known) || choices
-  return new OperatorError(`There is no ${kind} ${quote(name)}.${hint}`)
 }

@@ -1,0 +1,8 @@
+export { type CliClient, type CliClientOptions, createCliClient } from './cli/cli-client.ts'
+export { AuthError, type AuthErrorCode } from './errors.ts'
+export { createServiceClient, type ServiceClientOptions } from './service-client.ts'
+export type { TokenSource } from './token-source.ts'
+export type { Tokens, User } from './tokens.ts'
+export type { SessionStore, WebClientOptions } from './web/options.ts'
+export type { Session } from './web/session.ts'
+export { createWebClient, type WebClient } from './web/web-client.ts'
