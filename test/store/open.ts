@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest'
-import { quietLogger } from '../../src/cli/quiet-logger.ts'
+import { quietLogger } from '../../src/logging/quiet-logger.ts'
 import { Database } from '../../src/store/database.ts'
 import { createStorage } from '../support/storage.ts'
 

@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import { DatabaseSync } from '@photostructure/sqlite'
 import { sql } from 'kysely'
 import { expect, onTestFinished, test } from 'vitest'
-import { quietLogger } from '../../src/cli/quiet-logger.ts'
+import { quietLogger } from '../../src/logging/quiet-logger.ts'
 import { Database } from '../../src/store/database.ts'
 import { workingFolder } from '../support/command.ts'
 
