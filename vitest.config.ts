@@ -10,6 +10,7 @@ const WITHOUT_STORAGE = [
   'test/store/sqlite.test.ts',
   'test/cli/tls.test.ts',
   'test/client/**',
+  'test/examples/**',
   'test/resource/{guards,provider,tokens}/**',
   'test/resource/*.test.ts',
   'test/policy/expression/**',
