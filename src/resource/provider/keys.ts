@@ -4,8 +4,10 @@ import { isObject, type JsonObject } from '../values.ts'
 import { CachedDocument, Period } from './cached-document.ts'
 import type { Provider } from './discovery.ts'
 
-/** How long unknown key ids cause no fetch, after one that a fetch did not explain. */
+/** How long unknown keys cause no fetch, after one that a fetch did not explain. */
 const PAUSE_AFTER_MISS = 10_000
+
+type Header = { alg: string; kid?: string }
 
 /** One version of the provider's key set. */
 export class KeySet {
@@ -23,12 +25,12 @@ export class KeySet {
     this.#select = createLocalJWKSet({ keys: jwks })
   }
 
-  has(kid: string | undefined): boolean {
-    return kid === undefined || this.#ids.has(kid)
+  has(kid: string): boolean {
+    return this.#ids.has(kid)
   }
 
   // RFC 8725 §3.1: only a published key that is meant for this algorithm is tried.
-  async hasSigned(token: string, header: { alg: string; kid?: string }): Promise<boolean> {
+  async hasSigned(token: string, header: Header): Promise<boolean> {
     try {
       await compactVerify(token, await this.#select(header))
       return true
@@ -58,17 +60,32 @@ export class Keys {
     return this.#document.get()
   }
 
-  /** A set that holds the key, at the cost of one fetch at most. */
-  async including(kid: string | undefined): Promise<KeySet> {
-    if (this.#latest?.has(kid) || this.#pause?.includes(this.#now())) {
-      const keys = await this.current()
-      if (keys.has(kid)) return keys
+  /** Resolves to the set whose key signed the token, at the cost of one fetch at most. */
+  async verify(token: string, header: Header): Promise<KeySet> {
+    const { kid } = header
+    if (kid === undefined) {
+      // With no id to go by, only the signature can tell that the key has changed.
+      const keys = await this.#find((set) => set.hasSigned(token, header))
+      if (keys) return keys
     } else {
-      const keys = await this.#document.reload()
-      if (keys.has(kid)) return keys
-      this.#pause = new Period(this.#now(), PAUSE_AFTER_MISS)
+      const keys = await this.#find((set) => set.has(kid))
+      if (!keys) {
+        throw new VerificationError('unknown_key', `The provider publishes no key ${quote(kid)}.`)
+      }
+      if (await keys.hasSigned(token, header)) return keys
     }
-    throw new VerificationError('unknown_key', `The provider publishes no key ${quote(kid)}.`)
+    throw new VerificationError('bad_signature', "The token's signature does not verify.")
+  }
+
+  /** The current set if it fits, and else a new one if that does. */
+  async #find(fits: (keys: KeySet) => boolean | Promise<boolean>): Promise<KeySet | undefined> {
+    const latest = this.#latest
+    const didFit = latest !== undefined && (await fits(latest))
+    const refetches = !didFit && !this.#pause?.includes(this.#now())
+    const keys = await (refetches ? this.#document.reload() : this.current())
+    if (keys === latest ? didFit : await fits(keys)) return keys
+    if (refetches) this.#pause = new Period(this.#now(), PAUSE_AFTER_MISS)
+    return undefined
   }
 
   async #load({ connection, endpoints }: Provider) {

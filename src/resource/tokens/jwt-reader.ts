@@ -11,7 +11,9 @@ import { toVerifiedToken, type VerifiedToken } from './verified-token.ts'
 const LONGEST_TOKEN = 64 * 1024
 const VISIBLE_ASCII = /^[!-~]+$/
 /** Never `none`, and never an HMAC, whose secret could be a public key (RFC 8725 §2.1). */
-const ALGORITHM = /^((RS|PS|ES)(256|384|512)|EdDSA|Ed25519)$/
+export const ALGORITHMS = ['ES', 'PS', 'RS']
+  .flatMap((family) => [256, 384, 512].map((bits) => family + bits))
+  .concat('Ed25519', 'EdDSA')
 const CACHED_TOKENS = 10_000
 const CACHED_CHARACTERS = 10_000_000
 
@@ -54,10 +56,7 @@ export class JwtReader {
     const { alg, kid } = readHeader(header)
     // Before the signature, so that another issuer's token gets its true cause and costs no fetch.
     checkIssuer(claims, this.#settings)
-    const keySet = await this.#keys.including(kid)
-    if (!(await keySet.hasSigned(token, { alg, kid }))) {
-      throw new VerificationError('bad_signature', "The token's signature does not verify.")
-    }
+    const keySet = await this.#keys.verify(token, { alg, kid })
 
     const shape = checkJwtKind(header.typ, claims)
     checkAudience(claims, this.#settings)
@@ -81,7 +80,7 @@ function decode(token: string): { header: JsonObject; claims: JsonObject } | und
 
 /** Keys come from the provider alone, so `jwk`, `jku` and `x5u` are never read. */
 function readHeader({ alg, kid, crit }: JsonObject) {
-  if (!isText(alg) || !ALGORITHM.test(alg)) {
+  if (!isText(alg) || !ALGORITHMS.includes(alg)) {
     const message = `The token's algorithm is ${quote(alg)}, and only public-key ones are accepted.`
     throw new VerificationError('unsupported_algorithm', message)
   }

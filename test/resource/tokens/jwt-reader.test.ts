@@ -68,6 +68,23 @@ test('a token without a key id is tried with each key that fits, and odd keys ar
   expect(await outcome(verifier.verify(await signedBy(pairs[2])))).toBe('bad_signature')
 })
 
+test('a provider without key ids is followed through a rotation, and forgeries cost one fetch', async () => {
+  const { verifier, proxy } = await start()
+  const [first, second, unpublished] = [1, 2, 3].map(() => generateKeyPairSync('ed25519'))
+  const signedBy = async ({ privateKey }) => {
+    const token = await provider.signAccessToken({}, { alg: 'EdDSA', kid: undefined }, privateKey)
+    return outcome(verifier.verify(token))
+  }
+
+  for (const pair of [first, second]) {
+    proxy.edit('jwks', () => ({ body: { keys: [pair.publicKey.export({ format: 'jwk' })] } }))
+    expect(await signedBy(pair)).toBe('accepted')
+  }
+  expect(await signedBy(unpublished)).toBe('bad_signature')
+  expect(await signedBy(first)).toBe('bad_signature')
+  expect(proxy.count('jwks')).toBe(3)
+})
+
 const MANY_GROUPS = Array.from({ length: 300 }, (_, index) => `a-group-with-a-long-name-${index}`)
 
 test.each([
@@ -94,6 +111,7 @@ describe('the kind of a JWT', () => {
     ['application/AT+JWT', 'accepted'],
     ['JWT', 'accepted'],
     ['logout+jwt', 'wrong_token_type'],
+    ['oauth-id-jag+jwt', 'wrong_token_type'],
     ['dpop+jwt', 'wrong_token_type'],
     [7, 'wrong_token_type'],
   ])('the type %s gives %s', async (typ, expected) => {
