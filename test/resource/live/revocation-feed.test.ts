@@ -1,4 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { syncBuiltinESMExports } from 'node:module'
+import timers from 'node:timers/promises'
 import { decodeJwt } from 'jose'
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { BEN, byId, example, SERVICE, WEB_APP } from '../../support/example.ts'
@@ -6,8 +7,8 @@ import { useGrantor } from '../../support/grantor.ts'
 import { apiOf, outcome, serviceToken, startVerifier } from '../../support/verifier.ts'
 
 const FEED = 'revocations'
-/** Longer than the pause between polls, for tests that no poll comes. */
-const TWO_INTERVALS = 500
+const SPEED_UP = 50
+const sleep = timers.setTimeout
 const grantor = useGrantor()
 const revoke = (token, client = SERVICE) => grantor.at().post('revoke', client, { token })
 
@@ -17,6 +18,23 @@ beforeEach(() => {
   elapsed = Math.ceil(performance.now())
   const clock = vi.spyOn(performance, 'now').mockImplementation(() => elapsed)
   return () => clock.mockRestore()
+})
+
+/** The pauses between polls, as the verifier asked for them. They pass faster than that. */
+let pauses
+beforeEach(() => {
+  pauses = []
+  const timer = vi.spyOn(timers, 'setTimeout').mockImplementation((length, value, options) => {
+    if (options?.ref !== false) return sleep(length, value, options)
+    const pause = { length, over: sleep(length / SPEED_UP, value, options) }
+    pauses.push(pause)
+    return pause.over
+  })
+  syncBuiltinESMExports()
+  return () => {
+    timer.mockRestore()
+    syncBuiltinESMExports()
+  }
 })
 
 async function start(options = {}) {
@@ -109,6 +127,20 @@ describe('when the feed fails', () => {
     proxy.restore(FEED)
     await expect.poll(() => check(other)).toBe('accepted locally')
     expect(await check(token)).toBe('inactive locally')
+  })
+
+  test('polls slow from four a second to one in 5 s', async () => {
+    const { proxy } = await startCaughtUp()
+    proxy.edit(FEED, () => ({ status: 500 }))
+    const longer = () => pauses.map(({ length }) => length).filter((length) => length > 250)
+
+    await expect.poll(() => longer().length).toBeGreaterThanOrEqual(5)
+
+    expect(pauses[0].length).toBe(250)
+    for (const [index, longest] of [500, 1000, 2000, 4000, 5000].entries()) {
+      expect(longer()[index]).toBeGreaterThanOrEqual(longest * 0.75)
+      expect(longer()[index]).toBeLessThanOrEqual(longest)
+    }
   })
 
   test('an answer that took a second is stale when it arrives', async () => {
@@ -216,9 +248,12 @@ test('with a provider that has no feed, every token is introspected', async () =
 test('polling stops after a minute without tokens, and resumes with the next', async () => {
   const { check, proxy } = await startCaughtUp()
   await proxy.arrival(FEED)
-  const polls = proxy.count(FEED)
+  const [polls, paused] = [proxy.count(FEED), pauses.length]
   elapsed += 60_000
-  await sleep(TWO_INTERVALS)
+  await expect.poll(() => pauses.length).toBe(paused + 1)
+  await pauses.at(-1).over
+  // A whole call to the provider, in which a further poll would have arrived.
+  await serviceToken(grantor)
 
   expect(proxy.count(FEED)).toBe(polls)
   expect(await check()).toBe('accepted by introspection')
