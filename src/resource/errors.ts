@@ -11,12 +11,17 @@ const STATUSES = {
   expired: 401,
   not_yet_valid: 401,
   inactive: 401,
+  dpop_required: 401,
+  wrong_dpop_key: 401,
+  invalid_dpop_proof: 401,
+  use_dpop_nonce: 401,
   insufficient_scope: 403,
   wrong_group: 403,
   wrong_client: 403,
   wrong_claim: 403,
   user_required: 403,
   provider_unavailable: 503,
+  replay_store_unavailable: 503,
 } as const
 
 export type VerificationErrorCode = keyof typeof STATUSES
@@ -28,11 +33,18 @@ export class VerificationError extends Error {
   readonly code: VerificationErrorCode
   /** The HTTP status to answer with. */
   readonly status: 400 | 401 | 403 | 503
+  /** With `use_dpop_nonce`, the value for the `DPoP-Nonce` header. */
+  readonly nonce?: string
 
-  constructor(code: VerificationErrorCode, message: string, options?: ErrorOptions) {
+  constructor(
+    code: VerificationErrorCode,
+    message: string,
+    options?: ErrorOptions & { nonce?: string },
+  ) {
     super(message, options)
     this.code = code
     this.status = STATUSES[code]
+    this.nonce = options?.nonce
   }
 }
 

@@ -1,3 +1,4 @@
+export type { ReplayStore } from './dpop/replay-store.ts'
 export { VerificationError, type VerificationErrorCode } from './errors.ts'
 export { type GuardOptions, tokenOf } from './guards/guard.ts'
 export type { VerifierOptions } from './options.ts'

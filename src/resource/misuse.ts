@@ -1,4 +1,4 @@
-import { isObject } from './values.ts'
+import { isObject, isText } from './values.ts'
 
 /** A mistake in the caller's code, as opposed to a bad token. */
 export function demand(condition: unknown, message: string): asserts condition {
@@ -11,4 +11,12 @@ export function demandKnownOptions(options: unknown, names: readonly string[]): 
   const unknown = Object.keys(options).find((name) => !names.includes(name))
   if (unknown === undefined) return
   throw new TypeError(`Unknown option "${unknown}". The options are ${names.join(', ')}.`)
+}
+
+export function parseUrl(name: string, text: unknown): URL {
+  const problem = `${name} must be an http or https URL without credentials, query or fragment.`
+  demand(isText(text) && /^https?:\/\/[^\s?#]+$/.test(text) && URL.canParse(text), problem)
+  const url = new URL(text)
+  demand(url.username === '' && url.password === '', problem)
+  return url
 }

@@ -1,6 +1,8 @@
 import { isIPv4 } from 'node:net'
+import { type DpopOptions, readDpopOptions } from './dpop/options.ts'
 import type { VerificationError } from './errors.ts'
-import { demand, demandKnownOptions } from './misuse.ts'
+import { demand, demandKnownOptions, parseUrl } from './misuse.ts'
+import { reporter } from './report.ts'
 import { asList, isNumber, isText } from './values.ts'
 
 const MODES = ['local', 'remote', 'hybrid', 'live'] as const
@@ -23,17 +25,19 @@ export interface VerifierOptions {
   clientSecret?: string
   /** Replaces the rule of `hybrid`. Only `false` skips introspection. */
   introspectWhen?: (request: { method: string; path: string }) => boolean
+  /** Accepts tokens that are bound to a key (RFC 9449). Without it, they are refused. */
+  dpop?: DpopOptions
   /** Where this API reaches the provider, if not at `issuer`: `http://grantor:9000`. */
   internalUrl?: string
   /** Allows plain http although the issuer is not on loopback. */
   allowInsecureHttp?: boolean
   /** How many seconds the provider's clock may differ from ours. The default is 60. */
   clockTolerance?: number
-  /** The time limit of each call to the provider. The default is 5000. */
+  /** The time limit of each call to the provider or the replay store. The default is 5000. */
   timeoutMs?: number
   /** The time in milliseconds. The default is `Date.now`. */
   now?: () => number
-  /** Hears of each failed call to the provider. The default emits a process warning. */
+  /** Hears of each failed call to the provider or the replay store. The default is a warning. */
   onProviderError?: (error: VerificationError) => void
 }
 
@@ -44,6 +48,7 @@ const NAMES: (keyof VerifierOptions)[] = [
   'clientId',
   'clientSecret',
   'introspectWhen',
+  'dpop',
   'internalUrl',
   'allowInsecureHttp',
   'clockTolerance',
@@ -56,7 +61,7 @@ export type Settings = ReturnType<typeof readOptions>
 
 export function readOptions(options: VerifierOptions) {
   demandKnownOptions(options, NAMES)
-  const { onProviderError } = options
+  const { onProviderError, dpop } = options
   const audiences = [...asList(options.audience)]
   demand(
     audiences.length > 0 && audiences.every(isText),
@@ -68,7 +73,8 @@ export function readOptions(options: VerifierOptions) {
   )
   return {
     audiences,
-    onProviderError,
+    report: reporter(onProviderError),
+    dpop: dpop === undefined ? undefined : readDpopOptions(dpop),
     ...readUrls(options),
     ...readMode(options),
     ...readTimes(options),
@@ -85,14 +91,6 @@ function readUrls({ issuer, internalUrl, allowInsecureHttp = false }: VerifierOp
     'Over plain http, anyone on the way can forge the keys. Use https, or set allowInsecureHttp.',
   )
   return { issuer, internalUrl: internal, allowsHttp }
-}
-
-function parseUrl(name: string, text: unknown): URL {
-  const problem = `${name} must be an http or https URL without credentials, query or fragment.`
-  demand(isText(text) && /^https?:\/\/[^\s?#]+$/.test(text) && URL.canParse(text), problem)
-  const url = new URL(text)
-  demand(url.username === '' && url.password === '', problem)
-  return url
 }
 
 function isLoopback(hostname: string): boolean {

@@ -1,6 +1,8 @@
+import { Binding } from './dpop/binding.ts'
 import { VerificationError } from './errors.ts'
 import { RevocationFeed } from './live/revocation-feed.ts'
 import type { Settings } from './options.ts'
+import type { Presentation, RequestLine } from './presentation.ts'
 import { discover, type Provider } from './provider/discovery.ts'
 import { introspect } from './provider/introspection.ts'
 import { Keys } from './provider/keys.ts'
@@ -9,10 +11,10 @@ import { JwtReader, type SignedToken } from './tokens/jwt-reader.ts'
 import { checkIntrospectedKind } from './tokens/kind.ts'
 import { STANDARD, toVerifiedToken, type VerifiedToken } from './tokens/verified-token.ts'
 
-/** The request that a token came with. */
-export interface RequestLine {
-  method: string
-  path: string
+interface Acceptance {
+  verified: VerifiedToken
+  /** For the caller's next DPoP proof, if there is a newer one than it used. */
+  nonce?: string
 }
 
 /**
@@ -24,31 +26,40 @@ export class TokenChecker {
   readonly #provider: Provider
   readonly #jwts: JwtReader
   readonly #feed: RevocationFeed
+  readonly #binding: Binding
 
   constructor(settings: Settings) {
     this.#settings = settings
     this.#provider = discover(settings)
     this.#jwts = new JwtReader(settings, new Keys(this.#provider, settings.now))
     this.#feed = new RevocationFeed(this.#provider)
+    this.#binding = new Binding(settings)
   }
 
-  async check(token: unknown, request?: RequestLine): Promise<VerifiedToken> {
+  async check(token: unknown, presentation: Presentation): Promise<Acceptance> {
     if (token === undefined || token === null || token === '') {
       throw new VerificationError('missing_token', 'There is no access token.')
     }
     if (typeof token !== 'string') {
       throw new VerificationError('malformed_token', 'The token is not a string.')
     }
+    const verified = await this.#checkToken(token, presentation.request)
+    // Last, so that only the holder of a good token can take up room among the used proofs.
+    const nonce = await this.#binding.check(token, verified.claims, presentation)
+    return { verified, nonce }
+  }
+
+  close(): Promise<void> {
+    return this.#feed.close()
+  }
+
+  async #checkToken(token: string, request: RequestLine | undefined): Promise<VerifiedToken> {
     const signed = await this.#jwts.read(token)
     if (!signed) return this.#checkOpaque(token)
 
     checkTimes(signed.verified.claims, this.#settings)
     if (this.#mustIntrospect(signed, request)) await introspect(this.#provider, token)
     return signed.verified
-  }
-
-  close(): Promise<void> {
-    return this.#feed.close()
   }
 
   #mustIntrospect(signed: SignedToken, request: RequestLine | undefined): boolean {

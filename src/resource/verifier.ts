@@ -11,6 +11,7 @@ import {
 import { createGuard, type GuardOptions } from './guards/guard.ts'
 import { demand } from './misuse.ts'
 import { readOptions, type VerifierOptions } from './options.ts'
+import type { Presentation, RequestLine } from './presentation.ts'
 import { compileRequirements, type Requirements } from './requirements.ts'
 import { TokenChecker } from './token-checker.ts'
 import type { VerifiedToken } from './tokens/verified-token.ts'
@@ -18,7 +19,9 @@ import { isObject, isText } from './values.ts'
 
 export interface VerifyOptions extends Requirements {
   /** The request that the token came with. Without it, the mode `hybrid` introspects. */
-  request?: { method: string; path: string }
+  request?: RequestLine
+  /** The `DPoP` header of a request whose scheme is `DPoP`. It needs `request`. */
+  proof?: string | null
 }
 
 /** The guards answer a refused request themselves. Behind one, call `tokenOf(request)`. */
@@ -44,29 +47,29 @@ export interface Verifier {
 export function createVerifier(options: VerifierOptions): Verifier {
   const settings = readOptions(options)
   const checker = new TokenChecker(settings)
-  const realm = settings.audiences.join(' ')
-  const guard = (route: GuardOptions = {}) => createGuard(checker, realm, route)
-
-  async function verifyWith(token: unknown, given: VerifyOptions) {
-    const checkRequirements = compileRequirements(given, ['request'])
-    const { request } = given
-    demand(
-      request === undefined ||
-        (isObject(request) && isText(request.method) && isText(request.path)),
-      'request must have a method and a path.',
-    )
-    const verified = await checker.check(token, request)
-    checkRequirements(verified)
-    return verified
-  }
+  const guard = (route: GuardOptions = {}) => createGuard(checker, settings, route)
 
   return {
-    verify: (token, given) =>
-      given === undefined ? checker.check(token) : verifyWith(token, given),
+    async verify(token, given = {}) {
+      const checkRequirements = compileRequirements(given, ['request', 'proof'])
+      const { verified } = await checker.check(token, readPresentation(given))
+      checkRequirements(verified)
+      return verified
+    },
     express: (route) => forExpress(guard(route)),
     fastify: (route) => forFastify(guard(route)),
     node: (route, handler) => forNode(guard(route), handler),
     fetch: (route, handler) => forFetch(guard(route), handler),
     close: () => checker.close(),
   }
+}
+
+function readPresentation({ request, proof }: VerifyOptions): Presentation {
+  demand(
+    request === undefined || (isObject(request) && isText(request.method) && isText(request.path)),
+    'request must have a method and a path.',
+  )
+  if (proof === undefined || proof === null) return { request }
+  demand(typeof proof === 'string' && request, 'proof must be a string, and needs request.')
+  return { request, proof }
 }

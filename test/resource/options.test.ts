@@ -4,6 +4,7 @@ import { createVerifier, tokenOf } from '../../src/resource/index.ts'
 // No verifier here is given a token, so none calls its issuer.
 const SOUND = { issuer: 'https://id.example.com/oauth2/default', audience: 'api://default' }
 const CLIENT = { clientId: 'api', clientSecret: 'secret' }
+const DPOP = { publicUrl: 'https://api.example.com' }
 
 function expectMisuse(call, message) {
   expect(call).toThrow(TypeError)
@@ -39,6 +40,16 @@ test.each([
   [{ now: 0 }, 'now must be'],
   [{ now: () => new Date() }, 'now must be'],
   [{ onProviderError: 'log' }, 'onProviderError must be'],
+  [{ dpop: true }, 'dpop must be an object'],
+  [{ dpop: {} }, 'dpop.publicUrl must be'],
+  [{ dpop: { publicUrl: 'api.example.com' } }, 'dpop.publicUrl must be'],
+  [{ dpop: { ...DPOP, require: true } }, 'Unknown option "require"'],
+  [{ dpop: { ...DPOP, required: 'true' } }, 'dpop.required must be'],
+  [{ dpop: { ...DPOP, nonceSecret: 'x'.repeat(31) } }, '32 characters'],
+  [{ dpop: { ...DPOP, nonceSecret: undefined } }, '32 characters'],
+  [{ dpop: { ...DPOP, replayStore: null } }, 'the method add'],
+  [{ dpop: { ...DPOP, maxProofs: 0 } }, 'dpop.maxProofs must be'],
+  [{ dpop: { ...DPOP, maxProofs: 5, replayStore: { add() {} } } }, 'dpop.maxProofs must be'],
   [{ audiences: 'api' }, 'Unknown option "audiences"'],
 ])('the option %o is misuse', (changes, message) => {
   expectMisuse(() => createVerifier({ ...SOUND, ...changes }), message)
@@ -52,6 +63,7 @@ test.each([
   { issuer: 'http://localhost:9000', internalUrl: 'http://grantor:9000' },
   { issuer: 'http://grantor:9000', allowInsecureHttp: true },
   { internalUrl: 'http://grantor:9000', allowInsecureHttp: true },
+  { dpop: { ...DPOP, required: true, nonceSecret: 'x'.repeat(32), maxProofs: 1 } },
   { ...CLIENT, mode: 'live', clockTolerance: 0, internalUrl: undefined },
 ])('the option %o is sound', (changes) => {
   expect(() => createVerifier({ ...SOUND, ...changes })).not.toThrow()
@@ -82,12 +94,15 @@ test.each(['node', 'fetch'])('%s wants options and then a handler', (adapter) =>
   expectMisuse(() => createVerifier(SOUND)[adapter](() => {}), 'must be an object')
 })
 
-test.each([{ scope: 'read' }, { request: { method: 'GET' } }, { request: null }])(
-  'verify with %o is misuse',
-  async (options) => {
-    await expect(createVerifier(SOUND).verify('', options)).rejects.toThrow(TypeError)
-  },
-)
+test.each([
+  { scope: 'read' },
+  { request: { method: 'GET' } },
+  { request: null },
+  { proof: 'a.b.c' },
+  { proof: ['a.b.c'], request: { method: 'GET', path: '/' } },
+])('verify with %o is misuse', async (options) => {
+  await expect(createVerifier(SOUND).verify('', options)).rejects.toThrow(TypeError)
+})
 
 test('a request that passed no guard has no token', () => {
   expectMisuse(() => tokenOf(new Request('https://api.example.com')), 'passed no guard')

@@ -4,6 +4,7 @@ import { createServer } from 'node:http'
 import { CompactSign } from 'jose'
 import Provider from 'oidc-provider'
 import { afterAll, beforeAll } from 'vitest'
+import { dpopCaller } from './dpop-caller.ts'
 import { basic } from './issuer.ts'
 import { form, send } from './user-agent.ts'
 
@@ -49,6 +50,12 @@ class OtherProvider {
     this.#format = format
     const fields = { grant_type: 'client_credentials', scope: 'read write', resource }
     return (await this.#post('/token', fields)).body.access_token
+  }
+
+  /** openid-client as the app, with a token that is bound to `keys`. */
+  async dpopCaller(format, keys) {
+    this.#format = format
+    return dpopCaller(this.issuer, APP, keys, { scope: 'read write', resource: AUDIENCE })
   }
 
   /** What a code flow of the user `ada` ends in, made by the provider's own models. */

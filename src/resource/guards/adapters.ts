@@ -8,7 +8,7 @@ interface NodeRequest {
   url?: string
   /** Express cuts a router's mount point from `url`. */
   originalUrl?: string
-  headers: { authorization?: string }
+  headers: { authorization?: string; dpop?: string | string[] }
 }
 
 /** The parameters are `never` so that a route with a typed reply fits too. */
@@ -56,7 +56,7 @@ export function forFastify(guard: Guard): FastifyHook {
           reply.send(verdict.refusal.body)
           return
         }
-        if (verdict.isPrivate) reply.headers({ 'cache-control': 'private' })
+        reply.headers(verdict.headers)
         done()
       })
       .catch(done)
@@ -82,10 +82,10 @@ export function forFetch<Args extends [Request, ...unknown[]]>(
       method: request.method,
       target: pathname + search,
       authorization: request.headers.get('authorization') ?? '',
+      dpop: request.headers.get('dpop') ?? '',
     })
     if (verdict.refusal) return new Response(verdict.refusal.body, verdict.refusal)
-    const response = await handler(...args)
-    return verdict.isPrivate ? keptPrivate(response) : response
+    return withHeaders(await handler(...args), verdict.headers)
   }
 }
 
@@ -99,18 +99,20 @@ async function admit(guard: Guard, request: IncomingMessage, response: ServerRes
     response.writeHead(verdict.refusal.status, verdict.refusal.headers).end(verdict.refusal.body)
     return false
   }
-  if (verdict.isPrivate) response.setHeader('cache-control', 'private')
+  for (const [name, value] of Object.entries(verdict.headers)) response.setHeader(name, value)
   return true
 }
 
 function partsOf({ method = '', url = '', originalUrl = url, headers }: NodeRequest) {
-  return { method, target: originalUrl, authorization: headers.authorization ?? '' }
+  const { authorization = '', dpop = '' } = headers
+  return { method, target: originalUrl, authorization, dpop: String(dpop) }
 }
 
-// RFC 6750 §2.3. A copy, since a response's headers can be immutable.
-function keptPrivate(response: Response): Response {
-  if (!response.ok || response.headers.has('cache-control')) return response
+function withHeaders(response: Response, headers: Record<string, string>): Response {
+  const missing = Object.entries(headers).filter(([name]) => !response.headers.has(name))
+  // A copy, since a response's headers can be immutable. An upgrade or an error allows none.
+  if (missing.length === 0 || response.status < 200) return response
   const copy = new Response(response.body, response)
-  copy.headers.set('cache-control', 'private')
+  for (const [name, value] of missing) copy.headers.set(name, value)
   return copy
 }

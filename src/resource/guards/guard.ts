@@ -1,10 +1,12 @@
 import { VerificationError } from '../errors.ts'
 import { demand } from '../misuse.ts'
+import type { Settings } from '../options.ts'
 import { compileRequirements, type Requirements } from '../requirements.ts'
 import type { TokenChecker } from '../token-checker.ts'
 import type { VerifiedToken } from '../tokens/verified-token.ts'
 import { asList } from '../values.ts'
-import { type Refusal, readBearerToken, refusalFor } from './bearer.ts'
+import { parseAuthorization, soleToken } from './credentials.ts'
+import { type Refusal, refusalFor } from './refusal.ts'
 
 export interface GuardOptions extends Requirements {
   /** Also reads `?access_token=`. URLs end up in logs, so use it only where no header can go. */
@@ -16,10 +18,11 @@ interface RequestParts {
   /** The path and the query. */
   target: string
   authorization: string
+  dpop: string
 }
 
-/** `isPrivate`: the token was in the URL, so shared caches must not keep the answer. */
-type Verdict = { refusal: Refusal } | { refusal?: undefined; isPrivate: boolean }
+/** `headers` go on the handler's answer, unless it sets them itself. */
+type Verdict = { refusal: Refusal } | { refusal?: undefined; headers: Record<string, string> }
 
 /** `request` is the framework's own object, which `tokenOf` is later given. */
 export type Guard = (request: object, parts: RequestParts) => Promise<Verdict>
@@ -33,24 +36,40 @@ export function tokenOf(request: object): VerifiedToken {
   return token
 }
 
-export function createGuard(checker: TokenChecker, realm: string, options: GuardOptions): Guard {
+export function createGuard(
+  checker: TokenChecker,
+  settings: Settings,
+  options: GuardOptions,
+): Guard {
   const checkRequirements = compileRequirements(options, ['allowQueryToken'])
   const { allowQueryToken = false } = options
   demand(typeof allowQueryToken === 'boolean', 'allowQueryToken must be true or false.')
   const scope = asList(options.scopes).join(' ')
 
-  return async (request, { method, target, authorization }) => {
-    const [path = ''] = target.split('?', 1)
-    const query = target.slice(path.length)
+  return async (carrier, parts) => {
+    const [path = ''] = parts.target.split('?', 1)
+    const query = parts.target.slice(path.length)
     const inQuery = allowQueryToken ? new URLSearchParams(query).getAll('access_token') : []
+    const authorization = parseAuthorization(parts.authorization)
+    const { scheme } = authorization
+    const request = { method: parts.method, path }
+    const presentation = scheme === 'DPoP' ? { request, proof: parts.dpop, carrier } : { request }
     try {
-      const token = await checker.check(readBearerToken(authorization, inQuery), { method, path })
-      checkRequirements(token)
-      admitted.set(request, token)
-      return { isPrivate: inQuery.length > 0 }
+      const token = soleToken(authorization, inQuery)
+      const { verified, nonce } = await checker.check(token, presentation)
+      checkRequirements(verified)
+      admitted.set(carrier, verified)
+      return { headers: headersFor(nonce, inQuery.length > 0) }
     } catch (error) {
-      if (error instanceof VerificationError) return { refusal: refusalFor(error, realm, scope) }
-      throw error
+      if (!(error instanceof VerificationError)) throw error
+      return { refusal: refusalFor(error, { settings, scope, scheme }) }
     }
   }
+}
+
+function headersFor(nonce: string | undefined, wasInQuery: boolean): Record<string, string> {
+  // RFC 9449 §8.2: told of the next nonce in time, a busy caller is never refused for an old one.
+  if (nonce) return { 'dpop-nonce': nonce, 'cache-control': 'no-store' }
+  // RFC 6750 §2.3: the token was in the URL, so shared caches must not keep the answer.
+  return wasInQuery ? { 'cache-control': 'private' } : {}
 }

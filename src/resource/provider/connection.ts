@@ -1,10 +1,8 @@
-import { LRUCache } from 'lru-cache'
 import { quote, VerificationError } from '../errors.ts'
 import type { Settings } from '../options.ts'
 import { isObject, isText, type JsonObject } from '../values.ts'
 
 const LARGEST_ANSWER = 1024 * 1024
-const WARNING_INTERVAL = 60_000
 
 interface Call<T> {
   /** Completes "Could not ...". */
@@ -22,11 +20,9 @@ interface Call<T> {
 /** Every call to the provider: limited in time and size, and never redirected. */
 export class Connection {
   readonly #settings: Settings
-  readonly #report: (error: VerificationError) => void
 
   constructor(settings: Settings) {
     this.#settings = settings
-    this.#report = settings.onProviderError ?? occasionalWarnings()
   }
 
   async call<T>({ purpose, url, otherUrl, form, read }: Call<T>): Promise<T> {
@@ -45,7 +41,7 @@ export class Connection {
       const place = target ? ` at ${target.origin}${target.pathname}` : ''
       const message = `Could not ${purpose}${place}: ${this.#describeFailure(cause)}.`
       const error = new VerificationError('provider_unavailable', message, { cause })
-      this.#report(error)
+      this.#settings.report(error)
       throw error
     }
   }
@@ -121,13 +117,4 @@ function describeRefusal(status: number, body: JsonObject | undefined, hadCreden
   const code = isText(body?.error) ? ` ${quote(body.error)}` : ''
   const blamesClient = hadCredentials && (status === 401 || body?.error === 'invalid_client')
   return `the answer is ${status}${code}${blamesClient ? '; check clientId and clientSecret' : ''}`
-}
-
-function occasionalWarnings() {
-  const recent = new LRUCache<string, true>({ max: 20, ttl: WARNING_INTERVAL })
-  return ({ message }: VerificationError) => {
-    if (recent.has(message)) return
-    recent.set(message, true)
-    process.emitWarning(message, 'GrantorWarning')
-  }
 }

@@ -11,10 +11,10 @@ const ID_TOKEN_CLAIMS = ['nonce', 'at_hash', 'c_hash', 's_hash']
 /** Claims in which providers state a token's kind, and what they call a bearer access token. */
 const KIND_CLAIMS = ['token_use', 'token_type', 'typ']
 const ACCESS_KIND = /^(access|access_?token|bearer)$/i
+const BOUND_KIND = /^dpop$/i
 
 /** Refuses a JWT that is no access token. Returns the shape of one that is. */
 export function checkJwtKind(typ: unknown, claims: JsonObject) {
-  refuseBoundToken(claims)
   if (isText(typ) && ACCESS_TOKEN_TYPE.test(typ)) return STANDARD
   if (typ !== undefined && !(isText(typ) && PLAIN_TYPE.test(typ))) {
     throw wrongKind(`The token's type is ${quote(typ)}. Send an access token.`)
@@ -29,7 +29,6 @@ export function checkJwtKind(typ: unknown, claims: JsonObject) {
 
 /** RFC 7662 §2.1 lets a provider call a refresh token active too. */
 export function checkIntrospectedKind(answer: JsonObject): void {
-  refuseBoundToken(answer)
   refuseOtherStatedKinds(answer)
   if (answer.aud !== undefined) return
   throw wrongKind('The token has no audience: it is a refresh token, or is not meant for an API.')
@@ -42,17 +41,13 @@ export function isForUser({ claims, clientId, subject }: VerifiedToken): boolean
   return subject !== clientId && subject !== `${clientId}@clients`
 }
 
-// RFC 9449 §7.2, RFC 8705 §3
-function refuseBoundToken(claims: JsonObject): void {
-  if (claims.cnf === undefined) return
-  throw wrongKind('The token is bound to a key, so it is not accepted as a bearer token.')
-}
-
 function refuseOtherStatedKinds(claims: JsonObject): void {
   if (hasJtiPrefix(claims, 'ID.')) throw wrongKind('This is an ID token. Send the access token.')
   for (const name of KIND_CLAIMS) {
     const kind = claims[name]
     if (kind === undefined || (isText(kind) && ACCESS_KIND.test(kind))) continue
+    // RFC 9449 §6.2. Without the key that it is bound to, it would pass for a bearer token.
+    if (isText(kind) && BOUND_KIND.test(kind) && claims.cnf !== undefined) continue
     throw wrongKind(`The token's ${name} is ${quote(kind)}. Send an access token.`)
   }
 }
@@ -70,6 +65,6 @@ function hasJtiPrefix({ jti }: JsonObject, prefix: string): boolean {
   return isText(jti) && jti.startsWith(prefix)
 }
 
-function wrongKind(message: string): VerificationError {
+export function wrongKind(message: string): VerificationError {
   return new VerificationError('wrong_token_type', message)
 }

@@ -1,13 +1,10 @@
-import express from 'express'
-import Fastify from 'fastify'
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { beforeAll, describe, expect, test } from 'vitest'
 import { tokenOf } from '../../../src/resource/index.ts'
 import { ADA, SERVICE } from '../../support/example.ts'
+import { FRAMEWORKS, PATH } from '../../support/frameworks.ts'
 import { useGrantor } from '../../support/grantor.ts'
-import { serveForTest } from '../../support/provider-proxy.ts'
 import { apiOf, serviceToken, startVerifier, tampered } from '../../support/verifier.ts'
 
-const PATH = '/api/things'
 const REALM = 'Bearer realm="api://default"'
 const grantor = useGrantor()
 let token
@@ -15,35 +12,6 @@ let token
 beforeAll(async () => {
   token = (await grantor.at().tokens({ scope: 'openid groups' })).access_token
 })
-
-const at = (url) => (target, init) => fetch(url + target, init)
-
-/** Each guards `handle`, which gets the request and returns text, and gives a way to call it. */
-const FRAMEWORKS = {
-  async express(verifier, options, handle) {
-    const router = express.Router()
-    router.all('/things', verifier.express(options), (request, response) => {
-      response.send(handle(request))
-    })
-    return at(await serveForTest(express().use('/api', router)))
-  },
-  async fastify(verifier, options, handle) {
-    const app = Fastify({ forceCloseConnections: true })
-    onTestFinished(() => app.close())
-    // A reply that ends late must not let the handler run.
-    app.addHook('onSend', () => new Promise((resolve) => setImmediate(resolve)))
-    app.all(PATH, { onRequest: verifier.fastify(options) }, async (request) => handle(request))
-    return at(await app.listen({ port: 0, host: '127.0.0.1' }))
-  },
-  async node(verifier, options, handle) {
-    const listener = verifier.node(options, (request, response) => response.end(handle(request)))
-    return at(await serveForTest(listener))
-  },
-  async fetch(verifier, options, handle) {
-    const handler = verifier.fetch(options, (request) => new Response(handle(request)))
-    return (target, init) => handler(new Request(`https://api.example.com${target}`, init))
-  },
-}
 
 async function startApi(framework, options = {}, verifierOptions = {}) {
   const { verifier, proxy } = await startVerifier(apiOf(grantor, verifierOptions))
@@ -82,7 +50,7 @@ describe.each(Object.keys(FRAMEWORKS))('%s', (framework) => {
   test('a request with no bearer token gets a challenge and no error', async () => {
     const { call } = await startApi(framework)
 
-    for (const header of [undefined, 'Basic YTpi', `DPoP ${token}`, token]) {
+    for (const header of [undefined, 'Basic YTpi', token]) {
       expect(await call(header)).toMatchObject({ status: 401, challenge: REALM, text: '' })
     }
   })

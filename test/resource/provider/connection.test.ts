@@ -79,6 +79,19 @@ test('wrong credentials give 503, one warning, and no secret in the error', asyn
   expect(printed).not.toContain(token)
 })
 
+test.each([
+  ['throws', () => JSON.parse('{')],
+  ['rejects', async () => JSON.parse('{')],
+])('a listener that %s changes no answer, and a warning takes its place', async (_, listener) => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  const { verifier, proxy } = await start({ onProviderError: listener })
+  proxy.isDown = true
+
+  expect(await outcome(verifier.verify(token))).toBe('provider_unavailable')
+  expect(warn).toHaveBeenCalledOnce()
+})
+
 test('without OpenID metadata, the metadata of RFC 8414 serves', async () => {
   const { verifier, proxy } = await start()
   proxy.edit('openid-configuration', () => ({ status: 404 }))
