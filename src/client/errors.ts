@@ -2,6 +2,7 @@ const STATUS = {
   access_denied: 403,
   sign_in_required: 401,
   invalid_callback: 400,
+  invalid_logout: 400,
   cross_site_request: 403,
   provider_refused: 502,
   provider_unavailable: 503,
@@ -36,6 +37,10 @@ export class AuthError extends Error {
     this.status = STATUS[code]
     this.providerError = options.providerError
   }
+}
+
+export function cancelled(): AuthError {
+  return new AuthError('cancelled', 'Sign-in was cancelled or timed out.')
 }
 
 export function hasCode(error: unknown, code: AuthErrorCode): error is AuthError {

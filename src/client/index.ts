@@ -1,5 +1,6 @@
 export { type CliClient, type CliClientOptions, createCliClient } from './cli/cli-client.ts'
 export { AuthError, type AuthErrorCode } from './errors.ts'
+export type { DeviceCode } from './provider/device-flow.ts'
 export { createServiceClient, type ServiceClientOptions } from './service-client.ts'
 export type { TokenSource } from './token-source.ts'
 export type { Tokens, User } from './tokens.ts'

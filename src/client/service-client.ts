@@ -3,7 +3,7 @@ import { PROVIDER_KEYS, type ProviderOptions, readSettings } from './provider/op
 import { Provider } from './provider/provider.ts'
 import { SingleFlight } from './single-flight.ts'
 import { createTokenSource, type TokenSource } from './token-source.ts'
-import type { Tokens } from './tokens.ts'
+import type { HeldTokens } from './tokens.ts'
 
 export interface ServiceClientOptions extends ProviderOptions {}
 
@@ -11,12 +11,15 @@ export interface ServiceClientOptions extends ProviderOptions {}
 export function createServiceClient(options: ServiceClientOptions): TokenSource {
   checkKeys('options', options, PROVIDER_KEYS)
   const settings = readSettings(options)
-  demand(settings.clientSecret, 'clientSecret is required for the client credentials grant.')
+  demand(
+    settings.clientSecret || settings.privateKey,
+    'A service needs a clientSecret or a privateKey.',
+  )
   const provider = new Provider(settings)
-  const requests = new SingleFlight<Tokens>()
-  let held: Tokens | undefined
+  const requests = new SingleFlight<HeldTokens>()
+  let held: HeldTokens | undefined
 
-  function request(): Promise<Tokens> {
+  function request(): Promise<HeldTokens> {
     return requests.run('token', async () => {
       held = await provider.clientCredentials()
       return held
@@ -29,6 +32,6 @@ export function createServiceClient(options: ServiceClientOptions): TokenSource 
       renew: async (stale) => (held && held !== stale ? held : request()),
       alwaysRenewable: true,
     },
-    settings,
+    provider,
   )
 }

@@ -1,4 +1,4 @@
-import { decodeJwt } from 'jose'
+import { decodeJwt, type JWK } from 'jose'
 import { demand } from './checks.ts'
 
 /** What the provider issued. Times are milliseconds since 1970, by this process's clock. */
@@ -13,6 +13,11 @@ export interface Tokens {
   readonly expiresAt?: number | undefined
 }
 
+/** Tokens as they are kept: with the private key that they are bound to, if any (RFC 9449). */
+export interface HeldTokens extends Tokens {
+  readonly dpopKey?: JWK | undefined
+}
+
 /** The claims about the person who signed in. */
 export interface User {
   /** Their permanent id at the provider. */
@@ -24,12 +29,17 @@ export interface User {
 
 /** What a sign-in leaves to be kept. */
 export interface SignIn {
-  tokens: Tokens
+  tokens: HeldTokens
   /** The answer of the userinfo endpoint, if it was asked. */
   profile?: User | undefined
 }
 
 const RENEWAL_MARGIN = 30_000
+
+/** Binding is worth something only while the key does not travel with the tokens. */
+export function withoutKey({ dpopKey: _key, ...tokens }: HeldTokens): Tokens {
+  return tokens
+}
 
 export function isExpired({ expiresAt }: Tokens, now: number): boolean {
   return expiresAt !== undefined && now >= expiresAt

@@ -21,7 +21,7 @@ describe('at Grantor', () => {
     const options = { ...optionsFor(grantor, SERVICE), scopes: ['weather:read'] }
     const client = createServiceClient(options)
     const all = await Promise.all(Array.from({ length: 10 }, () => client.tokens()))
-    expect(new Set([...all, await client.tokens()]).size).toBe(1)
+    expect(all).toEqual(Array(10).fill(await client.tokens()))
     expect(all[0]).toMatchObject({ scopes: ['weather:read'], expiresAt: grantor.now() + 3_600_000 })
 
     grantor.advance('1h')

@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers'
 import express from 'express'
 import Fastify from 'fastify'
 import { createWebClient } from '../../src/client/index.ts'
@@ -88,8 +89,10 @@ export const ADAPTERS = {
     const show = async (request) =>
       Response.json(await content(auth, request, request.url), { headers })
     const [open, guarded] = [auth.handler(show), auth.handler(show, REQUIRED)]
-    return async ({ url, method, headers }, response) => {
-      const request = new Request(APP + url, { method, headers })
+    return async (incoming, response) => {
+      const { url, method, headers } = incoming
+      const body = method === 'POST' ? await buffer(incoming) : undefined
+      const request = new Request(APP + url, { method, headers, body })
       const answer = await (url.includes('/private') ? guarded : open)(request)
       response.writeHead(answer.status, [...answer.headers].flat()).end(await answer.text())
     }

@@ -1,8 +1,10 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
+import { syncBuiltinESMExports } from 'node:module'
 import { text } from 'node:stream/consumers'
+import timers from 'node:timers/promises'
 import { exportJWK, generateKeyPair, SignJWT } from 'jose'
-import { onTestFinished } from 'vitest'
+import { onTestFinished, vi } from 'vitest'
 
 /** A server on loopback for one test. Resolves with its URL. */
 export async function serve(listener) {
@@ -39,6 +41,21 @@ export async function startMock(answer = (_call) => Response.json({})) {
 
 export const status = (code, headers = {}) => new Response(null, { status: code, headers })
 
+/** In place of each wait of the device flow, `pass` gets its seconds, to move a clock by. */
+export function skipWaits(pass) {
+  const { setTimeout: wait } = timers
+  const spy = vi.spyOn(timers, 'setTimeout').mockImplementation(async (delay, value, options) => {
+    if (delay < 1000) return wait(delay, value, options)
+    await pass(delay / 1000)
+    return wait(0, value, options)
+  })
+  syncBuiltinESMExports()
+  onTestFinished(() => {
+    spy.mockRestore()
+    syncBuiltinESMExports()
+  })
+}
+
 export async function signingKey(kid) {
   const { privateKey, publicKey } = await generateKeyPair('ES256')
   return { kid, privateKey, jwk: { ...(await exportJWK(publicKey)), kid } }
@@ -62,6 +79,7 @@ export async function startMockProvider() {
     userinfo_endpoint: `${url}/userinfo`,
     revocation_endpoint: `${url}/revoke`,
     end_session_endpoint: `${url}/end`,
+    device_authorization_endpoint: `${url}/device`,
     jwks_uri: `${url}/keys`,
     id_token_signing_alg_values_supported: ['ES256'],
     authorization_response_iss_parameter_supported: true,

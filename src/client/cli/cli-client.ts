@@ -1,13 +1,22 @@
 import { checkBareUrl, checkKeys, checkOptional, demand, isText } from '../checks.ts'
 import { AuthError, hasCode } from '../errors.ts'
-import { finishSignIn, startSignIn } from '../provider/code-flow.ts'
+import type { DeviceCode } from '../provider/device-flow.ts'
 import { readSignInSettings, SIGN_IN_KEYS, type SignInOptions } from '../provider/options.ts'
 import { Provider } from '../provider/provider.ts'
 import { SingleFlight } from '../single-flight.ts'
 import { createTokenSource, type TokenSource } from '../token-source.ts'
-import { areSame, type SignIn, type Tokens, type User, userOf } from '../tokens.ts'
-import { Loopback } from './loopback.ts'
+import {
+  areSame,
+  type HeldTokens,
+  type SignIn,
+  type Tokens,
+  type User,
+  userOf,
+  withoutKey,
+} from '../tokens.ts'
+import { loginByCode, loginInBrowser } from './login.ts'
 import { openSystemBrowser } from './open-browser.ts'
+import { printCode } from './print-code.ts'
 import { inFile, inMemory, type TokenStorage } from './token-file.ts'
 
 export interface CliClientOptions extends SignInOptions {
@@ -17,49 +26,69 @@ export interface CliClientOptions extends SignInOptions {
   redirectUri?: string | undefined
   /** Shows the sign-in page. By default the URL goes to standard error and the system's browser. */
   openBrowser?: (url: string) => unknown
+  /** Shows the code of the device flow. By default it goes to standard error, with a QR code. */
+  showCode?: (code: DeviceCode) => unknown
+}
+
+interface LoginOptions {
+  /** `browser`, the default, needs one on this machine. With `device`, any other will do. */
+  flow?: 'browser' | 'device'
+  /** Ends the wait. Without it, that is after five minutes, or when the device's code expires. */
+  signal?: AbortSignal | undefined
 }
 
 /** `tokens` and `fetch` never open a browser. They throw `sign_in_required` instead. */
 export interface CliClient extends TokenSource {
-  /** Signs in through the browser. It waits five minutes, or until `signal` aborts. */
-  login(options?: { signal?: AbortSignal }): Promise<Tokens>
+  /** Signs in, in place of whoever was signed in. */
+  login(options?: LoginOptions): Promise<Tokens>
   /** Who is signed in, if anyone. It makes no request. */
   user(): Promise<User | undefined>
   /** Forgets the tokens and revokes them. */
   logout(): Promise<void>
 }
 
-const PATIENCE = 300_000
-
-/** Sign-in for a command-line tool, through a redirect to loopback (RFC 8252). */
+/** Sign-in for a command-line tool, by a redirect to loopback (RFC 8252) or a code (RFC 8628). */
 export function createCliClient(options: CliClientOptions): CliClient {
-  checkKeys('options', options, [...SIGN_IN_KEYS, 'tokenFile', 'redirectUri', 'openBrowser'])
-  const { tokenFile, openBrowser = openSystemBrowser } = options
+  checkKeys('options', options, [
+    ...SIGN_IN_KEYS,
+    'tokenFile',
+    'redirectUri',
+    'openBrowser',
+    'showCode',
+  ])
+  const { tokenFile, openBrowser = openSystemBrowser, showCode = printCode } = options
   const settings = readSignInSettings(options)
   const redirectUri = readRedirectUri(options.redirectUri ?? 'http://127.0.0.1/callback')
   demand(tokenFile === undefined || isText(tokenFile), 'tokenFile must be a path.')
   checkOptional('openBrowser', openBrowser, 'function')
+  checkOptional('showCode', showCode, 'function')
+  const { endpoints } = settings
+  demand(
+    !endpoints || endpoints.authorization || endpoints.deviceAuthorization,
+    'endpoints.authorization or endpoints.deviceAuthorization is required for sign-in.',
+  )
 
   const provider = new Provider(settings)
   const storage = tokenFile ? inFile(tokenFile, settings) : inMemory()
-  const renewals = new SingleFlight<Tokens>()
+  const renewals = new SingleFlight<HeldTokens>()
   const keeper = {
     current: async () => (await signedIn(storage)).tokens,
-    renew: (stale: Tokens) =>
+    renew: (stale: HeldTokens) =>
       renewals.run(stale.accessToken, () =>
         storage.exclusively(() => renew(provider, storage, stale)),
       ),
   }
 
   return {
-    ...createTokenSource(keeper, settings),
-    async login({ signal = AbortSignal.timeout(PATIENCE) } = {}) {
-      const loopback = await Loopback.listen(redirectUri)
-      try {
-        return await login({ provider, storage, loopback, openBrowser, signal })
-      } finally {
-        await loopback.close()
-      }
+    ...createTokenSource(keeper, provider),
+    async login(how = {}) {
+      checkKeys('login', how, ['flow', 'signal'])
+      const { flow = 'browser', signal } = how
+      demand(flow === 'browser' || flow === 'device', 'flow must be "browser" or "device".')
+      const signIn = await (flow === 'device'
+        ? loginByCode({ provider, storage, showCode, signal })
+        : loginInBrowser({ provider, storage, redirectUri, openBrowser, signal }))
+      return withoutKey(signIn.tokens)
     },
     async user() {
       const signIn = await storage.read()
@@ -75,33 +104,11 @@ export function createCliClient(options: CliClientOptions): CliClient {
   }
 }
 
-interface Login {
-  provider: Provider
-  storage: TokenStorage
-  loopback: Loopback
-  openBrowser(url: string): unknown
-  signal: AbortSignal
-}
-
-async function login({ provider, storage, loopback, openBrowser, signal }: Login): Promise<Tokens> {
-  const { url, attempt } = await startSignIn(provider, loopback.redirectUri)
-  const arrival = loopback.callback(attempt.state, signal)
-  const open = async () => signal.aborted || openBrowser(url)
-  // An opener may return at once, or only when the browser has our page. Its failure ends the wait.
-  const { query, show } = await Promise.race([arrival, open().then(() => arrival)])
-  try {
-    const signIn = await finishSignIn(provider, loopback.redirectUri, attempt, query)
-    await storage.exclusively(() => storage.write(signIn))
-    await show({ title: 'You are signed in', text: 'Close this tab and return to the terminal.' })
-    return signIn.tokens
-  } catch (error) {
-    const text = error instanceof AuthError ? error.message : 'The terminal says why.'
-    await show({ status: 400, title: 'Sign-in did not finish', text })
-    throw error
-  }
-}
-
-async function renew(provider: Provider, storage: TokenStorage, stale: Tokens): Promise<Tokens> {
+async function renew(
+  provider: Provider,
+  storage: TokenStorage,
+  stale: HeldTokens,
+): Promise<HeldTokens> {
   const signIn = await signedIn(storage)
   if (!areSame(signIn.tokens, stale)) return signIn.tokens
   try {

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { createServer, type Server, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { finished } from 'node:stream/promises'
-import { AuthError } from '../errors.ts'
+import { cancelled } from '../errors.ts'
 import { sendToNode } from '../node-response.ts'
 import { type Page, page } from '../page.ts'
 
@@ -36,7 +36,7 @@ export class Loopback {
   callback(state: string, signal: AbortSignal): Promise<Callback> {
     const { pathname } = new URL(this.redirectUri)
     return new Promise((resolve, reject) => {
-      const cancel = () => reject(new AuthError('cancelled', 'Sign-in was cancelled or timed out.'))
+      const cancel = () => reject(cancelled())
       if (signal.aborted) cancel()
       signal.addEventListener('abort', cancel, { once: true })
 

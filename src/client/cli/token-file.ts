@@ -7,7 +7,7 @@ import type { Settings } from '../provider/options.ts'
 import type { SignIn } from '../tokens.ts'
 
 const LOCK_POLL = 50
-/** A renewal is at most this many calls to the provider: two to discover, one grant, two for keys. */
+/** A renewal is at most this many calls to the provider: two to discover, two grants, one for keys. */
 const CALLS_PER_RENEWAL = 5
 
 export interface TokenStorage {

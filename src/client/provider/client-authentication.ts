@@ -1,24 +1,39 @@
+import { createSecretKey, randomUUID } from 'node:crypto'
+import { SignJWT } from 'jose'
 import { type ClientAuth, ClientSecretPost, None, type ServerMetadata } from 'openid-client'
+import type { AuthenticatedEndpoint, SecretMethod } from './credentials.ts'
+import type { Settings } from './options.ts'
+import type { LoadedKey } from './private-key.ts'
 
-export type AuthenticationMethod = 'client_secret_basic' | 'client_secret_post'
-
-export const AUTHENTICATION_METHODS: Record<AuthenticationMethod, (secret: string) => ClientAuth> =
-  {
-    client_secret_basic: basic,
-    client_secret_post: ClientSecretPost,
-  }
+const ASSERTION_SECONDS = 60
+const BY_PREFERENCE: SecretMethod[] = [
+  'client_secret_basic',
+  'client_secret_post',
+  'client_secret_jwt',
+]
 
 export function authenticationFor(
   metadata: ServerMetadata,
-  secret: string | undefined,
-  chosen: AuthenticationMethod | undefined,
+  settings: Settings,
+  endpoint: AuthenticatedEndpoint,
 ): ClientAuth {
-  if (secret === undefined) return None()
+  const { clientSecret, secretMethod, privateKey, audiences, now } = settings
+  // Never a discovered endpoint: a hostile provider could name another's, and use the assertion there.
+  const audience = audiences[endpoint] ?? metadata.issuer
+  if (privateKey) return assertion(privateKey, audience, now)
+  if (clientSecret === undefined) return None()
+
   const offered = metadata.token_endpoint_auth_methods_supported ?? []
-  const onlyPost =
-    offered.includes('client_secret_post') && !offered.includes('client_secret_basic')
-  const usual = onlyPost ? 'client_secret_post' : 'client_secret_basic'
-  return AUTHENTICATION_METHODS[chosen ?? usual](secret)
+  switch (secretMethod ?? BY_PREFERENCE.find((method) => offered.includes(method))) {
+    case 'client_secret_post':
+      return ClientSecretPost(clientSecret)
+    case 'client_secret_jwt': {
+      const key = createSecretKey(clientSecret, 'utf8')
+      return assertion({ key, kid: undefined, algorithms: ['HS256'] }, audience, now)
+    }
+    default:
+      return basic(clientSecret)
+  }
 }
 
 /**
@@ -29,5 +44,19 @@ function basic(secret: string): ClientAuth {
   return (_server, client, _body, headers) => {
     const pair = `${encodeURIComponent(client.client_id)}:${encodeURIComponent(secret)}`
     headers.set('authorization', `Basic ${Buffer.from(pair).toString('base64')}`)
+  }
+}
+
+/** RFC 7523 §2.2 and §3. */
+function assertion(signer: LoadedKey, aud: string, now: () => number): ClientAuth {
+  return async (_server, { client_id: id }, body) => {
+    const iat = Math.floor(now() / 1000)
+    const claims = { iss: id, sub: id, aud, jti: randomUUID(), iat, exp: iat + ASSERTION_SECONDS }
+    const signed = await new SignJWT(claims)
+      .setProtectedHeader({ alg: signer.algorithms[0], kid: signer.kid })
+      .sign(signer.key)
+    body.set('client_id', id)
+    body.set('client_assertion_type', 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer')
+    body.set('client_assertion', signed)
   }
 }

@@ -1,10 +1,8 @@
 import * as oidc from 'openid-client'
-import { isText } from '../checks.ts'
 import { AuthError } from '../errors.ts'
-import { type SignIn, type Tokens, type User, userOf } from '../tokens.ts'
+import type { SignIn } from '../tokens.ts'
 import type { Provider } from './provider.ts'
-import { tokensFrom } from './token-response.ts'
-import { callProvider, readJson } from './transport.ts'
+import { signInFrom } from './sign-in.ts'
 
 /** The one-time values that tie a callback to the browser that started the sign-in. */
 export interface Attempt {
@@ -25,7 +23,7 @@ export async function startSignIn(provider: Provider, redirectUri: string) {
     code_challenge: await oidc.calculatePKCECodeChallenge(verifier),
     code_challenge_method: 'S256',
   }
-  const url = await provider.call((config) => oidc.buildAuthorizationUrl(config, parameters))
+  const url = await authorizationUrl(provider, parameters)
   const attempt: Attempt = { state, verifier, nonce }
   return { url: url.href, attempt }
 }
@@ -48,15 +46,26 @@ export async function finishSignIn(
     pkceCodeVerifier: attempt.verifier,
     maxAge: maxAge && attempt.nonce ? Number(maxAge) : undefined,
   }
+  // The code is not bound to the key beforehand (RFC 9449 §10): PKCE already ties it to this attempt.
+  const dpopKey = await provider.newDpopKey()
   const response = await provider.call(
     (config) => oidc.authorizationCodeGrant(config, callback, checks),
-    [query.get('code'), attempt.verifier],
+    { sent: [query.get('code'), attempt.verifier], dpopKey },
   )
-  const tokens = tokensFrom(response, settings)
-  if (tokens.idToken) await provider.verifySignature(tokens.idToken)
+  return signInFrom(provider, response, dpopKey)
+}
 
-  const wantsProfile = settings.userInfo || (!tokens.idToken && settings.endpoints?.userinfo)
-  return { tokens, profile: wantsProfile ? await fetchProfile(provider, tokens) : undefined }
+async function authorizationUrl(provider: Provider, parameters: Record<string, string>) {
+  await provider.requireEndpoint('authorization_endpoint')
+  // RFC 9126 §5.
+  const { require_pushed_authorization_requests: mustPush } = await provider.metadata()
+  if (!provider.settings.par && !mustPush) {
+    return provider.call((config) => oidc.buildAuthorizationUrl(config, parameters))
+  }
+  await provider.requireEndpoint('pushed_authorization_request_endpoint')
+  return provider.call((config) => oidc.buildAuthorizationUrlWithPAR(config, parameters), {
+    endpoint: 'pushedAuthorization',
+  })
 }
 
 async function checkCallback(provider: Provider, query: URLSearchParams): Promise<void> {
@@ -78,25 +87,4 @@ async function isFromProvider(provider: Provider, iss: string | null): Promise<b
   if (provider.settings.issuer) return iss === metadata.issuer
   const visited = new URL(metadata.authorization_endpoint ?? metadata.issuer)
   return URL.canParse(iss) && new URL(iss).origin === visited.origin
-}
-
-async function fetchProfile(provider: Provider, tokens: Tokens): Promise<User> {
-  const { settings } = provider
-  const fault = (text: string) =>
-    new AuthError('invalid_response', `The userinfo endpoint of ${settings.name} ${text}.`)
-  const { userinfo_endpoint: url } = await provider.metadata()
-  if (!url) throw fault('is missing')
-
-  const headers = { accept: 'application/json', authorization: `Bearer ${tokens.accessToken}` }
-  const response = await callProvider(settings, url, { headers })
-  if (!response.ok) throw fault(`answered with status ${response.status}`)
-  const profile = await readJson(response)
-  // GitHub and Spotify call it id.
-  const id = profile?.sub ?? profile?.id
-  if (!isText(id) && !Number.isSafeInteger(id)) throw fault('gave neither a sub nor an id')
-  // OpenID Connect Core §5.3.2.
-  if (tokens.idToken && id !== userOf({ tokens }).sub) throw fault('named another user')
-
-  const claims = Object.entries(profile ?? {}).filter(([, value]) => value !== null)
-  return { ...Object.fromEntries(claims), sub: String(id) }
 }

@@ -11,8 +11,10 @@ const CODES = new Map<string, AuthErrorCode>([
   ['temporarily_unavailable', 'provider_unavailable'],
 ])
 const LONGEST_QUOTE = 300
+/** Assertions and proofs are made deep inside a call, so they are known by their shape. */
+const JWT = /eyJ[\w.-]{20,}/g
 
-type Secrets = readonly (string | null | undefined)[]
+export type Secrets = readonly (string | null | undefined)[]
 
 /**
  * Says what a call to the provider threw. The original is never kept as the cause, since it holds
@@ -49,7 +51,10 @@ export function quote(text: string, secrets: Secrets = []): string {
     if (!secret) continue
     safe = safe.replaceAll(secret, '[hidden]').replaceAll(encodeURIComponent(secret), '[hidden]')
   }
-  return safe.replaceAll(/[\p{C}\p{Zl}\p{Zp}]+/gu, ' ').slice(0, LONGEST_QUOTE)
+  return safe
+    .replaceAll(JWT, '[hidden]')
+    .replaceAll(/[\p{C}\p{Zl}\p{Zp}]+/gu, ' ')
+    .slice(0, LONGEST_QUOTE)
 }
 
 function causes(error: unknown): unknown[] {

@@ -5,12 +5,14 @@ import { quote } from './failures.ts'
 import type { Settings } from './options.ts'
 import { callProvider, moveOrigin, readJson } from './transport.ts'
 
+const BROWSER_ENDPOINTS = ['authorization_endpoint', 'end_session_endpoint']
 const ENDPOINTS = [
-  'authorization_endpoint',
+  ...BROWSER_ENDPOINTS,
   'token_endpoint',
   'userinfo_endpoint',
   'revocation_endpoint',
-  'end_session_endpoint',
+  'device_authorization_endpoint',
+  'pushed_authorization_request_endpoint',
   'jwks_uri',
 ]
 const ALGORITHMS = ['RS', 'PS', 'ES']
@@ -27,6 +29,8 @@ export async function loadMetadata(settings: Settings): Promise<ServerMetadata> 
     userinfo_endpoint: endpoints.userinfo,
     revocation_endpoint: endpoints.revocation,
     end_session_endpoint: endpoints.endSession,
+    device_authorization_endpoint: endpoints.deviceAuthorization,
+    pushed_authorization_request_endpoint: endpoints.pushedAuthorization,
     jwks_uri: endpoints.jwks,
     id_token_signing_alg_values_supported: ALGORITHMS,
   }
@@ -50,7 +54,10 @@ async function discover(settings: Settings): Promise<ServerMetadata> {
       throw new AuthError('invalid_response', `The ${name} of ${issuer} is not an https URL.`)
     }
     // Some providers build their URLs from the Host header, and a browser can't reach that host.
-    if (internalOrigin) document[name] = moveOrigin(value, internalOrigin, issuer)
+    // The others stay as the provider knows them, since a DPoP proof has to name them so.
+    if (internalOrigin && BROWSER_ENDPOINTS.includes(name)) {
+      document[name] = moveOrigin(value, internalOrigin, issuer)
+    }
   }
   return { ...document, issuer: document.issuer }
 }

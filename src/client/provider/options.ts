@@ -8,7 +8,8 @@ import {
   isRecord,
   isText,
 } from '../checks.ts'
-import { AUTHENTICATION_METHODS, type AuthenticationMethod } from './client-authentication.ts'
+import { CREDENTIAL_KEYS, type CredentialOptions, readCredentials } from './credentials.ts'
+import { type PrivateKey, readDecryptionKey } from './private-key.ts'
 
 export interface Endpoints {
   token: string
@@ -18,18 +19,18 @@ export interface Endpoints {
   revocation?: string
   endSession?: string
   jwks?: string
+  deviceAuthorization?: string
+  pushedAuthorization?: string
 }
 
-export interface ProviderOptions {
+export interface ProviderOptions extends CredentialOptions {
   /** The provider's issuer URL. Its endpoints are discovered on first use. */
   issuer?: string
   /** For a provider with no discovery document. */
   endpoints?: Endpoints
   clientId: string
-  /** Leave it out for a public client. */
-  clientSecret?: string | undefined
-  /** How the secret is sent. By default Basic, unless the provider offers only the other. */
-  clientAuthentication?: AuthenticationMethod
+  /** Binds the tokens to a key of their own, so that a stolen one is of no use (RFC 9449). */
+  dpop?: boolean
   /** For sign-in at a discovered provider, `openid profile email` by default. Otherwise none. */
   scopes?: readonly string[]
   /** More parameters for the request that starts the flow, such as `prompt` or `audience`. */
@@ -40,7 +41,7 @@ export interface ProviderOptions {
   allowHttp?: boolean
   /** Seconds to wait for the provider. 10 by default. */
   timeout?: number
-  /** Seconds by which an ID token's times may be off. 60 by default. */
+  /** Seconds by which the times of an ID or logout token may be off. 60 by default. */
   clockTolerance?: number
   /** The time in milliseconds. `Date.now` by default. */
   now?: () => number
@@ -49,14 +50,18 @@ export interface ProviderOptions {
 export interface SignInOptions extends ProviderOptions {
   /** Adds the userinfo endpoint's claims to the ID token's, at sign-in. */
   userInfo?: boolean
+  /** Pushes authorization requests (RFC 9126) even where discovery does not require it. */
+  par?: boolean
+  /** Opens ID tokens, at a provider that encrypts them for this client. */
+  decryptionKey?: PrivateKey | undefined
 }
 
 export const PROVIDER_KEYS = [
   'issuer',
   'endpoints',
   'clientId',
-  'clientSecret',
-  'clientAuthentication',
+  ...CREDENTIAL_KEYS,
+  'dpop',
   'scopes',
   'parameters',
   'internalUrl',
@@ -65,24 +70,34 @@ export const PROVIDER_KEYS = [
   'clockTolerance',
   'now',
 ]
-export const SIGN_IN_KEYS = [...PROVIDER_KEYS, 'userInfo']
+export const SIGN_IN_KEYS = [...PROVIDER_KEYS, 'userInfo', 'par', 'decryptionKey']
 
-const ENDPOINT_KEYS = ['token', 'authorization', 'userinfo', 'revocation', 'endSession', 'jwks']
+const ENDPOINT_KEYS = [
+  'token',
+  'authorization',
+  'userinfo',
+  'revocation',
+  'endSession',
+  'jwks',
+  'deviceAuthorization',
+  'pushedAuthorization',
+]
 const OWN_PARAMETER =
-  /^(client_(id|secret)|code_challenge(_method)?|grant_type|nonce|redirect_uri|response_(mode|type)|scope|state)$/
+  /^(client_(id|secret|assertion(_type)?)|code_challenge(_method)?|dpop_jkt|grant_type|nonce|redirect_uri|request_uri|response_(mode|type)|scope|state)$/
 /** RFC 6749 §3.3. */
 const SCOPE = /^[!#-[\]-~]+$/
 
 export type Settings = ReturnType<typeof readSettings>
 
 export function readSettings(options: SignInOptions, defaultScopes: readonly string[] = []) {
-  const { issuer, endpoints, clientId, clientSecret, clientAuthentication } = options
-  checkOptional('allowHttp', options.allowHttp, 'boolean')
-  checkOptional('userInfo', options.userInfo, 'boolean')
+  const { issuer, endpoints, clientId, decryptionKey } = options
+  for (const flag of ['allowHttp', 'userInfo', 'dpop', 'par'] as const) {
+    checkOptional(flag, options[flag], 'boolean')
+  }
   checkOptional('now', options.now, 'function')
   const allowHttp = options.allowHttp ?? false
   checkLocation(options, allowHttp)
-  checkCredentials(options)
+  demand(isText(clientId), 'clientId is required.')
   return {
     issuer,
     endpoints,
@@ -90,8 +105,10 @@ export function readSettings(options: SignInOptions, defaultScopes: readonly str
     name: issuer ?? new URL(endpoints?.token ?? '').origin,
     internalOrigin: readInternalOrigin(options, allowHttp),
     clientId,
-    clientSecret,
-    clientAuthentication,
+    ...readCredentials(options, issuer),
+    decryptionKey: decryptionKey === undefined ? undefined : readDecryptionKey(decryptionKey),
+    dpop: options.dpop ?? false,
+    par: options.par ?? endpoints?.pushedAuthorization !== undefined,
     scopes: readScopes(options.scopes ?? defaultScopes),
     parameters: readParameters(options.parameters ?? {}),
     userInfo: options.userInfo ?? false,
@@ -107,7 +124,7 @@ export function readSignInSettings(options: SignInOptions): Settings {
   const settings = readSettings(options, endpoints ? [] : ['openid', 'profile', 'email'])
   if (!endpoints) return settings
 
-  demand(endpoints.authorization, 'endpoints.authorization is required for sign-in.')
+  demand(endpoints.pushedAuthorization || !settings.par, 'par needs endpoints.pushedAuthorization.')
   demand(endpoints.userinfo || !settings.userInfo, 'userInfo needs endpoints.userinfo.')
   demand(
     !settings.scopes.includes('openid') || (issuer && endpoints.jwks),
@@ -128,21 +145,6 @@ function checkLocation({ issuer, endpoints }: ProviderOptions, allowHttp: boolea
   for (const [name, url] of Object.entries(endpoints)) {
     if (url !== undefined) checkUrl(`endpoints.${name}`, url, allowHttp)
   }
-}
-
-function checkCredentials({ clientId, clientSecret, clientAuthentication }: ProviderOptions): void {
-  demand(isText(clientId), 'clientId is required.')
-  demand(
-    clientSecret === undefined || isText(clientSecret),
-    'clientSecret must be a non-empty string. Leave it out for a public client.',
-  )
-  if (clientAuthentication === undefined) return
-  const methods = Object.keys(AUTHENTICATION_METHODS)
-  demand(
-    methods.includes(clientAuthentication),
-    `clientAuthentication must be one of: ${methods.join(', ')}.`,
-  )
-  demand(clientSecret, 'clientAuthentication needs a clientSecret.')
 }
 
 function readInternalOrigin({ issuer, internalUrl }: ProviderOptions, allowHttp: boolean) {

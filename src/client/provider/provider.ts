@@ -1,27 +1,40 @@
-import { compactVerify, createRemoteJWKSet, customFetch, decodeJwt } from 'jose'
+import { compactVerify, decodeJwt, type JWK } from 'jose'
 import * as oidc from 'openid-client'
+import { ApiCaller } from '../api-caller.ts'
+import { isText } from '../checks.ts'
+import { createDpopKey, Proofs } from '../dpop.ts'
 import { AuthError, hasCode } from '../errors.ts'
-import type { Tokens } from '../tokens.ts'
-import { authenticationFor } from './client-authentication.ts'
+import type { HeldTokens, Tokens } from '../tokens.ts'
+import { type Call, configure } from './configuration.ts'
 import { explain } from './failures.ts'
+import { KeySet } from './key-set.ts'
 import { loadMetadata } from './metadata.ts'
 import type { Settings } from './options.ts'
-import { standardize, tokensFrom } from './token-response.ts'
-import { callProvider } from './transport.ts'
+import { tokensFrom } from './token-response.ts'
 
-/** These refusals are about the app's own credentials. The user's grant may well be good. */
-const CLIENT_FAULTS = ['invalid_client', 'incorrect_client_credentials']
+/** These refusals are about the app's own credentials or clock. The user's grant may well be good. */
+const CLIENT_FAULTS = [
+  'invalid_client',
+  'incorrect_client_credentials',
+  'invalid_dpop_proof',
+  'use_dpop_nonce',
+]
 /** Many servers and proxies refuse a request line of more than 8 KB. */
 const LONGEST_URL = 8000
 
 /** One client's dealings with one provider. Every failure is an AuthError. */
 export class Provider {
   readonly settings: Settings
+  readonly apis: ApiCaller
+  /** Apart from the APIs' proofs: even on one origin, their nonces differ (RFC 9449 §9). */
+  readonly #proofs: Proofs
   #metadata: Promise<oidc.ServerMetadata> | undefined
-  #keys: ReturnType<typeof createRemoteJWKSet> | undefined
+  #keys: KeySet | undefined
 
   constructor(settings: Settings) {
     this.settings = settings
+    this.apis = new ApiCaller(settings.now)
+    this.#proofs = new Proofs(settings.now)
   }
 
   metadata(): Promise<oidc.ServerMetadata> {
@@ -32,16 +45,39 @@ export class Provider {
     return this.#metadata
   }
 
-  /** Runs a step of openid-client. `sent` are the secrets that must stay out of its errors. */
+  async requireEndpoint(name: `${string}_endpoint` | 'jwks_uri'): Promise<string> {
+    const url = (await this.metadata())[name]
+    if (isText(url)) return url
+    throw new AuthError('invalid_response', `${this.settings.name} has no ${name}.`)
+  }
+
+  async keys(): Promise<KeySet> {
+    const url = await this.requireEndpoint('jwks_uri')
+    this.#keys ??= new KeySet(url, this.settings)
+    return this.#keys
+  }
+
+  /** Runs a step of openid-client. */
   async call<Result>(
     step: (configuration: oidc.Configuration) => Result | Promise<Result>,
-    sent: readonly (string | null | undefined)[] = [],
+    call: Call = {},
   ): Promise<Result> {
-    try {
-      return await step(this.#configure(await this.metadata()))
-    } catch (error) {
-      throw await explain(error, this.settings, sent)
+    const attempt = async () => {
+      try {
+        return await step(configure(await this.metadata(), this.settings, this.#proofs, call))
+      } catch (error) {
+        throw await explain(error, this.settings, call.sent)
+      }
     }
+    // RFC 9449 §8. The whole step is repeated, since a client assertion counts only once.
+    return attempt().catch((error: AuthError) => {
+      if (call.dpopKey && error.providerError === 'use_dpop_nonce') return attempt()
+      throw error
+    })
+  }
+
+  async newDpopKey(): Promise<JWK | undefined> {
+    return this.settings.dpop ? createDpopKey() : undefined
   }
 
   /** The parameters with which every flow starts. */
@@ -50,13 +86,17 @@ export class Provider {
     return scopes.length > 0 ? { ...parameters, scope: scopes.join(' ') } : parameters
   }
 
-  async clientCredentials(): Promise<Tokens> {
-    const response = await this.call((config) => oidc.clientCredentialsGrant(config, this.request))
-    return tokensFrom(response, this.settings)
+  async clientCredentials(): Promise<HeldTokens> {
+    const dpopKey = await this.newDpopKey()
+    const response = await this.call(
+      (config) => oidc.clientCredentialsGrant(config, this.request),
+      { dpopKey },
+    )
+    return tokensFrom(response, this.settings, { dpopKey })
   }
 
   /** Fails with `sign_in_required` once the grant is over. */
-  async refresh(previous: Tokens): Promise<Tokens> {
+  async refresh(previous: HeldTokens): Promise<HeldTokens> {
     const { refreshToken } = previous
     if (!refreshToken) {
       throw new AuthError(
@@ -65,26 +105,21 @@ export class Provider {
           'Most providers issue one for the offline_access scope.',
       )
     }
-    const response = await this.call(
-      (config) => oidc.refreshTokenGrant(config, refreshToken),
-      [refreshToken],
-    ).catch((error) => {
+    const dpopKey = previous.dpopKey ?? (await this.newDpopKey())
+    const response = await this.call((config) => oidc.refreshTokenGrant(config, refreshToken), {
+      sent: [refreshToken],
+      dpopKey,
+    }).catch((error) => {
       throw endsGrant(error) ? signInAgain(error) : error
     })
-    const tokens = tokensFrom(response, this.settings, previous)
+    const tokens = tokensFrom(response, this.settings, { ...previous, dpopKey })
     return { ...tokens, idToken: await this.#renewedIdToken(response.id_token, previous.idToken) }
   }
 
   /** openid-client checks the claims and leaves the signature to TLS, which `allowHttp` waives. */
   async verifySignature(idToken: string): Promise<void> {
-    const { jwks_uri: url } = await this.metadata()
-    if (!url) throw new AuthError('invalid_response', `${this.settings.name} has no jwks_uri.`)
-    this.#keys ??= createRemoteJWKSet(new URL(url), {
-      // ID tokens come only from the provider, so no stranger can cause a refetch.
-      cooldownDuration: 0,
-      [customFetch]: (target, init) => callProvider(this.settings, target, init),
-    })
-    await compactVerify(idToken, this.#keys).catch(async (error) => {
+    const keys = await this.keys()
+    await compactVerify(idToken, keys.forAnswer).catch(async (error) => {
       throw await explain(error, this.settings)
     })
   }
@@ -124,7 +159,7 @@ export class Provider {
         if (!config.serverMetadata().revocation_endpoint) return
         await oidc.tokenRevocation(config, token, { token_type_hint: hint })
       },
-      [token],
+      { endpoint: 'revocation', sent: [token] },
     )
   }
 
@@ -142,25 +177,6 @@ export class Provider {
       if (hasCode(error, 'provider_unavailable')) return previous
       throw error
     }
-  }
-
-  /** Made for each call, since a configuration's idea of the time is fixed when it is made. */
-  #configure(metadata: oidc.ServerMetadata): oidc.Configuration {
-    const { settings } = this
-    const client = {
-      [oidc.clockSkew]: Math.round((settings.now() - Date.now()) / 1000),
-      [oidc.clockTolerance]: settings.clockTolerance,
-    }
-    const method = authenticationFor(metadata, settings.clientSecret, settings.clientAuthentication)
-    const configuration = new oidc.Configuration(metadata, settings.clientId, client, method)
-    // Each endpoint has already passed our own rule, which lets loopback through.
-    oidc.allowInsecureRequests(configuration)
-    configuration[oidc.customFetch] = async (url, init) => {
-      const form = init.body instanceof URLSearchParams ? init.body : undefined
-      const response = await callProvider(settings, url, { ...init, body: form })
-      return form?.has('grant_type') ? standardize(response, settings) : response
-    }
-    return configuration
   }
 }
 

@@ -1,6 +1,9 @@
 import { isRecord } from '../checks.ts'
 import { AuthError } from '../errors.ts'
+import { readText } from '../read-text.ts'
 import type { Settings } from './options.ts'
+
+const LARGEST_ANSWER = 1024 * 1024
 
 /** Every call to the provider. It follows no redirect, and the answer's body has fully arrived. */
 export async function callProvider(
@@ -12,15 +15,18 @@ export async function callProvider(
   const target = issuer && internalOrigin ? moveOrigin(url, issuer, internalOrigin) : url
   const signal = AbortSignal.timeout(timeout * 1000)
   let response: Response
-  let body: string
+  let body: string | undefined
   try {
     response = await fetch(target, { ...init, redirect: 'manual', signal })
-    body = await response.text()
+    body = await readText(response.body, LARGEST_ANSWER)
   } catch (error) {
     throw unavailable(settings, signal.aborted ? `no answer in ${timeout} s` : networkCode(error))
   }
   const { status, headers } = response
   if (status >= 500 || status === 429) throw unavailable(settings, `status ${status}`)
+  if (body === undefined) {
+    throw new AuthError('invalid_response', `${settings.name} sent an answer of more than 1 MB.`)
+  }
   return new Response(body || null, { status, headers })
 }
 

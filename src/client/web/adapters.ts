@@ -1,6 +1,9 @@
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http'
+import type { Readable } from 'node:stream'
 import { sendToNode } from '../node-response.ts'
+import { readText } from '../read-text.ts'
 import type { Gate } from './gate.ts'
+import { readNodeBody } from './node-body.ts'
 import type { Visit } from './visit.ts'
 
 interface Incoming {
@@ -9,6 +12,8 @@ interface Incoming {
   /** Express takes the mount path off `url`. */
   originalUrl?: string
   headers: IncomingHttpHeaders
+  /** Set by a body parser that ran first. */
+  body?: unknown
 }
 
 interface Outgoing {
@@ -32,7 +37,7 @@ export type ExpressMiddleware = (
   next: (error?: unknown) => void,
 ) => void
 export type FastifyHook = (
-  request: Incoming,
+  request: Incoming & { raw: Readable },
   reply: FastifyReply,
   done: (error?: Error) => void,
 ) => void
@@ -45,7 +50,7 @@ export type FetchHandler<Rest extends unknown[], Result> = (
 export function forExpress(gate: Gate, required: boolean): ExpressMiddleware {
   return (request, response, next) => {
     gate
-      .enter(request, visitOf(request, response), required)
+      .enter(request, visitOf(request, request, response), required)
       .then((answer) => (answer ? sendToNode(response, answer) : next()))
       .catch(next)
   }
@@ -64,7 +69,7 @@ export function forFastify(gate: Gate, required: boolean): FastifyHook {
       },
     }
     gate
-      .enter(request, visitOf(request, outgoing), required)
+      .enter(request, visitOf(request, request.raw, outgoing), required)
       .then((answer) => (answer ? sendToFastify(reply, answer) : done()))
       .catch(done)
   }
@@ -76,7 +81,7 @@ export function forNode(
   handler: NodeHandler<unknown>,
 ): NodeHandler<Promise<void>> {
   return async (request, response) => {
-    const answer = await gate.enter(request, visitOf(request, response), required)
+    const answer = await gate.enter(request, visitOf(request, request, response), required)
     if (answer) return sendToNode(response, answer)
     try {
       await handler(request, response)
@@ -100,6 +105,7 @@ export function forFetch<Rest extends unknown[]>(
       method: request.method,
       target: pathname + search,
       header: (name) => request.headers.get(name) ?? undefined,
+      body: (limit) => readText(request.body, limit),
       setCookies(lines) {
         cookies = lines
       },
@@ -114,12 +120,13 @@ export function forFetch<Rest extends unknown[]>(
   }
 }
 
-function visitOf(request: Incoming, response: Outgoing): Visit {
+function visitOf(request: Incoming, stream: Readable, response: Outgoing): Visit {
   let ours: string[] = []
   return {
     method: request.method ?? 'GET',
     target: request.originalUrl ?? request.url ?? '/',
     header: (name) => request.headers[name]?.toString(),
+    body: (limit) => readNodeBody(stream, request.body, limit),
     setCookies(lines) {
       // Too late for this response. The browser's next request will be given the renewed session.
       if (response.headersSent) return

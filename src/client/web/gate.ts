@@ -3,7 +3,9 @@ import { AuthError } from '../errors.ts'
 import { Provider } from '../provider/provider.ts'
 import { CookieJar, cookiePrefix } from './cookie-jar.ts'
 import { answerError } from './error-answer.ts'
+import { createLogouts } from './logouts.ts'
 import type { WebSettings } from './options.ts'
+import { ProviderLogout } from './provider-logout.ts'
 import { type Context, JUST_SIGNED_IN, Routes } from './routes.ts'
 import { createSession, type Session } from './session.ts'
 import { Sessions } from './sessions.ts'
@@ -12,6 +14,7 @@ import type { Visit } from './visit.ts'
 /** What every request passes through, whatever the framework. */
 export class Gate {
   readonly #settings: WebSettings
+  readonly #provider: Provider
   readonly #cookiePrefix: string
   readonly #sessions: Sessions
   readonly #routes: Routes
@@ -20,10 +23,13 @@ export class Gate {
 
   constructor(settings: WebSettings) {
     const provider = new Provider(settings)
+    const logouts = createLogouts(settings)
+    const providerLogout = new ProviderLogout(settings, provider, logouts)
     this.#settings = settings
+    this.#provider = provider
     this.#cookiePrefix = cookiePrefix(settings)
-    this.#sessions = new Sessions(settings, provider)
-    this.#routes = new Routes(settings, provider, this.#sessions)
+    this.#sessions = new Sessions(settings, provider, logouts)
+    this.#routes = new Routes(settings, provider, this.#sessions, providerLogout)
   }
 
   /** Resolves with the answer, or with undefined if the request is for the app to answer. */
@@ -61,7 +67,7 @@ export class Gate {
     const jar = new CookieJar(this.#cookiePrefix, visit.header('cookie') ?? '', visit.setCookies)
     const record = await this.#sessions.load(jar)
     if (record) jar.clear(JUST_SIGNED_IN)
-    const session = record && createSession(this.#sessions, jar, record, this.#settings)
+    const session = record && createSession(this.#sessions, jar, record, this.#provider)
     const context = { visit, jar, record, session }
     this.#seen.set(request, context)
     return context

@@ -20,12 +20,26 @@ export interface WebClientOptions extends SignInOptions {
   /** Keeps sessions on the server. Without it they are kept in cookies. */
   store?: SessionStore
   /** Below `baseUrl`. By default `/login`, `/callback`, `/logout`, and `/` after logout. */
-  paths?: { login?: string; callback?: string; logout?: string; afterLogout?: string }
+  paths?: Paths
   /** Whether logout also ends the session at the provider. True by default. */
   logoutAtProvider?: boolean
   /** Return a response to replace the error page, or throw to reach the framework's handler. */
   onError?: (error: AuthError) => Awaitable<Response | undefined> | Awaitable<void>
 }
+
+interface Paths {
+  login?: string
+  callback?: string
+  logout?: string
+  afterLogout?: string
+  /** Takes the provider's logout tokens. There is no such route unless this is given. */
+  backChannelLogout?: string
+  /** For the provider's logout page to load in a frame. There is no such route unless this is given. */
+  frontChannelLogout?: string
+}
+
+type Urls = Record<'home' | 'login' | 'callback' | 'logout' | 'afterLogout', URL> &
+  Record<'backChannelLogout' | 'frontChannelLogout', URL | undefined>
 
 type Awaitable<Value> = Value | Promise<Value>
 
@@ -38,6 +52,14 @@ const WEB_KEYS = [
   'logoutAtProvider',
   'onError',
 ]
+const PATH_KEYS = [
+  'login',
+  'callback',
+  'logout',
+  'afterLogout',
+  'backChannelLogout',
+  'frontChannelLogout',
+]
 const DAY = 86_400
 
 export type WebSettings = ReturnType<typeof readWebSettings>
@@ -48,9 +70,16 @@ export function readWebSettings(options: WebClientOptions) {
   const base = checkBareUrl('baseUrl', options.baseUrl, settings.allowHttp)
   checkOptional('logoutAtProvider', options.logoutAtProvider, 'boolean')
   checkOptional('onError', options.onError, 'function')
+  const { endpoints, scopes } = settings
+  demand(!endpoints || endpoints.authorization, 'endpoints.authorization is required for sign-in.')
+  const urls = readUrls(base, options.paths ?? {})
+  demand(
+    scopes.includes('openid') || !(urls.backChannelLogout || urls.frontChannelLogout),
+    'Back-channel and front-channel logout need the openid scope.',
+  )
   return {
     ...settings,
-    urls: readUrls(base, options.paths ?? {}),
+    urls,
     secrets: readSecrets(options.sessionSecret),
     sessionLifetime: checkSeconds('sessionLifetime', options.sessionLifetime ?? DAY, 60),
     store: readStore(options.store),
@@ -59,22 +88,37 @@ export function readWebSettings(options: WebClientOptions) {
   }
 }
 
-function readUrls(base: URL, paths: NonNullable<WebClientOptions['paths']>) {
-  checkKeys('paths', paths, ['login', 'callback', 'logout', 'afterLogout'])
+/** The URLs that the client answers itself. */
+export function routesOf(urls: Urls): URL[] {
+  const { login, callback, logout, backChannelLogout, frontChannelLogout } = urls
+  return [login, callback, logout, backChannelLogout, frontChannelLogout].filter(
+    (url) => url !== undefined,
+  )
+}
+
+function readUrls(base: URL, paths: Paths): Urls {
+  checkKeys('paths', paths, PATH_KEYS)
   const below = (name: string, path: string) => {
     const isPath = typeof path === 'string' && /^\/(?!\/)[^?#\\\s]*$/.test(path)
     demand(isPath, `paths.${name} must start with one "/" and have no query.`)
     return new URL(base.origin + base.pathname.replace(/\/$/, '') + path)
   }
+  const ifGiven = (name: keyof Paths) =>
+    paths[name] === undefined ? undefined : below(name, paths[name])
   const urls = {
     home: below('home', '/'),
     login: below('login', paths.login ?? '/login'),
     callback: below('callback', paths.callback ?? '/callback'),
     logout: below('logout', paths.logout ?? '/logout'),
     afterLogout: below('afterLogout', paths.afterLogout ?? '/'),
+    backChannelLogout: ifGiven('backChannelLogout'),
+    frontChannelLogout: ifGiven('frontChannelLogout'),
   }
-  const distinct = new Set([urls.home, urls.login, urls.callback, urls.logout].map(String))
-  demand(distinct.size === 4, 'The login, callback and logout paths must differ, and not be "/".')
+  const taken = [urls.home, ...routesOf(urls)].map(String)
+  demand(
+    new Set(taken).size === taken.length,
+    'The paths of the routes must differ, and not be "/".',
+  )
   demand(urls.afterLogout.href !== urls.logout.href, 'paths.afterLogout must not be paths.logout.')
   return urls
 }

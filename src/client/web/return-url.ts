@@ -1,4 +1,4 @@
-import type { WebSettings } from './options.ts'
+import { routesOf, type WebSettings } from './options.ts'
 
 /** The path and query of a page of this app, or undefined for anything else (RFC 9700 §4.11). */
 export function localPath(given: string | null, urls: WebSettings['urls']): string | undefined {
@@ -7,8 +7,6 @@ export function localPath(given: string | null, urls: WebSettings['urls']): stri
   const { pathname, search, hash } = new URL(given, urls.home)
   // Resolving "/.//host" gives "//host".
   if (pathname.startsWith('//')) return undefined
-  const isOwnRoute = [urls.login, urls.callback, urls.logout].some(
-    (route) => route.pathname === pathname,
-  )
+  const isOwnRoute = routesOf(urls).some((route) => route.pathname === pathname)
   return isOwnRoute ? undefined : pathname + search + hash
 }

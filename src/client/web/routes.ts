@@ -6,6 +6,7 @@ import { Attempts } from './attempts.ts'
 import type { CookieJar } from './cookie-jar.ts'
 import { answerError } from './error-answer.ts'
 import type { WebSettings } from './options.ts'
+import type { ProviderLogout } from './provider-logout.ts'
 import { localPath } from './return-url.ts'
 import type { SessionRecord } from './session-storage.ts'
 import type { Sessions } from './sessions.ts'
@@ -26,20 +27,28 @@ export class Routes {
   readonly #settings: WebSettings
   readonly #provider: Provider
   readonly #sessions: Sessions
+  readonly #providerLogout: ProviderLogout
   readonly #attempts: Attempts
 
-  constructor(settings: WebSettings, provider: Provider, sessions: Sessions) {
+  constructor(
+    settings: WebSettings,
+    provider: Provider,
+    sessions: Sessions,
+    providerLogout: ProviderLogout,
+  ) {
     this.#settings = settings
     this.#provider = provider
     this.#sessions = sessions
+    this.#providerLogout = providerLogout
     this.#attempts = new Attempts(settings)
   }
 
   /** Undefined if the path is none of ours. */
   async answer(context: Context): Promise<Response | undefined> {
-    const { login, callback, logout } = this.#settings.urls
-    const { method } = context.visit
-    switch (targetOf(context.visit).path) {
+    const { login, callback, logout, backChannelLogout, frontChannelLogout } = this.#settings.urls
+    const { visit } = context
+    const { method } = visit
+    switch (targetOf(visit).path) {
       case login.pathname:
         return method === 'GET' ? this.#login(context) : onlyAllow('GET')
       case callback.pathname:
@@ -47,6 +56,10 @@ export class Routes {
       case logout.pathname:
         if (method === 'GET') return this.#confirmLogout(context)
         return method === 'POST' ? this.#logout(context) : onlyAllow('GET, POST')
+      case backChannelLogout?.pathname:
+        return method === 'POST' ? this.#providerLogout.backChannel(visit) : onlyAllow('POST')
+      case frontChannelLogout?.pathname:
+        return method === 'GET' ? this.#providerLogout.frontChannel(visit) : onlyAllow('GET')
       default:
         return undefined
     }

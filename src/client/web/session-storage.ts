@@ -1,17 +1,20 @@
-import { createHash } from 'node:crypto'
 import { maxHeaderSize } from 'node:http'
 import { AuthError } from '../errors.ts'
 import type { SignIn } from '../tokens.ts'
 import { ATTEMPT_BYTES } from './attempts.ts'
 import type { CookieJar } from './cookie-jar.ts'
+import type { Origin } from './logouts.ts'
 import type { SessionStore, WebSettings } from './options.ts'
 import { Sealer } from './sealer.ts'
+import { ask, keyOf } from './store.ts'
 
 export interface SessionRecord extends SignIn {
   id: string
   /** Counts renewals, so that the newer of two copies is known. */
   version: number
   endsAt: number
+  /** Absent if there was no ID token. */
+  origin?: Origin | undefined
 }
 
 export interface SessionStorage {
@@ -90,18 +93,5 @@ function inStore(
       jar.clearChunked(COOKIE)
       await ask(() => store.delete(keyOf(record.id)))
     },
-  }
-}
-
-/** Someone who reads the store learns no cookie. */
-function keyOf(id: string): string {
-  return createHash('sha256').update(id).digest('base64url')
-}
-
-async function ask<Result>(operation: () => Result): Promise<Awaited<Result>> {
-  try {
-    return await operation()
-  } catch (cause) {
-    throw new AuthError('store_unavailable', 'The session store failed.', { cause })
   }
 }

@@ -1,4 +1,4 @@
-import type { Settings } from '../provider/options.ts'
+import type { Provider } from '../provider/provider.ts'
 import { createTokenSource, type TokenSource } from '../token-source.ts'
 import { type User, userOf } from '../tokens.ts'
 import type { CookieJar } from './cookie-jar.ts'
@@ -15,7 +15,7 @@ export function createSession(
   sessions: Sessions,
   jar: CookieJar,
   loaded: SessionRecord,
-  settings: Settings,
+  provider: Provider,
 ): Session {
   let record = loaded
   const source = createTokenSource(
@@ -26,7 +26,7 @@ export function createSession(
         return record.tokens
       },
     },
-    settings,
+    provider,
   )
   return {
     ...source,

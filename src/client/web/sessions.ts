@@ -5,6 +5,7 @@ import type { Provider } from '../provider/provider.ts'
 import { SingleFlight } from '../single-flight.ts'
 import { areSame, type SignIn, type Tokens } from '../tokens.ts'
 import type { CookieJar } from './cookie-jar.ts'
+import type { Logouts } from './logouts.ts'
 import type { WebSettings } from './options.ts'
 import { createSessionStorage, type SessionRecord, type SessionStorage } from './session-storage.ts'
 
@@ -18,6 +19,7 @@ const ENDED_SESSIONS = 50_000
 export class Sessions {
   readonly #settings: WebSettings
   readonly #provider: Provider
+  readonly #logouts: Logouts
   readonly #storage: SessionStorage
   readonly #renewals = new SingleFlight<SessionRecord>()
   readonly #renewed = new LRUCache<string, SessionRecord>({
@@ -29,7 +31,8 @@ export class Sessions {
     sizeCalculation: () => 1,
   })
 
-  constructor(settings: WebSettings, provider: Provider) {
+  constructor(settings: WebSettings, provider: Provider, logouts: Logouts) {
+    this.#logouts = logouts
     this.#settings = settings
     this.#provider = provider
     this.#storage = createSessionStorage(settings)
@@ -39,6 +42,13 @@ export class Sessions {
   async load(jar: CookieJar): Promise<SessionRecord | undefined> {
     const record = await this.#storage.read(jar)
     if (!record || this.#ended.has(record.id)) return undefined
+    if (await this.#isLoggedOut(record)) {
+      // This cookie does go, since other processes may not have heard of the logout.
+      await this.discard(jar, record)
+      return undefined
+    }
+    // Without a store, this process may be meeting the session for the first time.
+    if (record.origin && !this.#settings.store) await this.#logouts.noteSignIn(record.origin)
     const newest = this.#newest(record)
     if (newest !== record) await this.#save(jar, newest)
     return newest
@@ -54,7 +64,12 @@ export class Sessions {
     if (replaced) await this.discard(jar, replaced)
     const id = randomBytes(32).toString('base64url')
     const endsAt = now() + sessionLifetime * 1000
-    await this.#storage.create(jar, { ...signIn, id, version: 0, endsAt })
+    const { idToken } = signIn.tokens
+    const origin = idToken ? await this.#logouts.originOf(idToken) : undefined
+    const record = { ...signIn, id, version: 0, endsAt, origin }
+    if (await this.#isLoggedOut(record)) throw sessionEnded()
+    if (origin) await this.#logouts.noteSignIn(origin)
+    await this.#storage.create(jar, record)
     return id
   }
 
@@ -88,6 +103,10 @@ export class Sessions {
     this.#ended.set(record.id, true)
     this.#renewed.delete(record.id)
     await this.#storage.remove(jar, record)
+  }
+
+  async #isLoggedOut({ origin }: SessionRecord): Promise<boolean> {
+    return origin !== undefined && this.#logouts.haveEnded(origin)
   }
 
   async #refreshOrEnd(jar: CookieJar, record: SessionRecord): Promise<SessionRecord> {

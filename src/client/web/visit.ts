@@ -4,6 +4,8 @@ export interface Visit {
   /** The path and query. */
   target: string
   header(name: string): string | undefined
+  /** Undefined if it is larger than `limit` bytes. */
+  body(limit: number): Promise<string | undefined>
   /** Puts these Set-Cookie lines on the response, in place of those of the last call. */
   setCookies(lines: string[]): void
 }

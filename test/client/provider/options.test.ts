@@ -1,9 +1,13 @@
+import { generateKeyPairSync } from 'node:crypto'
 import { expect, test } from 'vitest'
 import { createCliClient, createServiceClient, createWebClient } from '../../../src/client/index.ts'
 
 /** Making a client calls nobody, so none of these hosts is ever looked up. */
 const PROVIDER = { issuer: 'https://id.test/one', clientId: 'app', clientSecret: 'MARKER' }
 const ENDPOINTS = { authorization: 'https://id.test/authorize', token: 'https://id.test/token' }
+const { privateKey, publicKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' })
+const JWK = privateKey.export({ format: 'jwk' })
+const keyed = (key, more = {}) => ({ clientSecret: undefined, privateKey: key, ...more })
 const CREATE = {
   web: (options) =>
     createWebClient({
@@ -59,7 +63,33 @@ test.each([
   ['cli', { redirectUri: 'http://app.test/callback' }, 'on 127.0.0.1'],
   ['cli', { tokenFile: '' }, 'must be a path'],
   ['cli', { openBrowser: false }, 'must be a function'],
-  ['service', { clientSecret: undefined }, 'clientSecret is required'],
+  ['service', { clientSecret: undefined }, 'needs a clientSecret or a privateKey'],
+  ['service', { privateKey }, 'not both'],
+  ['service', keyed('MARKER'), 'must be a private key'],
+  ['service', keyed(null), 'must be a private key'],
+  ['service', keyed(publicKey), 'must be a private key'],
+  ['service', keyed({ kty: 'MARKER' }), 'must be a private key'],
+  ['service', keyed(generateKeyPairSync('rsa', { modulusLength: 512 }).privateKey), '2048 bits'],
+  ['service', keyed(generateKeyPairSync('x25519').privateKey), 'does not suit'],
+  ['service', keyed(privateKey, { privateKeyId: '' }), 'non-empty'],
+  [
+    'service',
+    keyed(privateKey, { clientAuthentication: 'client_secret_jwt' }),
+    'needs a clientSecret',
+  ],
+  ['service', keyed(privateKey, { issuer: undefined, endpoints: ENDPOINTS }), 'assertionAudience'],
+  ['service', { clientAuthentication: 'private_key_jwt' }, 'needs a privateKey'],
+  ['service', { privateKeyId: 'one' }, 'needs a privateKey'],
+  ['service', { assertionAudience: '' }, 'non-empty'],
+  ['service', { assertionAudience: { tokens: 'a' } }, 'has no "tokens"'],
+  ['service', { dpop: 'yes' }, 'must be a boolean'],
+  ['web', { decryptionKey: generateKeyPairSync('ed25519').privateKey }, 'does not suit'],
+  ['web', { endpoints: ENDPOINTS, par: true }, 'endpoints.pushedAuthorization'],
+  ['web', { parameters: { request_uri: 'urn:a' } }, 'must not hold request_uri'],
+  ['web', { paths: { backChannelLogout: '/logout' } }, 'must differ'],
+  ['web', { paths: { frontChannelLogout: '/ended' }, scopes: [] }, 'openid scope'],
+  ['cli', { endpoints: { token: ENDPOINTS.token } }, 'deviceAuthorization is required'],
+  ['cli', { showCode: true }, 'must be a function'],
 ])('%s: %j is a TypeError', async (kind, options, message) => {
   const error = await (async () => CREATE[kind](options))().catch((thrown) => thrown)
   expect(error).toBeInstanceOf(TypeError)
@@ -74,6 +104,18 @@ test.each([
   ['web', { internalUrl: 'http://grantor:9000/one', allowHttp: true }],
   ['cli', { clientSecret: undefined, redirectUri: 'http://localhost:8400/' }],
   ['service', { issuer: undefined, endpoints: { token: ENDPOINTS.token } }],
+  [
+    'service',
+    keyed(privateKey, { issuer: undefined, endpoints: ENDPOINTS, assertionAudience: 'a' }),
+  ],
+  ['cli', { endpoints: { token: ENDPOINTS.token, deviceAuthorization: 'https://id.test/device' } }],
 ])('%s: %j is accepted', (kind, options) => {
   expect(() => CREATE[kind](options)).not.toThrow()
+})
+
+test("a JWK's own alg and kid are checked", () => {
+  const create = (members) => () => CREATE.service(keyed({ ...JWK, ...members }))
+  expect(create({ alg: 'ES256', kid: 'one' })).not.toThrow()
+  expect(create({ alg: 'RS256' })).toThrow('does not suit')
+  expect(create({ kid: 1 })).toThrow('kid')
 })

@@ -221,6 +221,7 @@ describe('failures name their cause and hold no secret', () => {
     ['a 500', () => Response.json(tokens, { status: 500 }), /unavailable \(status 500\)/],
     ['a 429', () => status(429), /unavailable \(status 429\)/],
     ['a redirect', () => status(307, { location: '/elsewhere' }), /status 307/],
+    ['an answer too large', () => Response.json({ ...tokens, pad: 'x'.repeat(2 ** 20) }), /1 MB/],
     ['a page', () => new Response('MARKER'), /not JSON/],
     [
       'broken JSON',

@@ -1,0 +1,15 @@
+import { createHash } from 'node:crypto'
+import { AuthError } from '../errors.ts'
+
+/** Someone who reads the store learns no cookie. */
+export function keyOf(name: string): string {
+  return createHash('sha256').update(name).digest('base64url')
+}
+
+export async function ask<Result>(operation: () => Result): Promise<Awaited<Result>> {
+  try {
+    return await operation()
+  } catch (cause) {
+    throw new AuthError('store_unavailable', 'The session store failed.', { cause })
+  }
+}
