@@ -1,6 +1,6 @@
-import { isIP } from 'node:net'
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { OperatorError } from '../logging/operator-error.ts'
+import { addressRangeProblem } from '../server/address-range.ts'
 import { publicUrlProblem } from '../server/public-url.ts'
 import { parseDuration } from '../time/duration.ts'
 
@@ -67,11 +67,8 @@ export function publicUrl(rules: { allowHttp: boolean }) {
 export function addressRanges(text: string): string[] {
   const ranges = text.split(/[\s,;]+/).filter(Boolean)
   for (const range of ranges) {
-    const [, address = '', bits] = /^([^/]+)(?:\/([1-9]\d*))?$/.exec(range) ?? []
-    const family = isIP(address)
-    if (family === 0 || Number(bits ?? 0) > (family === 4 ? 32 : 128)) {
-      throw new InvalidArgumentError(`${range} is not an address, or a range such as 10.0.0.0/8.`)
-    }
+    const problem = addressRangeProblem(range)
+    if (problem) throw new InvalidArgumentError(problem)
   }
   return ranges
 }

@@ -6,6 +6,7 @@ import { clientDefinition } from '../provisioning/definitions/client.ts'
 import { ProvisioningError } from '../provisioning/provisioning.ts'
 import { managerOf } from '../registry/ownership.ts'
 import { randomId } from '../secrets/ids.ts'
+import { isJsonObject } from '../store/json.ts'
 import { quote } from '../text/quote.ts'
 import type { Services } from './services.ts'
 
@@ -22,6 +23,9 @@ export async function createClient(
   services: Services,
   client: NewClient,
 ): Promise<ClientCredentials> {
+  if (!isJsonObject(client) || 'id' in client || 'secret' in client) {
+    throw new TypeError('createClient takes a client without `id` and `secret`. It makes those.')
+  }
   const { provisioning, random } = services
   const runsOnDevice = client.type === 'spa' || client.type === 'native'
   const needsSecret = client.authMethod ? client.authMethod !== 'none' : !runsOnDevice

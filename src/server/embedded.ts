@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { type ConfigSetting, loadConfigSetting } from '../config/setting.ts'
-import { chooseLogger, type LogChoice } from '../logging/choice.ts'
+import { loadConfigSetting } from '../config/setting.ts'
+import { chooseLogger } from '../logging/choice.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { configureForProduction } from './configure.ts'
 import {
@@ -9,27 +9,12 @@ import {
   deleteClient,
   type NewClient,
 } from './embedded-clients.ts'
+import { checkOptions, type GrantorOptions } from './embedded-options.ts'
 import { type Instance, openInstance } from './instance.ts'
-import { publicUrlProblem } from './public-url.ts'
 import { inMemory, prepareStorage } from './storage.ts'
 
 /** Paths that an app usually has itself, and that no flow needs. */
 const LEFT_TO_THE_APP = ['/', '/healthz', '/readyz']
-
-export interface GrantorOptions {
-  /** The public URL of the app that Grantor runs in: an origin, https unless it is loopback. */
-  url: string
-  /** The path of a config file, or its content. */
-  config?: ConfigSetting
-  /** The folder of a SQLite database. With neither this nor `databaseUrl`, all is in memory. */
-  data?: string
-  databaseUrl?: string
-  /** The master secret. Default: GRANTOR_SECRET, or one that is made in `data`. */
-  secret?: string
-  /** Addresses and ranges whose X-Forwarded-For is believed. */
-  trustedProxies?: string[]
-  log?: LogChoice
-}
 
 export interface Grantor {
   readonly url: string
@@ -50,11 +35,8 @@ export interface Grantor {
 
 /** The production server, inside your own process and on your own port. */
 export async function createGrantor(options: GrantorOptions): Promise<Grantor> {
+  checkOptions(options)
   const { data, databaseUrl, trustedProxies } = options
-  const problem = publicUrlProblem(options.url)
-  if (problem) throw new TypeError(`\`url\` is not usable. ${problem}`)
-  if (data && databaseUrl) throw new TypeError('Give only one of `data` and `databaseUrl`.')
-
   const url = new URL(options.url).origin
   const config = options.config === undefined ? undefined : await loadConfigSetting(options.config)
   const logger = await chooseLogger(options.log)
@@ -87,13 +69,21 @@ function handle(
   response: ServerResponse,
   next?: () => void,
 ) {
-  const [path = ''] = (request.url ?? '').split('?', 1)
-  const isOurs =
-    !LEFT_TO_THE_APP.includes(path) && app.findRoute({ method: 'GET', url: path }) !== null
-  if (next && !isOurs) return next()
+  if (next && !isOurs(app, request.url)) return next()
   // Otherwise the request would wait for ever for a body that has gone.
   if (request.readableDidRead) {
     throw new TypeError("The request's body has been read. Mount Grantor before any body parser.")
   }
   app.routing(request, response)
+}
+
+function isOurs(app: Instance['app'], target = ''): boolean {
+  const [path = ''] = target.split('?', 1)
+  try {
+    if (LEFT_TO_THE_APP.includes(decodeURI(path))) return false
+  } catch {
+    // The router would claim every path that can't be decoded, in order to refuse it.
+    return false
+  }
+  return app.findRoute({ method: 'GET', url: path }) !== null
 }

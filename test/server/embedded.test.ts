@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import express from 'express'
+import { fastify } from 'fastify'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { createGrantor } from '../../src/server/index.ts'
 import { EXAMPLE_FILE, example, SERVICE, WEB_APP } from '../support/example.ts'
@@ -33,9 +34,23 @@ test('in an Express app, it signs people in and leaves the other paths to the ap
   )
 
   expect((await issuer.tokens()).id_token).toBeDefined()
-  for (const path of ['/', '/healthz', '/photos', '/dev/controls/reset']) {
+  for (const path of ['/', '/healthz', '/photos', '/dev/controls/reset', '/100%', '/oauth2/mine']) {
     expect((await send(url + path)).text).toBe(`app ${path}`)
   }
+})
+
+test('in a Fastify app, it runs as a hook', async () => {
+  const app = fastify().get('/photos', () => 'app')
+  const { url, issuer } = await embed({ config: { clients: [SERVICE] } }, (grantor) => {
+    app.addHook('onRequest', (request, reply, done) =>
+      grantor.handler(request.raw, reply.raw, done),
+    )
+    return app.routing
+  })
+  await app.ready()
+
+  expect(await issuer.introspect(SERVICE, 'unknown')).toEqual({ active: false })
+  expect((await send(`${url}/photos`)).text).toBe('app')
 })
 
 test('behind a body parser, it says so and does not hang', async () => {
@@ -91,7 +106,9 @@ describe('clients made by the app', () => {
     const redirectUris = ['http://localhost:5173/callback']
 
     expect((await grantor.createClient({ type: 'spa', redirectUris })).clientSecret).toBeUndefined()
-    expect((await grantor.createClient(SERVICE)).clientId).not.toBe(SERVICE.id)
+    for (const client of [SERVICE, { type: 'service', secret: SERVICE.secret }, undefined]) {
+      await expect(grantor.createClient(client)).rejects.toThrow('without `id` and `secret`')
+    }
     await expect(
       grantor.createClient({ type: 'web', redirectUris: ['javascript:1'] }),
     ).rejects.toThrow('not allowed')
@@ -104,7 +121,12 @@ describe('clients made by the app', () => {
 })
 
 test.each([
-  [{}, 'It must be a URL'],
+  [{}, 'url: This key is missing'],
+  [{ url: 'id.example.test' }, 'It must be a URL'],
+  [{ url: 'https://id.example.test', databaseURL: 'a' }, 'Did you mean "databaseUrl"?'],
+  [{ url: 'https://id.example.test', databaseUrl: '' }, 'databaseUrl: '],
+  [{ url: 'https://id.example.test', trustedProxies: ['proxy'] }, 'proxy is not an address'],
+  [{ url: 'https://id.example.test', trustedProxies: true }, 'trustedProxies: '],
   [{ url: 'http://id.example.test' }, 'Plain http is only for loopback'],
   [{ url: 'https://id.example.test/auth' }, 'It must end after the host'],
   [{ url: 'https://id.example.test', data: 'a', databaseUrl: 'b' }, 'only one of'],
