@@ -1,4 +1,6 @@
+import { z } from 'zod'
 import { applyConfig } from '../config/apply.ts'
+import { parseDefinition } from '../config/definition.ts'
 import { demoConfig } from '../config/demo.ts'
 import { loadConfigSetting } from '../config/setting.ts'
 import { Refusal } from '../http/refusal.ts'
@@ -10,8 +12,16 @@ import { inMemory } from '../server/storage.ts'
 import { CONTROLS, type Control, Rig } from './controls.ts'
 import type { TestServer, TestServerOptions } from './test-server.ts'
 
+// Strict, because a misspelt `config` would start the demo data in its place.
+const optionsSchema = z.strictObject({
+  config: z.unknown().optional(),
+  port: z.int().min(0).max(65_535).optional(),
+  log: z.unknown().optional(),
+} satisfies Record<keyof TestServerOptions, z.ZodType>)
+
 /** The real server: in this process, in memory, on loopback. Any number can run at once. */
 export async function startTestServer(options: TestServerOptions = {}): Promise<TestServer> {
+  parseDefinition(optionsSchema, options, { name: 'startTestServer' })
   const config = await (options.config === undefined
     ? demoConfig()
     : loadConfigSetting(options.config))

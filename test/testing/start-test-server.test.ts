@@ -55,15 +55,24 @@ describe('starting', () => {
     await expect(demo.tokenFor({ client: 'only' })).rejects.toThrow('There is no client "only"')
   })
 
-  test('a mistake in the config is named', async () => {
-    await expect(startTestServer({ config: { user: [] } })).rejects.toThrow('Did you mean "users"?')
+  test.each([
+    [{ config: { user: [] } }, 'Did you mean "users"?'],
+    [{ confg: EXAMPLE_FILE }, 'Did you mean "config"?'],
+    [{ port: -1 }, 'port: '],
+    ['grantor.yaml', 'startTestServer: '],
+  ])('the mistake in %j is named', async (options, message) => {
+    await expect(startTestServer(options)).rejects.toThrow(message)
   })
 
   test('closing frees the port, even with a slow call waiting, and can be repeated', async () => {
     const other = await startTestServer({ config: {} })
     await other.failNext({ delayMs: 60_000 })
+    // Whichever comes first is kept waiting, and is known to be once the other has its answer.
+    const calls = [1, 2].map(() => send(`${other.url}/.well-known/openid-configuration`))
+    await Promise.race(calls)
     await Promise.all([other.close(), other.close()])
 
+    expect((await Promise.all(calls)).map((answer) => answer.status)).toEqual([200, 200])
     await expect(fetch(other.url)).rejects.toThrow()
     await expect(other.reset()).rejects.toThrow('closed')
   })
@@ -225,11 +234,13 @@ describe('the other controls', () => {
     const browser = await browserOf(ADA)
     await server.suspendUser({ user: CLEO.login })
     await server.advanceClock('30m')
+    const { redeem } = await issuer.authorize({ browser })
     await server.failNext({ status: 500 })
 
     await server.reset()
 
     expect(server.now()).toBeLessThanOrEqual(Date.now())
+    expect((await redeem()).body.error).toBe('invalid_grant')
     for (const token of [user.accessToken, user.refreshToken, machine.accessToken]) {
       expect(await isActive(token)).toBe(false)
     }
