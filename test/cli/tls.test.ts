@@ -1,11 +1,12 @@
 import { once } from 'node:events'
-import { readFileSync, statSync, writeFileSync } from 'node:fs'
+import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:https'
 import { join } from 'node:path'
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { readCertificateFiles } from '../../src/cli/tls/certificate-files.ts'
 import { createServerCertificate } from '../../src/cli/tls/certificates.ts'
 import { localTls } from '../../src/cli/tls/local-tls.ts'
+import { trustInstructions } from '../../src/cli/tls/trust.ts'
 import { launchServer, workingFolder } from '../support/command.ts'
 import { SERVICE } from '../support/example.ts'
 import { freePort } from '../support/ports.ts'
@@ -49,6 +50,21 @@ test('`dev --tls` makes an authority in the home folder, and says how to trust i
   expect(dev.stdout).toContain(`NODE_EXTRA_CA_CERTS=${file}`)
   expect(readFileSync(file, 'utf8')).not.toContain('PRIVATE KEY')
   expect(statSync(join(home, '.grantor', 'tls', 'authority-key.pem')).mode & 0o777).toBe(0o600)
+})
+
+test.runIf(process.platform === 'linux').each([
+  [[], 'mkdir -p HOME/.pki/nssdb && certutil -d sql:HOME/.pki/nssdb'],
+  [['.local/share/pki'], 'certutil -d sql:HOME/.local/share/pki/nssdb'],
+  [['.local/share/pki', '.pki'], 'certutil -d sql:HOME/.pki/nssdb'],
+])('with stores under %j, the browser line names the one that Chromium reads', (stores, start) => {
+  const home = workingFolder()
+  for (const store of stores) mkdirSync(join(home, store, 'nssdb'), { recursive: true })
+  vi.stubEnv('HOME', home).stubEnv('XDG_DATA_HOME', '')
+  onTestFinished(vi.unstubAllEnvs)
+
+  expect(Object.fromEntries(trustInstructions('ca.pem')).Browser).toBe(
+    `${start.replaceAll('HOME', home)} -A -t C,, -n grantor -i ca.pem`,
+  )
 })
 
 test('a later start keeps the authority, and covers a new local name', async () => {
@@ -104,6 +120,19 @@ test('a damaged authority is reported, and not replaced', async () => {
   const tlsDir = workingFolder({ 'authority-key.pem': 'not a certificate' })
 
   await expect(localTls({ tlsDir })).rejects.toThrow('Remove the folder')
+})
+
+test.each([
+  ['is no certificate', () => 'some text'],
+  ['has lost its key', (pem) => pem.slice(0, pem.indexOf('-----BEGIN PRIVATE'))],
+])('a server certificate that %s is made again, by the same authority', async (_, damage) => {
+  const file = inFolder('server.pem')
+  writeFileSync(file, damage(readFileSync(file, 'utf8')))
+
+  expect(await localTls({ tlsDir: folder.path })).toMatchObject({
+    authority: ca,
+    key: expect.stringContaining('PRIVATE KEY'),
+  })
 })
 
 test('`serve` takes certificate files', async () => {

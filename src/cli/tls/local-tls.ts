@@ -1,4 +1,4 @@
-import { X509Certificate } from 'node:crypto'
+import { createPrivateKey, X509Certificate } from 'node:crypto'
 import { mkdir, readFile } from 'node:fs/promises'
 import { isIP } from 'node:net'
 import { homedir } from 'node:os'
@@ -65,20 +65,27 @@ async function loadAuthority(file: string): Promise<string> {
 
 async function loadServerCertificate(file: string, authorityPem: string, hosts: string[]) {
   const stored = await readIfThere(file)
-  if (stored && isStillGood(new X509Certificate(stored), authorityPem, hosts)) return stored
+  if (stored && isStillGood(stored, authorityPem, hosts)) return stored
   const pem = await (await certificates()).createServerCertificate(authorityPem, hosts)
   await replaceFile(file, pem, 0o600)
   return pem
 }
 
-function isStillGood(certificate: X509Certificate, authorityPem: string, hosts: string[]): boolean {
-  const covers = (host: string) =>
-    isIP(host) ? certificate.checkIP(host) : certificate.checkHost(host)
-  return (
-    certificate.verify(new X509Certificate(authorityPem).publicKey) &&
-    Date.parse(certificate.validTo) > Date.now() + RENEW_BEFORE &&
-    hosts.every(covers)
-  )
+function isStillGood(pem: string, authorityPem: string, hosts: string[]): boolean {
+  try {
+    const certificate = new X509Certificate(pem)
+    const covers = (host: string) =>
+      isIP(host) ? certificate.checkIP(host) : certificate.checkHost(host)
+    return (
+      certificate.verify(new X509Certificate(authorityPem).publicKey) &&
+      certificate.checkPrivateKey(createPrivateKey(pem)) &&
+      Date.parse(certificate.validTo) > Date.now() + RENEW_BEFORE &&
+      hosts.every(covers)
+    )
+  } catch {
+    // A damaged one is made again. That costs nothing, as it is the authority that clients trust.
+    return false
+  }
 }
 
 async function readIfThere(file: string): Promise<string | undefined> {
