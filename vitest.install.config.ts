@@ -5,7 +5,7 @@ export default defineConfig({
   test: {
     include: ['test/install/*.test.ts'],
     testTimeout: 300_000,
-    hookTimeout: 60_000,
+    hookTimeout: 300_000,
     expect: { poll: { timeout: 200_000 } },
   },
 })

@@ -1,10 +1,10 @@
 import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { promisify } from 'node:util'
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { CURL_LINE, pasteCurlLine } from '../support/banner.ts'
 import { temporaryFolder } from '../support/storage.ts'
 
@@ -21,7 +21,10 @@ function plainEnvironment() {
 }
 
 async function run(cwd, program, ...args) {
-  return (await promisify(execFile)(program, args, { cwd, env: plainEnvironment() })).stdout
+  const running = promisify(execFile)(program, args, { cwd, env: plainEnvironment() })
+  // The compiler says what is wrong on standard output.
+  const explain = (error) => Promise.reject(new Error(error.message + error.stdout))
+  return (await running.catch(explain)).stdout
 }
 
 // A repository of its own, so that it doesn't matter whether this one is shallow or detached.
@@ -50,19 +53,20 @@ async function freshClone(name) {
   return join(scratch.path, name)
 }
 
-async function installInto(name, specifier) {
+async function installInto(name, ...specifiers) {
   const folder = join(scratch.path, name)
   mkdirSync(folder)
   writeFileSync(join(folder, 'package.json'), '{ "private": true }')
-  await run(folder, 'npm', 'install', '--no-audit', '--no-fund', specifier)
+  await run(folder, 'npm', 'install', '--no-audit', '--no-fund', ...specifiers)
   return folder
 }
 
-async function expectToken(cwd, program, ...args) {
+/** Starts a server for this test, and gives its output once that matches `ready`. */
+async function start(cwd, [program, ...args], ready, env = {}) {
   // In a process group of its own, so that npm's children end with it.
-  const child = spawn(program, [...args, '--port', '0'], {
+  const child = spawn(program, args, {
     cwd,
-    env: plainEnvironment(),
+    env: { ...plainEnvironment(), ...env },
     detached: true,
   })
   const ended = once(child, 'close')
@@ -77,8 +81,13 @@ async function expectToken(cwd, program, ...args) {
     await ended
   })
 
-  await expect.poll(() => CURL_LINE.test(output) || child.exitCode !== null).toBe(true)
-  expect(output).toMatch(CURL_LINE)
+  await expect.poll(() => ready.test(output) || child.exitCode !== null).toBe(true)
+  expect(output).toMatch(ready)
+  return output
+}
+
+async function expectToken(cwd, ...command) {
+  const output = await start(cwd, [...command, '--port', '0'], CURL_LINE)
   expect(await pasteCurlLine(output)).toHaveProperty('access_token')
   expect(compiledAddons(cwd)).toEqual([])
 }
@@ -91,22 +100,68 @@ function compiledAddons(folder) {
 
 const GRANTOR = 'node_modules/.bin/grantor'
 
-test('`npm start` in a fresh clone issues a token, and changes no tracked file', async () => {
-  const clone = await freshClone('started')
-  await expectToken(clone, 'npm', 'start', '--')
-  expect(await run(clone, 'git', 'status', '--porcelain')).toBe('')
+describe('in a fresh clone', () => {
+  let clone
+  beforeAll(async () => {
+    clone = await freshClone('started')
+  })
+
+  test('`npm start` issues a token, and changes no tracked file', async () => {
+    await expectToken(clone, 'npm', 'start', '--')
+    expect(await run(clone, 'git', 'status', '--porcelain')).toBe('')
+  })
+
+  test('one command starts an example', async () => {
+    const hint = /node (examples\/\S+) (http\S+)/
+    const command = ['npm', 'run', 'example:weather-api']
+    const [, ...customer] = hint.exec(await start(clone, command, hint, { FREE_PORTS: '1' }))
+
+    expect(await run(clone, 'node', ...customer)).toContain('Sunny')
+  })
 })
 
-test('installed from `npm pack`, `grantor dev` issues a token and `grantor init` works', async () => {
-  const clone = await freshClone('packed')
-  await run(clone, 'npm', 'run', 'setup')
-  await run(clone, 'npm', 'pack')
-  const tarball = readdirSync(clone).find((file) => file.endsWith('.tgz'))
-  const app = await installInto('from-tarball', join(clone, tarball))
-  await expectToken(app, GRANTOR, 'dev')
+describe('installed from `npm pack`', () => {
+  let clone
+  let app
+  beforeAll(async () => {
+    clone = await freshClone('packed')
+    await run(clone, 'npm', 'run', 'setup')
+    await run(clone, 'npm', 'pack')
+    const tarball = readdirSync(clone).find((file) => file.endsWith('.tgz'))
+    app = await installInto('from-tarball', join(clone, tarball), '@types/node@20')
+    cpSync(new URL('consumer', import.meta.url), app, { recursive: true })
+  })
 
-  await run(app, GRANTOR, 'init')
-  expect(await run(app, GRANTOR, 'config', 'check')).toContain('grantor.yaml is valid')
+  test('`grantor dev` issues a token and `grantor init` works', async () => {
+    await expectToken(app, GRANTOR, 'dev')
+
+    await run(app, GRANTOR, 'init')
+    expect(await run(app, GRANTOR, 'config', 'check')).toContain('grantor.yaml is valid')
+  })
+
+  test('a strict TypeScript program on all four exports compiles, runs and ends', async () => {
+    await run(app, join(clone, 'node_modules/.bin/tsc'))
+
+    expect(JSON.parse(await run(app, 'node', 'app.mjs'))).toEqual({
+      subject: 'reports',
+      made: expect.stringMatching(/^0oa/),
+    })
+  })
+
+  test.each([
+    ['resource', ['jose', 'lru-cache']],
+    ['client', ['cookie', 'jose', 'lru-cache', 'oauth4webapi', 'openid-client']],
+  ])('grantor/%s loads its own folder and a few packages', async (name, allowed) => {
+    const listed = await run(app, 'node', 'list-modules.mjs', `grantor/${name}`)
+    const files = listed.trim().split('\n')
+    const packageOf = (file) => /.*node_modules\/([^/]+)/.exec(file)[1]
+    // The bundler names each source file in a comment above its code.
+    const foldersIn = (file) => readFileSync(new URL(file), 'utf8').match(/(?<=^\/\/ src\/)\w+/gm)
+    const ours = files.filter((file) => packageOf(file) === 'grantor')
+
+    expect(new Set(ours.flatMap((file) => foldersIn(file) ?? []))).toEqual(new Set([name]))
+    expect(['grantor', ...allowed]).toEqual(expect.arrayContaining(files.map(packageOf)))
+  })
 })
 
 test('installed from a git URL, `grantor dev` issues a token', async () => {
