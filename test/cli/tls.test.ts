@@ -1,7 +1,10 @@
+import { createPrivateKey, X509Certificate } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:https'
 import { join } from 'node:path'
+import { id_ce_nameConstraints } from '@peculiar/asn1-x509'
+import { X509Certificate as Certificate } from '@peculiar/x509'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
 import { readCertificateFiles } from '../../src/cli/tls/certificate-files.ts'
 import { createServerCertificate } from '../../src/cli/tls/certificates.ts'
@@ -108,6 +111,17 @@ test.each([
     expect(outcome).toBe(isTrusted ? 'trusted' : 'permitted subtree violation')
   },
 )
+
+// Java heeds the name constraints of every certificate but the one that it was told to trust.
+test("the key that is kept is not the trusted root's, and has name constraints of its own", () => {
+  const kept = readFileSync(inFolder('authority-key.pem'), 'utf8')
+  const key = createPrivateKey(kept)
+
+  expect(kept.match(/BEGIN PRIVATE KEY/g)).toHaveLength(1)
+  expect(new X509Certificate(ca).checkPrivateKey(key)).toBe(false)
+  expect(new X509Certificate(kept).checkPrivateKey(key)).toBe(true)
+  expect(new Certificate(kept).getExtension(id_ce_nameConstraints).critical).toBe(true)
+})
 
 test.each([
   ['https://id.example.com', 'cannot vouch for id.example.com'],

@@ -6,31 +6,45 @@ import * as x509 from '@peculiar/x509'
 import { DAY } from '../../time/clock.ts'
 import { LOCAL_DOMAINS, LOOPBACK_RANGES } from './local-names.ts'
 
-// Each function returns one PEM text: a certificate, then its private key.
+// Each function returns one PEM text: a certificate, its issuer's, then the first's private key.
 
 const ALGORITHM = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' }
 const AUTHORITY_LIFETIME = 3650 * DAY
 /** Under the 398 days that browsers accept. */
 const SERVER_LIFETIME = 365 * DAY
 
+/**
+ * A root for clients to trust, and under it the authority that signs. Java ignores the name
+ * constraints of a root, so the root's key is not kept, and the limits bind the key that is.
+ */
 export async function createAuthority(): Promise<string> {
-  const keys = await generateKeys()
-  const identifier = await x509.SubjectKeyIdentifierExtension.create(keys.publicKey)
-  const certificate = await x509.X509CertificateGenerator.createSelfSigned({
-    // Told apart by name, for whoever trusts those of several machines.
-    name: `CN=Grantor local authority ${identifier.keyId.slice(0, 8)}`,
-    ...validFor(AUTHORITY_LIFETIME),
-    signingAlgorithm: ALGORITHM,
-    keys,
-    extensions: [
-      new x509.BasicConstraintsExtension(true, 0, true),
-      new x509.KeyUsagesExtension(x509.KeyUsageFlags.keyCertSign, true),
-      new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.serverAuth]),
-      identifier,
-      onlyLocalNames(),
-    ],
-  })
-  return toPem(certificate, keys.privateKey)
+  const [rootKeys, keys] = await Promise.all([generateKeys(), generateKeys()])
+  const { keyId } = await x509.SubjectKeyIdentifierExtension.create(rootKeys.publicKey)
+  // Told apart by name, for whoever trusts those of several machines.
+  const root = `CN=Grantor local root ${keyId.slice(0, 8)}`
+
+  const certify = async (subject: string, publicKey: webcrypto.CryptoKey, levelsBelow: number) =>
+    x509.X509CertificateGenerator.create({
+      subject,
+      issuer: root,
+      ...validFor(AUTHORITY_LIFETIME),
+      signingAlgorithm: ALGORITHM,
+      publicKey,
+      signingKey: rootKeys.privateKey,
+      extensions: [
+        new x509.BasicConstraintsExtension(true, levelsBelow, true),
+        new x509.KeyUsagesExtension(x509.KeyUsageFlags.keyCertSign, true),
+        new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.serverAuth]),
+        await x509.SubjectKeyIdentifierExtension.create(publicKey),
+        await x509.AuthorityKeyIdentifierExtension.create(rootKeys.publicKey),
+        onlyLocalNames(),
+      ],
+    })
+  const chain = [
+    await certify('CN=Grantor local authority', keys.publicKey, 0),
+    await certify(root, rootKeys.publicKey, 1),
+  ]
+  return toPem(chain, keys.privateKey)
 }
 
 export async function createServerCertificate(
@@ -57,7 +71,7 @@ export async function createServerCertificate(
       await x509.AuthorityKeyIdentifierExtension.create(authority.publicKey),
     ],
   })
-  return toPem(certificate, keys.privateKey)
+  return toPem([certificate, authority], keys.privateKey)
 }
 
 // RFC 5280 §4.2.1.10: whoever steals the authority's key still can't pose as a public site.
@@ -82,6 +96,7 @@ function validFor(lifetime: number) {
   return { notBefore: new Date(Date.now() - DAY), notAfter: new Date(Date.now() + lifetime) }
 }
 
-function toPem(certificate: x509.X509Certificate, key: webcrypto.CryptoKey): string {
-  return `${certificate.toString('pem')}\n${KeyObject.from(key).export({ format: 'pem', type: 'pkcs8' })}`
+function toPem(chain: x509.X509Certificate[], key: webcrypto.CryptoKey): string {
+  const certificates = chain.map((certificate) => certificate.toString('pem'))
+  return [...certificates, KeyObject.from(key).export({ format: 'pem', type: 'pkcs8' })].join('\n')
 }

@@ -14,7 +14,7 @@ const RENEW_BEFORE = 30 * DAY
 export interface LocalTls {
   cert: string
   key: string
-  /** The authority's certificate, which is what clients trust. */
+  /** The authority's root certificate, which is what clients trust. */
   authority: string
   authorityFile: string
 }
@@ -28,7 +28,8 @@ export async function localTls(options: { tlsDir?: string; url?: string }): Prom
     const authorityPem = await loadAuthority(join(folder, 'authority-key.pem'))
     const serverPem = await loadServerCertificate(join(folder, 'server.pem'), authorityPem, hosts)
 
-    const authority = new X509Certificate(authorityPem).toString()
+    const root = authorityPem.slice(authorityPem.lastIndexOf('-----BEGIN CERTIFICATE'))
+    const authority = new X509Certificate(root).toString()
     const authorityFile = join(folder, 'ca.pem')
     if ((await readIfThere(authorityFile)) !== authority)
       await replaceFile(authorityFile, authority, 0o644)
