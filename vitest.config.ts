@@ -5,7 +5,8 @@ const BROWSER = 'test/browser/**'
 const INSTALL = 'test/install/**'
 /** These touch no database, so once is enough. */
 const WITHOUT_STORAGE = [
-  'test/cli/commands/{config,dev,init}.test.ts',
+  'test/cli/commands/{config,dev,init,token,token-inspect}.test.ts',
+  'test/debugger/**',
   'test/cli/{options,storage}.test.ts',
   'test/store/sqlite.test.ts',
   'test/cli/tls.test.ts',

@@ -15,6 +15,7 @@ export function banner(url: string, config: Config | undefined, authorityFile?: 
     .map((id) => [`${url}/oauth2/${id}`])
   const sections = [
     `${paint('bold', 'Grantor is running')} with ${printable(config?.name ?? 'the stored data')}.`,
+    section('Token debugger', [[`${url}/`]]),
     section('Issuer', [[`${url}/oauth2/${DEFAULT_SERVER_ID}`]]),
     section('Other issuers', [[`${url} (the org server)`], ...others]),
     config && section('Users', userRows(config)),

@@ -3,6 +3,7 @@ import type { Config } from '../../config/config.ts'
 import { demoConfig } from '../../config/demo.ts'
 import { findConfigFile, parseConfigText, readConfigText } from '../../config/file.ts'
 import { watchConfigFile } from '../../config/watch.ts'
+import { withDebugger } from '../../debugger/routes.ts'
 import { isLoopbackHost } from '../../http/urls.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
 import { readableLogger as logger } from '../../logging/readable-logger.ts'
@@ -50,6 +51,8 @@ export async function dev(options: Options): Promise<void> {
     extensions: [
       (routes) => routes.map((route) => rig.faults.guard(route)),
       (routes, services) => [...routes, ...controlRoutes(rig, services)],
+      (routes, services, app) =>
+        withDebugger(routes, services, app, { authorityFile: tls?.authorityFile }),
     ],
     async configure(services) {
       const config = fromFile ?? ((await mayHoldDemo(services)) ? await demoConfig() : undefined)

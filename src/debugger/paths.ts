@@ -1,0 +1,11 @@
+export const DEBUGGER_PATHS = {
+  home: '/',
+  runs: '/dev/debugger/runs',
+  inspect: '/dev/debugger/inspect',
+  /** The hosted home page, which gives up its place. */
+  account: '/dev/account',
+}
+
+export function runPath(id: string): string {
+  return `${DEBUGGER_PATHS.runs}/${id}`
+}
