@@ -14,6 +14,7 @@ import {
   urlOption,
   wholeNumber,
 } from './options.ts'
+import { addTokenCommands } from './token/command.ts'
 
 // Each command's code is loaded only when it runs, which keeps the others quick.
 
@@ -25,6 +26,7 @@ export function buildProgram(): Command {
     .exitOverride()
   addServerCommands(program)
   addConfigCommands(program)
+  addTokenCommands(program)
   addExplainCommand(program)
   addLogsCommand(program)
   return program

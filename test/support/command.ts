@@ -38,6 +38,7 @@ export function launch(args, { cwd = workingFolder(), env = {}, program = BUILT_
   const command = {
     stdout: '',
     stderr: '',
+    stdin: child.stdin,
     ended,
     stop(signal = 'SIGTERM') {
       child.kill(signal)
@@ -62,9 +63,11 @@ export function launch(args, { cwd = workingFolder(), env = {}, program = BUILT_
   return command
 }
 
-/** Runs `grantor` to its end. */
+/** Runs `grantor` to its end, with `options.input` as its standard input. */
 export async function run(args, options = {}) {
   const command = launch(args, options)
+  // It may end without reading it all.
+  command.stdin.on('error', () => {}).end(options.input)
   const code = await command.ended
   return { code, stdout: command.stdout, stderr: command.stderr }
 }

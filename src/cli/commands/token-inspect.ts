@@ -1,0 +1,90 @@
+import { cleanToken, type DecodedJwt, dateOfClaim, decodeToken } from '../../debugger/token-text.ts'
+import { OperatorError } from '../../logging/operator-error.ts'
+import { paint, printableLines } from '../../logging/readable-logger.ts'
+import { VerificationError } from '../../resource/index.ts'
+import { printable } from '../../text/quote.ts'
+import { DEFAULT_ISSUER, DEV_ORIGIN } from '../token/defaults.ts'
+import { type ClientOptions, knownClient } from '../token/known-client.ts'
+import { verify } from '../token/verify.ts'
+
+const LONGEST_INPUT = 64 * 1024
+
+interface Options extends Partial<ClientOptions> {
+  issuer?: string
+  audience?: string
+  json?: boolean
+}
+
+interface Report {
+  /** `null`: the server could not be asked. */
+  good: boolean | null
+  error: string | null
+  reason: string
+  header: Record<string, unknown> | null
+  claims: Record<string, unknown> | null
+}
+
+/** Returns whether the token is good. It is decoded and shown in any case. */
+export async function inspectToken(given: string | undefined, options: Options): Promise<boolean> {
+  const token = cleanToken(await readInput(given))
+  if (token === '') throw new OperatorError('Give a token, as an argument or on standard input.')
+  const report = await examine(token, options)
+  console.log(options.json ? printableLines(JSON.stringify(report, null, 2)) : describe(report))
+  if (report.good === null) throw new OperatorError('The token could not be verified.')
+  return report.good
+}
+
+async function readInput(given: string | undefined): Promise<string> {
+  const piped = process.stdin.isTTY ? [] : process.stdin.setEncoding('utf8')
+  let text = ''
+  for await (const chunk of given === undefined || given === '-' ? piped : [given]) {
+    text += chunk
+    if (text.length > LONGEST_INPUT) throw new OperatorError('The token is longer than 64 KiB.')
+  }
+  return text
+}
+
+async function examine(token: string, options: Options): Promise<Report> {
+  const decoded = decodeToken(token)
+  const { issuer = usualIssuer(decoded), audience, client: id } = options
+  const client =
+    id === undefined ? undefined : await knownClient({ ...options, client: id }, issuer)
+  const { header = null, claims = null } = decoded ?? {}
+  try {
+    const verified = await verify(token, decoded, { issuer, audience, client })
+    const reason = client
+      ? `${issuer} issued it, and says that it is active.`
+      : `${issuer} signed it, and it has not expired. To check for revocation, give --client.`
+    return { good: true, error: null, reason, header, claims: verified }
+  } catch (error) {
+    if (!(error instanceof VerificationError)) throw error
+    const good = error.code === 'provider_unavailable' ? null : false
+    return { good, error: error.code, reason: error.message, header, claims }
+  }
+}
+
+// Anybody can sign a token that names their own issuer, so it may choose only among those of `dev`.
+function usualIssuer(decoded: DecodedJwt | undefined): string {
+  const named = decoded?.claims.iss
+  const isOfDev = typeof named === 'string' && named.replace(/\/oauth2\/[\w-]+$/, '') === DEV_ORIGIN
+  return isOfDev ? named : DEFAULT_ISSUER
+}
+
+function describe({ good, error, reason, header, claims }: Report): string {
+  const refusal = `${good === null ? 'Not verified' : 'Not good'} (${error})`
+  const verdict = good ? paint(['bold', 'green'], 'Good') : paint(['bold', 'red'], refusal)
+  const blocks = [
+    header && describeMembers('Header', header),
+    claims && describeMembers('Claims', claims),
+    `${verdict}: ${printable(reason)}`,
+  ]
+  return blocks.filter(Boolean).join('\n\n')
+}
+
+function describeMembers(title: string, members: Record<string, unknown>): string {
+  const rows = Object.entries(members).map(([name, value]) => {
+    const date = dateOfClaim(name, value)
+    return printable(`  ${name.padEnd(18)} ${JSON.stringify(value)}${date ? ` (${date})` : ''}`)
+  })
+  return [paint('bold', title), ...rows].join('\n')
+}
