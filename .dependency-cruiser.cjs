@@ -2,7 +2,7 @@
 const LAYERS = [
   ['cli', 'testing'],
   ['server'],
-  ['oauth', 'pages', 'management', 'console', 'debugger', 'config'],
+  ['oauth', 'pages', 'authn', 'management', 'console', 'debugger', 'config'],
   ['tokens', 'policy', 'signin', 'provisioning'],
   ['directory', 'registry', 'keys', 'audit'],
   ['store', 'http', 'outbound', 'secrets', 'logging', 'text', 'time'],

@@ -5,13 +5,23 @@ import { nameKey } from '../directory/names.ts'
 import { passwordHashesOf, userIdsManagedBy } from '../directory/users.ts'
 import { removeClient, saveClient } from '../provisioning/clients.ts'
 import type { UserDefinition } from '../provisioning/definitions/user.ts'
+import {
+  type DocumentKind,
+  HOOKS,
+  IDENTITY_PROVIDERS,
+  removeDocument,
+  saveDocument,
+  TRUSTED_ISSUERS,
+  TRUSTED_ORIGINS,
+  withId,
+} from '../provisioning/documents.ts'
 import { removeGroup, saveGroup } from '../provisioning/groups.ts'
-import { hookId, removeHook, saveHook } from '../provisioning/hooks.ts'
 import { type Edit, type Provisioning, ProvisioningError } from '../provisioning/provisioning.ts'
 import { removeServer, saveServer } from '../provisioning/servers.ts'
 import { saveSettings } from '../provisioning/settings.ts'
 import { deactivateUser, saveUser, setConfiguredPassword } from '../provisioning/users.ts'
 import { idsManagedBy, type OwnedTable } from '../registry/ownership.ts'
+import type { Reference } from '../registry/policies.ts'
 import { randomId } from '../secrets/ids.ts'
 import type { Random } from '../secrets/random.ts'
 import type { Queries } from '../store/tables.ts'
@@ -41,14 +51,19 @@ export async function applyConfig(deps: Dependencies, config: Config): Promise<v
     // What is named goes in before what names it, and comes out after.
     const groups = groupNames(data)
     for (const name of groups.values()) await saveGroup(edit, name)
-    for (const hook of data.hooks) await saveHook(edit, hook)
+    await applyDocuments(
+      edit,
+      HOOKS,
+      data.hooks.map((hook) => withId(HOOKS, hook)),
+    )
+    await applyTrust(edit, data)
     for (const id of await unlisted(edit, 'clients', data.clients)) await removeClient(edit, id)
     await applyUsers(edit, config, users)
     for (const [index, client] of data.clients.entries()) {
       await saveClient(edit, client).catch(blame(config, ['clients', index]))
     }
     await applyServers(edit, data)
-    await removeUnnamed(edit, data, groups)
+    await removeUnnamedGroups(edit, groups)
     await saveSettings(edit, settings)
   })
   await applying.catch(blame(config, []))
@@ -111,9 +126,26 @@ async function applyServers(
     await removeServer(edit, id)
 }
 
-async function removeUnnamed(edit: Edit, data: ConfigData, groups: Map<string, string>) {
-  const hooks = data.hooks.map((hook) => ({ id: hookId(hook.name) }))
-  for (const id of await unlisted(edit, 'hooks', hooks)) await removeHook(edit, id)
+async function applyTrust(edit: Edit, data: ConfigData): Promise<void> {
+  const origins = data.trustedOrigins.map((origin) => withId(TRUSTED_ORIGINS, origin))
+  const issuers = data.trustedIssuers.map((issuer) => withId(TRUSTED_ISSUERS, issuer))
+  const providers = data.identityProviders.map((provider) => withId(IDENTITY_PROVIDERS, provider))
+  await applyDocuments(edit, TRUSTED_ORIGINS, origins)
+  await applyDocuments(edit, TRUSTED_ISSUERS, issuers)
+  await applyDocuments(edit, IDENTITY_PROVIDERS, providers)
+}
+
+async function applyDocuments<Document extends Reference>(
+  edit: Edit,
+  kind: DocumentKind<Document>,
+  documents: Document[],
+): Promise<void> {
+  for (const document of documents) await saveDocument(edit, kind, document)
+  const gone = await unlisted(edit, kind.storeOf(edit).table, documents)
+  for (const id of gone) await removeDocument(edit, kind, id)
+}
+
+async function removeUnnamedGroups(edit: Edit, groups: Map<string, string>) {
   for (const group of await groupsManagedBy(edit.tx, 'config')) {
     if (!groups.has(nameKey(group.name))) await removeGroup(edit, group)
   }

@@ -1,5 +1,6 @@
 import { EVERYONE } from '../directory/groups.ts'
 import { nameKey } from '../directory/names.ts'
+import { DEFAULT_SERVER_ID, ORG_SERVER_ID } from '../registry/servers.ts'
 import { quote } from '../text/quote.ts'
 import { didYouMean } from '../text/spelling.ts'
 import type { KeyPath, Problem } from './problems.ts'
@@ -7,7 +8,7 @@ import type { ConfigData } from './schema.ts'
 
 /** A place where one part of the file names another. */
 interface Mention {
-  kind: 'user' | 'group' | 'client' | 'hook'
+  kind: 'user' | 'group' | 'client' | 'hook' | 'server'
   name: string
   path: KeyPath
 }
@@ -23,7 +24,16 @@ export function mentionsIn(config: ConfigData): Mention[] {
     add('user', assignments.users, 'clients', index, 'assignments', 'users')
     add('group', assignments.groups, 'clients', index, 'assignments', 'groups')
   }
+  for (const [index, { clients }] of config.identityProviders.entries()) {
+    add('client', clients, 'identityProviders', index, 'clients')
+  }
+  for (const [issuerIndex, { allow }] of config.trustedIssuers.entries()) {
+    for (const [index, { client }] of allow.entries()) {
+      add('client', client, 'trustedIssuers', issuerIndex, 'allow', index, 'client')
+    }
+  }
   for (const [serverIndex, server] of config.authorizationServers.entries()) {
+    add('server', server.trustedServers, 'authorizationServers', serverIndex, 'trustedServers')
     add('hook', server.hook, 'authorizationServers', serverIndex, 'hook')
     for (const [policyIndex, policy] of server.policies.entries()) {
       const atPolicy = ['authorizationServers', serverIndex, 'policies', policyIndex]
@@ -51,6 +61,11 @@ export function checkReferences(config: ConfigData): { errors: Problem[]; warnin
     group: namesOf([EVERYONE.name, ...config.users.flatMap((user) => user.groups)], nameKey),
     client: namesOf(config.clients.map((client) => client.id)),
     hook: namesOf(config.hooks.map((hook) => hook.name)),
+    server: namesOf([
+      ORG_SERVER_ID,
+      DEFAULT_SERVER_ID,
+      ...config.authorizationServers.map(({ id }) => id),
+    ]),
   }
   const errors: Problem[] = []
   const warnings: Problem[] = []

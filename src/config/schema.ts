@@ -1,9 +1,13 @@
 import { z } from 'zod'
 import { nameKey } from '../directory/names.ts'
+import { isHostEntry } from '../outbound/reach.ts'
 import { clientDefinition } from '../provisioning/definitions/client.ts'
 import { duration, name, uniqueBy } from '../provisioning/definitions/fields.ts'
 import { hookDefinition } from '../provisioning/definitions/hook.ts'
+import { identityProviderDefinition } from '../provisioning/definitions/identity-provider.ts'
 import { serverDefinition } from '../provisioning/definitions/server.ts'
+import { trustedIssuerDefinition } from '../provisioning/definitions/trusted-issuer.ts'
+import { trustedOriginDefinition } from '../provisioning/definitions/trusted-origin.ts'
 import { userDefinition } from '../provisioning/definitions/user.ts'
 import { DEFAULT_SETTINGS } from '../registry/installation.ts'
 import { DAY, HOUR, SECOND } from '../time/clock.ts'
@@ -48,6 +52,14 @@ export const configSchema = z.strictObject({
         .describe('How many failures of callers who proved nothing are kept.'),
     })
     .prefault({}),
+  outbound: z
+    .strictObject({
+      allow: z
+        .array(z.string().refine(isHostEntry, 'Must be a host name, an address or a CIDR range.'))
+        .default([])
+        .describe("Private hosts that a client's jwksUri and backchannelLogoutUri may reach."),
+    })
+    .prefault({}),
   users: z
     .array(userDefinition)
     .superRefine(uniqueBy('login', nameKey))
@@ -55,6 +67,22 @@ export const configSchema = z.strictObject({
     .default([]),
   clients: z.array(clientDefinition).superRefine(uniqueBy('id')).default([]),
   hooks: z.array(hookDefinition).superRefine(uniqueBy('name')).default([]),
+  trustedOrigins: z
+    .array(trustedOriginDefinition)
+    .superRefine(uniqueBy('origin'))
+    .superRefine(uniqueBy('name'))
+    .default([]),
+  trustedIssuers: z
+    .array(trustedIssuerDefinition)
+    .superRefine(uniqueBy('name'))
+    .superRefine(uniqueBy('issuer'))
+    .default([])
+    .describe('Whose JWTs can be traded for tokens.'),
+  identityProviders: z
+    .array(identityProviderDefinition)
+    .superRefine(uniqueBy('name'))
+    .superRefine(uniqueBy('issuer'))
+    .default([]),
   authorizationServers: z
     .array(serverDefinition)
     .superRefine(uniqueBy('id'))

@@ -1,11 +1,13 @@
+import { isLoopbackHost } from '../http/urls.ts'
 import { GRANT_TYPE_NAMES } from '../oauth/grants/index.ts'
+import type { ClientDefinition } from '../provisioning/definitions/client.ts'
 import type { Problem } from './problems.ts'
 import type { ConfigData } from './schema.ts'
 
 const SOUND_SECRET_LENGTH = 16
 
 /** Settings that are valid, but don't do what their author may think. */
-export function findWarnings({ users, clients }: ConfigData): Problem[] {
+export function findWarnings({ users, clients, outbound }: ConfigData): Problem[] {
   const warnings: Problem[] = []
   for (const [index, user] of users.entries()) {
     if (user.totpSecret === undefined) continue
@@ -13,15 +15,30 @@ export function findWarnings({ users, clients }: ConfigData): Problem[] {
     warnings.push({ path: ['users', index, 'totpSecret'], message })
   }
   for (const [index, client] of clients.entries()) {
-    for (const [place, grantType] of client.grantTypes.entries()) {
-      if (GRANT_TYPE_NAMES.includes(grantType)) continue
-      const message = `Has no effect: this release does not serve the grant type ${grantType}.`
-      warnings.push({ path: ['clients', index, 'grantTypes', place], message })
-    }
-    if (client.secret !== undefined && client.secret.length < SOUND_SECRET_LENGTH) {
-      const message = `A secret of under ${SOUND_SECRET_LENGTH} characters can be guessed.`
-      warnings.push({ path: ['clients', index, 'secret'], message })
-    }
+    const found = [...ofClient(client), ...(outbound.allow.length > 0 ? [] : ofLocalUrls(client))]
+    for (const { path, message } of found)
+      warnings.push({ path: ['clients', index, ...path], message })
   }
   return warnings
+}
+
+function* ofClient({ grantTypes, secret }: ClientDefinition): Generator<Problem> {
+  for (const [index, grantType] of grantTypes.entries()) {
+    if (GRANT_TYPE_NAMES.includes(grantType)) continue
+    const message = `Has no effect: this release does not serve the grant type ${grantType}.`
+    yield { path: ['grantTypes', index], message }
+  }
+  if (secret !== undefined && secret.length < SOUND_SECRET_LENGTH) {
+    const message = `A secret of under ${SOUND_SECRET_LENGTH} characters can be guessed.`
+    yield { path: ['secret'], message }
+  }
+}
+
+function* ofLocalUrls(client: ClientDefinition): Generator<Problem> {
+  for (const key of ['jwksUri', 'backchannelLogoutUri'] as const) {
+    const url = URL.parse(client[key] ?? '')
+    if (!url || (url.protocol === 'https:' && !isLoopbackHost(url.hostname))) continue
+    const message = '`grantor serve` calls this URL only if `outbound.allow` lists its host.'
+    yield { path: [key], message }
+  }
 }

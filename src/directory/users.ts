@@ -49,13 +49,20 @@ export async function someLogins(queries: Queries): Promise<string[]> {
   return rows.map((row) => row.login)
 }
 
-/** One query, whether or not the login exists. */
-export async function findCredentials(queries: Queries, login: string) {
-  return queries
+/**
+ * One query, whether or not the login exists. As at Okta, the part before the `@` will do where
+ * only one user has it.
+ */
+export async function findCredentials(queries: Queries, typed: string) {
+  const key = nameKey(typed)
+  const [first, second] = await queries
     .selectFrom('users')
     .select(['id', 'login', 'status', 'password_hash as passwordHash'])
-    .where('login_key', '=', nameKey(login))
-    .executeTakeFirst()
+    .where((row) => row.or({ login_key: key, short_login_key: key }))
+    .orderBy((row) => row('login_key', '=', key), 'desc')
+    .limit(2)
+    .execute()
+  return first && (!second || nameKey(first.login) === key) ? first : undefined
 }
 
 export async function passwordHashesOf(queries: Queries, id: string): Promise<PasswordHashes> {
@@ -80,6 +87,7 @@ export async function putUser(tx: Queries, user: UserRecord, manager: ManagedBy,
   const values = {
     login: user.login,
     login_key: nameKey(user.login),
+    short_login_key: nameKey(user.login).replace(/@[^@]*$/, ''),
     status: user.status,
     profile: JSON.stringify(user.profile),
     email_verified: Number(user.emailVerified),

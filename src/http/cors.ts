@@ -2,9 +2,9 @@ import type { FastifyReply } from 'fastify'
 
 // Okta's JS SDK sends the last of these with every request, so even its GETs are preflighted.
 const ALLOWED_HEADERS = 'Accept, Authorization, Content-Type, DPoP, X-Okta-User-Agent-Extended'
-const EXPOSED_HEADERS = 'WWW-Authenticate, X-Okta-Request-Id'
+const EXPOSED_HEADERS = 'DPoP-Nonce, WWW-Authenticate, X-Okta-Request-Id'
 
-/** Lets the calling page read the response. Cookies are never allowed along. */
+/** Lets the calling page read the response. Cookies are not allowed along. */
 export function allowOrigin(reply: FastifyReply): void {
   const { origin } = reply.request.headers
   // Every sandboxed or local page shares the origin "null".
@@ -13,7 +13,12 @@ export function allowOrigin(reply: FastifyReply): void {
   reply.header('access-control-expose-headers', EXPOSED_HEADERS)
 }
 
-/** A preflight names no client, so it passes for any origin; the request itself is then checked. */
+/** Only for an origin that the operator trusts. */
+export function allowCookies(reply: FastifyReply): void {
+  allowOrigin(reply)
+  reply.header('access-control-allow-credentials', 'true')
+}
+
 export function answerPreflight(reply: FastifyReply, methods: readonly string[]): FastifyReply {
   allowOrigin(reply)
   return reply

@@ -41,17 +41,21 @@ function asRefusal(error: unknown, trace: Trace, logger: Logger): Refusal {
 
 export function sendJsonRefusal(reply: FastifyReply, refusal: Refusal): FastifyReply {
   const { oktaCode, headers = {} } = refusal.detail
-  const oktaMembers = oktaCode && {
-    errorCode: oktaCode,
-    errorSummary: refusal.description,
-    errorLink: oktaCode,
-    errorId: reply.request.id,
-    errorCauses: [],
-  }
+  const oktaMembers = oktaCode && oktaError(oktaCode, refusal, reply.request.id)
   return reply
     .status(refusal.status)
     .headers({ ...NO_STORE, ...headers })
     .send({ error: refusal.code, error_description: refusal.description, ...oktaMembers })
+}
+
+export function oktaError(code: string, refusal: Refusal, requestId: string) {
+  return {
+    errorCode: code,
+    errorSummary: refusal.description,
+    errorLink: code,
+    errorId: requestId,
+    errorCauses: (refusal.detail.oktaCauses ?? []).map((errorSummary) => ({ errorSummary })),
+  }
 }
 
 export function methodNotAllowed(allowed: readonly string[]): Refusal {

@@ -12,8 +12,14 @@ const STATUS_OF_CODE = {
   unsupported_grant_type: 400,
   unsupported_response_type: 400,
   unsupported_response_mode: 400,
-  request_not_supported: 400,
-  request_uri_not_supported: 400,
+  invalid_request_object: 400,
+  invalid_request_uri: 400,
+  invalid_target: 400,
+  invalid_dpop_proof: 400,
+  use_dpop_nonce: 400,
+  authorization_pending: 400,
+  slow_down: 400,
+  expired_token: 400,
   access_denied: 400,
   login_required: 400,
   consent_required: 400,
@@ -35,6 +41,7 @@ interface RefusalDetail extends Partial<Diagnosis> {
   headers?: Record<string, string>
   /** Set where Okta answers with its own error object; the body then has both sets of members. */
   oktaCode?: string
+  oktaCauses?: string[]
   /** Further facts for the audit log, such as a policy decision. */
   facts?: JsonObject
 }

@@ -1,10 +1,9 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { Logger } from '../logging/logger.ts'
-import { answerPreflight } from './cors.ts'
 import { methodNotAllowed, noteRefusal } from './errors.ts'
 import type { Refusal } from './refusal.ts'
 
-export type Method = 'GET' | 'HEAD' | 'POST'
+export type Method = 'GET' | 'HEAD' | 'POST' | 'DELETE'
 
 export type RouteRequest = FastifyRequest<{ Params: Record<string, string | undefined> }>
 
@@ -14,8 +13,8 @@ export type Answer = FastifyReply | Promise<FastifyReply>
 export interface Route {
   paths: string[]
   methods: Method[]
-  /** Whether pages of other origins call it, so that preflights must be answered. */
-  crossOrigin?: boolean
+  /** Present when pages of other origins call it. */
+  preflight?(reply: FastifyReply): Answer
   handle(request: RouteRequest, reply: FastifyReply): Answer
   /** Shows a refusal as this route's callers expect it: as JSON, as a page, or in a header. */
   refuse(reply: FastifyReply, refusal: Refusal): Answer
@@ -28,8 +27,7 @@ export function mountRoute(app: FastifyInstance, route: Route, logger: Logger): 
     app.all<{ Params: RouteRequest['params'] }>(url, {
       async handler(request, reply) {
         if (methods.includes(request.method)) return route.handle(request, reply)
-        if (request.method === 'OPTIONS' && route.crossOrigin)
-          return answerPreflight(reply, methods)
+        if (request.method === 'OPTIONS' && route.preflight) return route.preflight(reply)
         throw methodNotAllowed(methods)
       },
       async errorHandler(error, request, reply) {

@@ -26,13 +26,17 @@ export async function generateKey(alg: SigningAlgorithm): Promise<{ jwk: PublicJ
       ? await generateInPool('rsa', { modulusLength: 2048 })
       : await generateInPool('ec', { namedCurve: 'P-256' })
 
-  // RFC 7638 §3.2: the thumbprint covers the required members, in this order.
   const { crv, e, kty, n, x, y } = publicKey.export({ format: 'jwk' })
-  const kid = sha256(JSON.stringify({ crv, e, kty, n, x, y })).toString('base64url')
   return {
-    jwk: { kty, alg, kid, use: 'sig', e, n, crv, x, y },
+    jwk: { kty, alg, kid: thumbprintOf(publicKey), use: 'sig', e, n, crv, x, y },
     pem: privateKey.export({ format: 'pem', type: 'pkcs8' }).toString(),
   }
+}
+
+/** RFC 7638 §3.2: it covers the required members, in this order. */
+export function thumbprintOf(publicKey: KeyObject): string {
+  const { crv, e, kty, n, x, y } = publicKey.export({ format: 'jwk' })
+  return sha256(JSON.stringify({ crv, e, kty, n, x, y })).toString('base64url')
 }
 
 export async function signJwt(key: SigningKey, claims: JsonObject, typ?: string): Promise<string> {

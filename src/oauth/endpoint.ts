@@ -3,6 +3,7 @@ import type { OAuthEventName } from '../audit/event.ts'
 import { formOf, Parameters, queryOf } from '../http/parameters.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Answer, Method } from '../http/routes.ts'
+import { pathOf } from '../http/trace.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
 import type { OAuthServices } from './services.ts'
 
@@ -27,7 +28,25 @@ export interface Endpoint {
   handle(call: Call, services: OAuthServices): Answer
 }
 
-const SECRET_PARAMETERS = ['client_secret', 'code', 'code_verifier', 'refresh_token', 'token']
+const SECRET_PARAMETERS = [
+  'client_secret',
+  'code',
+  'code_verifier',
+  'refresh_token',
+  'token',
+  'client_assertion',
+  'assertion',
+  'device_code',
+  'device_secret',
+  'subject_token',
+  'actor_token',
+  'password',
+]
+
+/** By the public URL, whatever name or proxy the request came through. */
+export function calledUrl({ request, server }: Pick<Call, 'request' | 'server'>): string {
+  return new URL(server.issuer).origin + pathOf(request)
+}
 
 /** Where the server's profile lets this request's parameters come from. */
 export function sourcesOf({ request, server }: Call): URLSearchParams[] {

@@ -9,10 +9,12 @@ export async function readIdTokenHint(
   server: AuthorizationServer,
   hint: string,
   errorCode: 'invalid_request' | 'invalid_token',
-): Promise<{ userId: string; clientId: string }> {
+): Promise<{ userId: string; clientId: string; dsHash: unknown }> {
   const reading = await readOwnJwt(keys, server, hint)
   const { jwt } = reading
-  if (jwt?.kind === 'id') return { userId: String(jwt.claims.sub), clientId: jwt.clientId }
+  if (jwt?.kind === 'id') {
+    return { userId: String(jwt.claims.sub), clientId: jwt.clientId, dsHash: jwt.claims.ds_hash }
+  }
   throw new Refusal(errorCode, "The 'id_token_hint' is not an ID token of this server.", {
     cause: `The id_token_hint is not good. ${jwt ? 'It is an access token.' : reading.problem}`,
   })

@@ -1,8 +1,11 @@
 import { type OAuthEventName, oauthEvent, serverParty } from '../audit/event.ts'
 import { refusalEvent } from '../audit/refusals.ts'
-import type { Refusal } from '../http/refusal.ts'
+import type { ErrorCode, Refusal } from '../http/refusal.ts'
 import type { Call } from './endpoint.ts'
 import type { OAuthServices } from './services.ts'
+
+/** These are steps of a flow that goes well. */
+const ROUTINE: ErrorCode[] = ['authorization_pending', 'use_dpop_nonce']
 
 /** Records a refusal under its endpoint's event. A failed client authentication has its own. */
 export function auditRefusal(
@@ -11,6 +14,7 @@ export function auditRefusal(
   name: OAuthEventName | undefined,
   refusal: Refusal,
 ): void {
+  if (ROUTINE.includes(refusal.code)) return
   const { trace } = request
   const ofEndpoint = name && oauthEvent(server, name)
   const failedToProve = refusal.code === 'invalid_client' && !trace.proven && name !== 'authorize'

@@ -1,17 +1,20 @@
 import type { FastifyReply } from 'fastify'
-import { allowOrigin } from '../http/cors.ts'
+import { allowOrigin, answerPreflight } from '../http/cors.ts'
 import { sendJsonRefusal } from '../http/errors.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Route } from '../http/routes.ts'
 import { PATHS } from '../pages/paths.ts'
 import { pageRoute } from '../pages/routes.ts'
 import { resumeAuthorization, submitConsent } from './authorization/resume.ts'
+import { activate } from './device/activation.ts'
 import type { Endpoint } from './endpoint.ts'
 import { authorizationEndpoint } from './endpoints/authorize.ts'
+import { deviceAuthorizationEndpoint } from './endpoints/device-authorize.ts'
 import { DISCOVERY_DOCUMENTS } from './endpoints/discovery.ts'
 import { introspectionEndpoint } from './endpoints/introspect.ts'
 import { keysEndpoint } from './endpoints/keys.ts'
 import { logoutEndpoint } from './endpoints/logout.ts'
+import { pushedRequestEndpoint } from './endpoints/par.ts'
 import { revocationFeedEndpoint } from './endpoints/revocations.ts'
 import { revocationEndpoint } from './endpoints/revoke.ts'
 import { tokenEndpoint } from './endpoints/token.ts'
@@ -22,6 +25,8 @@ import type { OAuthServices } from './services.ts'
 
 const ENDPOINTS = [
   authorizationEndpoint,
+  pushedRequestEndpoint,
+  deviceAuthorizationEndpoint,
   tokenEndpoint,
   userinfoEndpoint,
   introspectionEndpoint,
@@ -50,6 +55,7 @@ export function oauthRoutes(services: OAuthServices): Route[] {
     ...documents,
     pageRoute(services, ['GET'], PATHS.resume, resumeAuthorization),
     pageRoute(services, ['POST'], PATHS.consent, submitConsent),
+    pageRoute(services, ['GET', 'POST'], PATHS.activate, activate),
   ]
 }
 
@@ -63,7 +69,8 @@ function toRoute(endpoint: Endpoint, paths: string[], services: OAuthServices): 
   return {
     paths,
     methods,
-    crossOrigin: caller !== 'browser',
+    // A preflight names no client, so it passes for any origin; the request itself is then checked.
+    preflight: caller === 'browser' ? undefined : (reply) => answerPreflight(reply, methods),
 
     async handle(request, reply) {
       setCorsHeaders(reply)

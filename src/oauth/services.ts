@@ -1,10 +1,21 @@
+import type { ForeignKeys } from '../keys/foreign-keys.ts'
 import type { KeyRing } from '../keys/key-ring.ts'
 import type { PageServices } from '../pages/services.ts'
-import type { Servers } from '../registry/servers.ts'
+import type { AccessControl } from '../policy/access.ts'
+import type { IdentityProviders } from '../registry/identity-providers.ts'
+import type { TrustedIssuers } from '../registry/trusted-issuers.ts'
+import type { TrustedOrigins } from '../registry/trusted-origins.ts'
+import type { Random } from '../secrets/random.ts'
 import type { AuthorizationFlow } from '../signin/authorization-flow.ts'
+import type { Arrival } from '../signin/authorization-request.ts'
+import type { GuessLimits } from '../signin/guess-limits.ts'
+import type { SessionTokens } from '../signin/session-tokens.ts'
 import type { Queries } from '../store/tables.ts'
+import type { Tickets } from '../store/tickets.ts'
 import type { Clock } from '../time/clock.ts'
 import type { AuthorizationCodes } from '../tokens/authorization-codes.ts'
+import type { DeviceCodes } from '../tokens/device-codes.ts'
+import type { DpopProofs } from '../tokens/dpop.ts'
 import type { Drafter } from '../tokens/drafts.ts'
 import type { TokenInspector } from '../tokens/inspector.ts'
 import type { TokenIssuer } from '../tokens/issuer.ts'
@@ -15,7 +26,17 @@ export interface OAuthServices extends PageServices {
   development: boolean
   clock: Clock
   queries: Queries
-  servers: Servers
+  random: Random
+  foreignKeys: ForeignKeys
+  trustedOrigins: TrustedOrigins
+  trustedIssuers: TrustedIssuers
+  identityProviders: IdentityProviders
+  access: AccessControl
+  guessLimits: GuessLimits
+  sessionTokens: SessionTokens
+  pushedRequests: Tickets<Arrival>
+  deviceCodes: DeviceCodes
+  dpop: DpopProofs
   keys: KeyRing
   flow: AuthorizationFlow
   codes: AuthorizationCodes

@@ -1,10 +1,13 @@
 import type { Agent } from 'undici'
 import { codeOf } from '../logging/operator-error.ts'
+import type { Network } from './guarded-connector.ts'
+import { OutboundError } from './outbound-error.ts'
 
 export interface Call {
   url: string
+  /** A client's URL reaches only public addresses, by https, unless the operator lists it. */
+  chosenBy: 'operator' | 'client'
   headers: Record<string, string>
-  body: string
   /** Bounds the whole call, from looking up the name to the last byte of the answer. */
   deadline: AbortSignal
   maxBytes: number
@@ -15,24 +18,43 @@ export interface Answer {
   body: string
 }
 
-/** Its message is fit for a log: it quotes neither the call nor the answer. */
-export class OutboundError extends Error {}
+interface Dependencies {
+  /** The hosts and ranges that a client's URL may reach though they are not public. */
+  exceptions(): Promise<string[]>
+  network?: Network
+}
 
 /** Every call to another host: bounded in time and size, and following no redirect. */
 export class Outbound {
-  #agent: Promise<Agent> | undefined
+  readonly #deps: Dependencies
+  readonly #agents: Partial<Record<Call['chosenBy'], Promise<Agent>>> = {}
 
-  async post(call: Call): Promise<Answer> {
-    const { url, body, deadline, maxBytes } = call
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+  }
+
+  get(call: Call): Promise<Answer> {
+    return this.#send(call, { method: 'GET' })
+  }
+
+  post(call: Call & { body: string }): Promise<Answer> {
+    return this.#send(call, { method: 'POST', body: call.body })
+  }
+
+  async close(): Promise<void> {
+    for (const agent of Object.values(this.#agents)) await (await agent).destroy()
+  }
+
+  async #send(call: Call, message: { method: string; body?: string }): Promise<Answer> {
+    const { url, chosenBy, deadline, maxBytes } = call
     const headers = withUserAgent(call.headers)
-    // Loaded on first use, since most installations call nobody.
-    this.#agent ??= import('undici').then(({ Agent }) => new Agent({ connections: 128 }))
-    const agent = await this.#agent
+    this.#agents[chosenBy] ??= this.#makeAgent(chosenBy)
+    const agent = await this.#agents[chosenBy]
     const { origin, pathname, search } = new URL(url)
 
     const exchange = async () => {
-      const options = { origin, path: pathname + search, headers, body, signal: deadline }
-      const response = await agent.request({ ...options, method: 'POST' })
+      const target = { origin, path: pathname + search }
+      const response = await agent.request({ ...target, ...message, headers, signal: deadline })
       return { status: response.statusCode, body: await readUpTo(maxBytes, response.body) }
     }
     try {
@@ -44,8 +66,13 @@ export class Outbound {
     }
   }
 
-  async close(): Promise<void> {
-    await (await this.#agent)?.destroy()
+  // Loaded on first use, since most installations call nobody.
+  async #makeAgent(chosenBy: Call['chosenBy']): Promise<Agent> {
+    const { Agent } = await import('undici')
+    if (chosenBy === 'operator') return new Agent({ connections: 128 })
+    const { guardedConnector } = await import('./guarded-connector.ts')
+    const connect = guardedConnector(this.#deps.exceptions, this.#deps.network)
+    return new Agent({ connections: 16, connect })
   }
 }
 

@@ -57,7 +57,9 @@ export class Cookies {
 
   #send(reply: FastifyReply, kind: CookieKind, value: string, maxAge: number | undefined): void {
     const name = this.nameOf(kind)
-    const flags = { path: '/', httpOnly: true, secure: this.#secure, sameSite: 'lax' } as const
+    // An app on another site renews in a hidden frame. Browsers allow None only with Secure.
+    const sameSite = kind === 'session' && this.#secure ? 'none' : 'lax'
+    const flags = { path: '/', httpOnly: true, secure: this.#secure, sameSite } as const
     reply.header('set-cookie', serialize(name, value, { ...flags, maxAge }))
   }
 }

@@ -27,10 +27,11 @@ export class Pages {
     const { organization } = await this.#deps.installation.settings().catch(() => DEFAULT_SETTINGS)
     const nonce = this.#deps.random.bytes(18).toString('base64')
     const html = renderToString(<Layout view={view} organization={organization} nonce={nonce} />)
+    if (view.framedBy) reply.removeHeader('x-frame-options')
     return (
       reply
         .headers(NO_STORE)
-        .header('content-security-policy', contentSecurityPolicy(organization, nonce))
+        .header('content-security-policy', contentSecurityPolicy(view, organization, nonce))
         // Under no-referrer, a browser would post our own forms with "Origin: null".
         .header('referrer-policy', 'same-origin')
         .type('text/html; charset=utf-8')
@@ -50,7 +51,11 @@ export class Pages {
 
 // There is no form-action: Chromium applies it to every redirect that follows a form, and an app's
 // callback may go on to anywhere.
-function contentSecurityPolicy({ logo }: Organization, nonce: string): string {
+function contentSecurityPolicy(
+  { framedBy, frames }: View,
+  { logo }: Organization,
+  nonce: string,
+): string {
   const logoOrigin = logo && 'url' in logo ? ` ${new URL(logo.url).origin}` : ''
   return [
     "default-src 'none'",
@@ -58,6 +63,13 @@ function contentSecurityPolicy({ logo }: Organization, nonce: string): string {
     `script-src 'nonce-${nonce}'`,
     `img-src 'self' data:${logoOrigin}`,
     "base-uri 'none'",
-    "frame-ancestors 'none'",
+    ...(frames ? [`frame-src ${sources(frames)}`] : []),
+    `frame-ancestors ${sources(framedBy ?? [])}`,
   ].join('; ')
+}
+
+// A URL's host may hold a semicolon or a comma, which would end the directive.
+function sources(origins: string[]): string {
+  const plain = origins.filter((origin) => /^[a-z][\w+.-]*:\/\/[\w.-]+(:\d+)?$/.test(origin))
+  return [...new Set(plain)].join(' ') || "'none'"
 }

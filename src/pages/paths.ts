@@ -4,6 +4,7 @@ export const PATHS = {
   signIn: '/signin',
   resume: '/signin/resume',
   consent: '/signin/consent',
+  activate: '/activate',
   signOut: '/signout',
   logo: '/assets/logo',
 }

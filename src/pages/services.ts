@@ -1,6 +1,7 @@
 import type { AuditLog } from '../audit/audit-log.ts'
 import type { Clients } from '../registry/clients.ts'
 import type { Installation } from '../registry/installation.ts'
+import type { Servers } from '../registry/servers.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { Attempts } from '../signin/attempts.ts'
 import type { PasswordAuthenticator } from '../signin/authenticators/password.ts'
@@ -18,6 +19,7 @@ export interface PageServices {
   attempts: Attempts
   passwords: PasswordAuthenticator
   clients: Clients
+  servers: Servers
   installation: Installation
   vault: Vault
   audit: AuditLog

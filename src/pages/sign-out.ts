@@ -8,7 +8,7 @@ import { currentSession } from './current-session.ts'
 import { isCrossSitePost, ownForm, redirect } from './navigation.ts'
 import { PATHS } from './paths.ts'
 import type { PageServices } from './services.ts'
-import { confirmSignOutView, signedOutView } from './views/session.tsx'
+import { confirmSignOutView, signedOutView, signingOutView } from './views/session.tsx'
 
 const REQUEST_LIFETIME = HOUR
 
@@ -70,11 +70,28 @@ async function signOut(
   session: Session | undefined,
   returnTo: string | undefined,
 ): Promise<FastifyReply> {
-  if (session) {
-    await services.sessions.end(session, reply.request.trace.origin)
-    services.cookies.clear(reply, 'session')
+  const logoutUris = session ? await endSession(reply, services, session) : []
+  if (logoutUris.length > 0) {
+    if (returnTo) reply.header('refresh', `0; url=${returnTo}`)
+    return services.pages.send(reply, signingOutView(logoutUris, returnTo))
   }
   return returnTo ? redirect(reply, returnTo) : services.pages.send(reply, signedOutView())
+}
+
+/** Returns the front-channel logout URIs of the session's apps. */
+async function endSession(reply: FastifyReply, services: PageServices, session: Session) {
+  const { sessions, cookies, clients, servers } = services
+  const apps = await sessions.end(session, reply.request.trace.origin)
+  cookies.clear(reply, 'session')
+
+  const uris: string[] = []
+  for (const { clientId, serverId } of apps) {
+    const client = await clients.find(clientId)
+    const server = await servers.find(serverId)
+    if (!server || client?.status !== 'active' || !client.frontchannelLogoutUri) continue
+    uris.push(appendQuery(client.frontchannelLogoutUri, { iss: server.issuer, sid: session.id }))
+  }
+  return uris
 }
 
 function seal({ vault, clock }: PageServices, request: SignOutRequest): string {

@@ -58,7 +58,7 @@ export class AccessControl {
   async admit(request: AccessRequest): Promise<Admission> {
     const { server, client, user } = request
     requireGrantType(client, request.grantType)
-    if (server.isOrg && !user) throw orgServerNeedsUser()
+    if (server.isOrg && !user && client.authMethod !== 'private_key_jwt') throw orgServerNeedsKey()
     const scopes = await resolveScopes(this.#deps.servers, request, user !== undefined)
     if (user) await this.#requireAssigned(client, user)
 
@@ -126,8 +126,12 @@ export function inactiveClient(client: Client): Refusal {
   })
 }
 
-function orgServerNeedsUser(): Refusal {
-  return new Refusal('invalid_client', 'The org server issues no tokens by client credentials.', {
-    fix: 'Use a custom server, such as the one at /oauth2/default.',
-  })
+function orgServerNeedsKey(): Refusal {
+  return new Refusal(
+    'invalid_client',
+    'Client credentials at the org server need private_key_jwt.',
+    {
+      fix: 'For your own APIs, use a custom server, such as the one at /oauth2/default.',
+    },
+  )
 }

@@ -1,9 +1,11 @@
 import type { Change } from '../audit/audit-log.ts'
 import { clientParty, oauthEvent, serverParty } from '../audit/event.ts'
+import { Refusal } from '../http/refusal.ts'
 import type { Client } from '../registry/clients.ts'
 import type { Scope } from '../registry/scopes.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
 import type { Queries } from '../store/tables.ts'
+import { list } from '../text/quote.ts'
 
 export interface ConsentParties {
   server: AuthorizationServer
@@ -38,6 +40,12 @@ export async function reviewConsent(
     toAsk: client.consent === 'required' ? open : [],
     scopes: requested.filter((name) => !declined.some((scope) => scope.name === name)),
   }
+}
+
+export function consentRequired(scopes: string[], whyNotAsked: string): Refusal {
+  return new Refusal('consent_required', `The scopes ${list(scopes)} need the user's consent.`, {
+    cause: `${whyNotAsked}, and the user has yet to consent to ${list(scopes)}.`,
+  })
 }
 
 export async function saveConsent(

@@ -1,6 +1,7 @@
 import { Refusal } from '../http/refusal.ts'
 import type { Client } from '../registry/clients.ts'
-import { isBuiltInScope, isClaimScope } from '../registry/scopes.ts'
+import { sharesDevices } from '../registry/grant-types.ts'
+import { API_SCOPES, isBuiltInScope, isClaimScope } from '../registry/scopes.ts'
 import type { AuthorizationServer, Servers } from '../registry/servers.ts'
 import { list, quote } from '../text/quote.ts'
 import { didYouMean } from '../text/spelling.ts'
@@ -23,12 +24,14 @@ export async function resolveScopes(
 
   const unknown = asked.find((name) => !server.scopes.has(name))
   if (unknown !== undefined) throw unknownScope(unknown, server, await servers.all())
+  if (server.isOrg) requireGrantedApiScopes(asked, client, forUser)
   if (forUser) requireOpenidBesideClaims(asked)
   else refuseUserScopes(asked, server)
 
   // OIDC Core §11: offline_access is ignored where no refresh token can be issued.
   const canRefresh = client.grantTypes.includes('refresh_token')
   const scopes = canRefresh ? asked : asked.filter((name) => name !== 'offline_access')
+  if (scopes.includes('device_sso')) requireNativeSso(asked, client, canRefresh)
   if (scopes.length > 0) return scopes
   throw new Refusal('invalid_scope', "The request needs a 'scope' that the server can grant.", {
     cause: `No usable scope was requested, and the server ${server.id} has no default that applies.`,
@@ -50,6 +53,27 @@ function requireOpenidBesideClaims(scopes: string[]): void {
   throw new Refusal('invalid_scope', `The scopes ${list(claimScopes)} need the 'openid' scope.`, {
     fix: 'Add openid to the scope parameter.',
   })
+}
+
+/** At the org server, a user's token has none of them, and a client's has nothing else. */
+function requireGrantedApiScopes(scopes: string[], client: Client, forUser: boolean): void {
+  const refused = forUser
+    ? scopes.filter((name) => API_SCOPES.includes(name))
+    : scopes.filter((name) => !client.apiScopes.includes(name))
+  if (refused.length === 0) return
+  throw new Refusal('invalid_scope', `The client may not have the scopes ${list(refused)}.`, {
+    fix: "Grantor's API scopes are given by client credentials, to a client that lists them in `apiScopes`.",
+  })
+}
+
+function requireNativeSso(scopes: string[], client: Client, canRefresh: boolean): void {
+  if (!sharesDevices(client) || !canRefresh) {
+    throw new Refusal('invalid_scope', "The client may not have the scope 'device_sso'.", {
+      fix: 'Use a native client with the grant types refresh_token and token exchange.',
+    })
+  }
+  if (scopes.includes('openid') && scopes.includes('offline_access')) return
+  throw new Refusal('invalid_scope', "The scope 'device_sso' needs 'openid' and 'offline_access'.")
 }
 
 function refuseUserScopes(scopes: string[], server: AuthorizationServer): void {

@@ -1,6 +1,9 @@
 import type { AuditLog, Author, Change } from '../audit/audit-log.ts'
 import type { Clients } from '../registry/clients.ts'
 import type { Hooks } from '../registry/hooks.ts'
+import type { IdentityProviders } from '../registry/identity-providers.ts'
+import type { TrustedIssuers } from '../registry/trusted-issuers.ts'
+import type { TrustedOrigins } from '../registry/trusted-origins.ts'
 import type { IdSource } from '../secrets/ids.ts'
 import type { Random } from '../secrets/random.ts'
 import type { Database } from '../store/database.ts'
@@ -13,6 +16,9 @@ export class ProvisioningError extends Error {}
 interface Tools {
   clients: Clients
   hooks: Hooks
+  trustedOrigins: TrustedOrigins
+  trustedIssuers: TrustedIssuers
+  identityProviders: IdentityProviders
   newId: IdSource
   random: Random
 }
@@ -37,11 +43,12 @@ export class Provisioning {
   }
 
   async edit(author: Author, manager: ManagedBy, work: (edit: Edit) => Promise<void>) {
-    const { database, audit, revision, clients, hooks, newId, random } = this.#deps
+    const { database, audit, revision } = this.#deps
+    const tools: Tools = this.#deps
     await audit.commit(author, async (change) => {
       await database.lock(change.tx, 'configuration')
       await revision.raise(change.tx)
-      await work({ ...change, manager, clients, hooks, newId, random })
+      await work({ ...tools, ...change, manager })
     })
     await revision.poll()
   }

@@ -29,8 +29,14 @@ const KINDS: PartKind[] = [
       updated: 'oauth2.as.updated',
       deleted: 'oauth2.as.deleted',
     },
-    partsOf: ({ name, audience, profile, signingAlgorithm }, id) => [
-      part('AuthorizationServer', id, { name, audience, profile, signingAlgorithm }),
+    partsOf: ({ name, audience, profile, signingAlgorithm, trustedServers }, id) => [
+      part('AuthorizationServer', id, {
+        name,
+        audience,
+        profile,
+        signingAlgorithm,
+        trustedServers,
+      }),
     ],
   },
   {

@@ -11,20 +11,30 @@ import {
   type ServerSettings,
 } from '../registry/servers.ts'
 import { idFromNames } from '../secrets/ids.ts'
-import { revokeGrants } from '../tokens/grants.ts'
+import { revokeGrants } from '../tokens/grant-revocation.ts'
 import type { PolicyDefinition, RuleDefinition } from './definitions/policy.ts'
 import type { ServerDefinition } from './definitions/server.ts'
+import { requireHook } from './documents.ts'
 import { requireGroups } from './groups.ts'
-import { requireHook } from './hooks.ts'
 import type { Edit } from './provisioning.ts'
 import { recordServerChanges } from './server-events.ts'
 import { requireUsers } from './users.ts'
 
 export async function saveServer(edit: Edit, definition: ServerDefinition): Promise<void> {
-  const { id, name, audience, profile, signingAlgorithm, scopes, claims } = definition
+  const { id, name, audience, profile, signingAlgorithm, scopes, claims, trustedServers } =
+    definition
   const policies: Policy[] = []
   for (const policy of definition.policies) policies.push(await toPolicy(edit, definition, policy))
-  const settings = { name, audience, profile, signingAlgorithm, scopes, claims, policies }
+  const settings = {
+    name,
+    audience,
+    profile,
+    signingAlgorithm,
+    scopes,
+    claims,
+    policies,
+    trustedServers,
+  }
 
   const known = await readServer(edit.tx, id)
   if (known && changedKeys(known, settings).length === 0) return

@@ -14,7 +14,7 @@ import { forgetConsents } from '../policy/consents.ts'
 import { endSessionsOf } from '../signin/sessions.ts'
 import type { Queries } from '../store/tables.ts'
 import { quote } from '../text/quote.ts'
-import { revokeGrants } from '../tokens/grants.ts'
+import { revokeGrants } from '../tokens/grant-revocation.ts'
 import type { UserDefinition } from './definitions/user.ts'
 import { requireGroups } from './groups.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
@@ -118,7 +118,8 @@ function statusEvent(from: UserStatus, to: UserStatus): EventType {
   return from === 'SUSPENDED' ? 'user.lifecycle.unsuspend' : 'user.lifecycle.activate'
 }
 
-async function endAccess(edit: Edit, user: UserRecord, because: string): Promise<void> {
+/** Ends all of the user's sessions and tokens, and tells their apps. */
+export async function endAccess(edit: Edit, user: UserRecord, because: string): Promise<void> {
   await endSessionsOf(edit, user)
   await revokeGrants(edit, { user_id: user.id }, because)
 }

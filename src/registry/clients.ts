@@ -1,3 +1,4 @@
+import type { ENCRYPTION_ALGORITHMS } from '../keys/foreign-key.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { JsonObject } from '../store/json.ts'
 import type { Revision } from '../store/revision.ts'
@@ -8,8 +9,17 @@ const CACHED_CLIENTS = 10_000
 
 export const CLIENT_ID = /^[\w$.+!*'(),@~-]{1,100}$/
 
-export const AUTH_METHODS = ['client_secret_basic', 'client_secret_post', 'none'] as const
+export const AUTH_METHODS = [
+  'client_secret_basic',
+  'client_secret_post',
+  'client_secret_jwt',
+  'private_key_jwt',
+  'none',
+] as const
 export type AuthMethod = (typeof AUTH_METHODS)[number]
+
+export const RESPONSE_PARTS = ['code', 'id_token', 'token'] as const
+export type ResponsePart = (typeof RESPONSE_PARTS)[number]
 
 export interface ClientSettings {
   name: string
@@ -17,11 +27,26 @@ export interface ClientSettings {
   status: 'active' | 'inactive'
   /** Left out: the secret is accepted by Basic and in the form. */
   authMethod?: AuthMethod
+  jwks?: { keys: JsonObject[] }
+  jwksUri?: string
+  /** Its assertions must be addressed to the issuer, and not to an endpoint. */
+  issuerAudienceOnly: boolean
   grantTypes: string[]
+  responseTypes: ResponsePart[]
+  /** The scopes of Grantor's own API that it may get from the org server. */
+  apiScopes: string[]
+  wildcardRedirects: boolean
   redirectUris: string[]
   postLogoutRedirectUris: string[]
+  backchannelLogoutUri?: string
+  frontchannelLogoutUri?: string
   consent: 'trusted' | 'required'
   requirePkce: boolean
+  requirePushedRequests: boolean
+  requireSignedRequests: boolean
+  /** Its tokens are bound to a key of its own (RFC 9449). */
+  dpop: boolean
+  idTokenEncryption?: (typeof ENCRYPTION_ALGORITHMS)[number]
   refreshToken: { rotate: boolean; gracePeriod: number }
   /** Free data, which expressions read as `app.profile`. */
   profile: JsonObject
@@ -38,6 +63,10 @@ export interface Client extends ClientSettings {
 
 export function isPublic(client: Pick<Client, 'authMethod'>): boolean {
   return client.authMethod === 'none'
+}
+
+export function hearsOfLogout(client: ClientSettings): boolean {
+  return client.backchannelLogoutUri !== undefined || client.frontchannelLogoutUri !== undefined
 }
 
 interface Dependencies {

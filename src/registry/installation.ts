@@ -17,6 +17,8 @@ export interface Settings {
   organization: Organization
   sessions: { lifetime: number; idleTimeout: number }
   audit: AuditSettings
+  /** The hosts and ranges that a client's URL may reach though they are not public. */
+  outbound: { allow: string[] }
   /** The data is the demo of `grantor dev`, whose passwords are public. */
   demo: boolean
 }
@@ -25,6 +27,7 @@ export const DEFAULT_SETTINGS: Settings = {
   organization: { name: 'Grantor', color: '#2f5bd7' },
   sessions: { lifetime: DAY, idleTimeout: 2 * HOUR },
   audit: { retention: 90 * DAY, maxAnonymousEvents: 50_000 },
+  outbound: { allow: [] },
   demo: false,
 }
 

@@ -1,6 +1,7 @@
 import type { ManagedBy, Queries } from '../store/tables.ts'
+import type { DocumentTable } from './documents.ts'
 
-export type OwnedTable = 'clients' | 'authorization_servers' | 'hooks'
+export type OwnedTable = 'clients' | 'authorization_servers' | DocumentTable
 
 export async function idsManagedBy(
   queries: Queries,

@@ -18,6 +18,12 @@ export interface Profile {
   rotatesPublicRefreshTokens: boolean
   /** RFC 6750 §3.1 wants no error code when a request has no token at all. */
   namesMissingBearerToken: boolean
+  /** RFC 9700 §2.4 forbids it. */
+  servesPasswordGrant: boolean
+  /** Okta ignores the proof of a client that is not set to DPoP, and its Node SDK counts on that. */
+  heedsEveryDpopProof: boolean
+  /** RFC 9449 §5 binds only a public client's refresh tokens to its DPoP key. */
+  bindsEveryRefreshToken: boolean
   errors: {
     unknownClient: ErrorChoice
     twoAuthMethods: ErrorChoice
@@ -30,6 +36,10 @@ export interface Profile {
     needsUser: ErrorChoice
     /** A PKCE challenge without a verifier, or the reverse. */
     halfPkce: ErrorChoice
+    /** A code or refresh token is bound to another DPoP key. */
+    otherKey: ErrorChoice
+    /** A token exchange presents a token of a server that is not trusted. */
+    untrustedServer: ErrorChoice
   }
 }
 
@@ -41,6 +51,9 @@ export const PROFILES = {
     requiresPkceOfBrowsers: true,
     rotatesPublicRefreshTokens: false,
     namesMissingBearerToken: true,
+    servesPasswordGrant: true,
+    heedsEveryDpopProof: false,
+    bindsEveryRefreshToken: true,
     errors: {
       unknownClient: { code: 'invalid_client', status: 400 },
       twoAuthMethods: { code: 'invalid_request', status: 401 },
@@ -49,6 +62,8 @@ export const PROFILES = {
       otherServer: { code: 'invalid_request', status: 400 },
       needsUser: { code: 'consent_required', status: 400 },
       halfPkce: { code: 'invalid_request', status: 400 },
+      otherKey: { code: 'invalid_dpop_proof', status: 400 },
+      untrustedServer: { code: 'access_denied', status: 403 },
     },
   },
   standard: {
@@ -58,6 +73,9 @@ export const PROFILES = {
     requiresPkceOfBrowsers: false,
     rotatesPublicRefreshTokens: true,
     namesMissingBearerToken: false,
+    servesPasswordGrant: false,
+    heedsEveryDpopProof: true,
+    bindsEveryRefreshToken: false,
     errors: {
       unknownClient: { code: 'invalid_client', status: 401 },
       twoAuthMethods: { code: 'invalid_request', status: 400 },
@@ -66,6 +84,8 @@ export const PROFILES = {
       otherServer: { code: 'invalid_grant', status: 400 },
       needsUser: { code: 'invalid_scope', status: 400 },
       halfPkce: { code: 'invalid_grant', status: 400 },
+      otherKey: { code: 'invalid_grant', status: 400 },
+      untrustedServer: { code: 'invalid_request', status: 400 },
     },
   },
 } satisfies Record<string, Profile>

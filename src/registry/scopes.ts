@@ -22,13 +22,27 @@ const CLAIM_SCOPES = [
   builtIn('phone', 'See your phone number'),
 ]
 
-export const BUILT_IN_SCOPES = [
+const OPENID_SCOPES = [
   builtIn('openid', 'Know who you are'),
   ...CLAIM_SCOPES,
   builtIn('offline_access', 'Keep this access while you are away'),
 ]
 
-export const ORG_SCOPES = [...BUILT_IN_SCOPES, builtIn('groups', 'See your groups')]
+export const BUILT_IN_SCOPES = [
+  ...OPENID_SCOPES,
+  builtIn('device_sso', 'Sign you in to related apps on this device'),
+]
+
+export const UNIVERSAL_LOGOUT_SCOPE = 'okta.universalLogout.manage'
+
+/** The scopes of Grantor's own API, which the org server gives to the clients that list them. */
+export const API_SCOPES = [UNIVERSAL_LOGOUT_SCOPE]
+
+export const ORG_SCOPES = [
+  ...OPENID_SCOPES,
+  builtIn('groups', 'See your groups'),
+  ...API_SCOPES.map((name) => ({ ...builtIn(name, name), publish: false })),
+]
 
 export function isBuiltInScope(name: string): boolean {
   return BUILT_IN_SCOPES.some((scope) => scope.name === name)

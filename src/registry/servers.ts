@@ -20,6 +20,8 @@ export interface ServerSettings {
   scopes: Scope[]
   claims: Claim[]
   policies: Policy[]
+  /** The servers whose tokens may be exchanged here. */
+  trustedServers: string[]
 }
 
 export interface AuthorizationServer extends Omit<ServerSettings, 'profile' | 'scopes'> {
@@ -46,6 +48,11 @@ export class Servers {
 
   async findCustom(id: string): Promise<AuthorizationServer | undefined> {
     return (await this.#custom()).get(id)
+  }
+
+  /** The org server too, by its id `org`. */
+  async find(id: string): Promise<AuthorizationServer | undefined> {
+    return id === ORG_SERVER_ID ? this.org : this.findCustom(id)
   }
 
   /** The org server, then the custom ones. */
@@ -122,6 +129,7 @@ function orgServer(url: string): AuthorizationServer {
     signingAlgorithm: 'RS256',
     scopes: byName(ORG_SCOPES),
     claims: [],
+    trustedServers: [],
     policies: [{ id: idFromNames('policy', ORG_SERVER_ID), name: 'Org policy', rules: [rule] }],
   }
 }

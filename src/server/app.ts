@@ -1,4 +1,5 @@
 import { type FastifyInstance, type FastifyReply, fastify } from 'fastify'
+import { authnRoutes } from '../authn/routes.ts'
 import { allowOrigin } from '../http/cors.ts'
 import { noteRefusal, notFound, sendJsonRefusal } from '../http/errors.ts'
 import { SECURITY_HEADERS } from '../http/headers.ts'
@@ -6,6 +7,7 @@ import { MAX_BODY_BYTES, readBodiesAsText } from '../http/parameters.ts'
 import type { Refusal } from '../http/refusal.ts'
 import { mountRoute, type Route } from '../http/routes.ts'
 import { logRequest, pathOf, startTrace, traceRequests } from '../http/trace.ts'
+import { globalRevocationRoute } from '../management/global-revocation.ts'
 import { oauthRoutes } from '../oauth/routes.ts'
 import { pageRoutes } from '../pages/routes.ts'
 import { randomId } from '../secrets/ids.ts'
@@ -49,7 +51,13 @@ export async function buildApp(
     done()
   })
 
-  let routes = [...oauthRoutes(services), ...pageRoutes(services), ...healthRoutes(services)]
+  let routes = [
+    ...oauthRoutes(services),
+    ...pageRoutes(services),
+    ...authnRoutes(services),
+    globalRevocationRoute(services),
+    ...healthRoutes(services),
+  ]
   for (const extend of extensions) routes = extend(routes, services, app)
   for (const route of routes) mountRoute(app, route, logger)
 

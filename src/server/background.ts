@@ -7,9 +7,10 @@ import type { Services } from './services.ts'
 
 const REVISION_PAUSE = 400
 const AUDIT_PAUSE = 250
+const LOGOUT_PAUSE = 250
 
 export function startBackgroundWork(services: Services): Repeating {
-  const { revision, audit, logger } = services
+  const { revision, audit, backChannel, logger } = services
 
   // A database that is away fails every run, so only the first failure in a row is logged.
   const job = (pause: number, failure: string, work: () => Promise<void>) => {
@@ -27,6 +28,7 @@ export function startBackgroundWork(services: Services): Repeating {
   const jobs = [
     job(REVISION_PAUSE, 'Could not look for changes of configuration', () => revision.poll()),
     job(AUDIT_PAUSE, 'Could not write audit events', () => audit.flush()),
+    job(LOGOUT_PAUSE, 'Could not tell apps of a sign-out', () => backChannel.deliverDue()),
     job(MINUTE, 'Could not remove expired records', () => sweep(services)),
   ]
   const warming = prepareFirstKey(services).catch((error) => {

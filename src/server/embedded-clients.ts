@@ -27,8 +27,9 @@ export async function createClient(
     throw new TypeError('createClient takes a client without `id` and `secret`. It makes those.')
   }
   const { provisioning, random } = services
-  const runsOnDevice = client.type === 'spa' || client.type === 'native'
-  const needsSecret = client.authMethod ? client.authMethod !== 'none' : !runsOnDevice
+  const { type, authMethod, jwks, jwksUri } = client
+  const doesWithout = type === 'spa' || type === 'native' || Boolean(jwks ?? jwksUri)
+  const needsSecret = authMethod ? authMethod.startsWith('client_secret') : !doesWithout
   // Okta's secrets have 64 characters.
   const secret = needsSecret ? random.bytes(48).toString('base64url') : undefined
   const id = randomId('client', random)

@@ -1,35 +1,49 @@
 import { AuditLog } from '../audit/audit-log.ts'
+import { ForeignKeys } from '../keys/foreign-keys.ts'
 import { KeyRing } from '../keys/key-ring.ts'
 import type { Logger } from '../logging/logger.ts'
 import { messageOf, OperatorError } from '../logging/operator-error.ts'
+import type { Network } from '../outbound/guarded-connector.ts'
 import { Outbound } from '../outbound/outbound.ts'
+import { LOCAL_RANGES } from '../outbound/reach.ts'
 import { Cookies } from '../pages/cookies.ts'
 import { Pages } from '../pages/pages.tsx'
 import { AccessControl } from '../policy/access.ts'
 import { Provisioning } from '../provisioning/provisioning.ts'
 import { Clients } from '../registry/clients.ts'
-import { Hooks } from '../registry/hooks.ts'
+import { Documents } from '../registry/documents.ts'
+import type { Hook } from '../registry/hooks.ts'
+import type { IdentityProvider } from '../registry/identity-providers.ts'
 import { Installation } from '../registry/installation.ts'
 import { Servers } from '../registry/servers.ts'
+import type { TrustedIssuer } from '../registry/trusted-issuers.ts'
+import type { TrustedOrigin } from '../registry/trusted-origins.ts'
 import { type IdSource, idFromNames, randomId } from '../secrets/ids.ts'
 import { type Random, systemRandom } from '../secrets/random.ts'
 import { Vault } from '../secrets/vault.ts'
 import { Attempts } from '../signin/attempts.ts'
 import { PasswordAuthenticator } from '../signin/authenticators/password.ts'
 import { AuthorizationFlow } from '../signin/authorization-flow.ts'
+import type { Arrival } from '../signin/authorization-request.ts'
 import { GuessLimits } from '../signin/guess-limits.ts'
+import { BackChannel } from '../signin/logout/back-channel.ts'
+import { SessionTokens } from '../signin/session-tokens.ts'
 import { Sessions } from '../signin/sessions.ts'
 import { Database, type DatabaseLocation, describeLocation } from '../store/database.ts'
 import { migrate, requireCurrentSchema } from '../store/migrate.ts'
 import { Revision } from '../store/revision.ts'
-import { type Clock, systemClock } from '../time/clock.ts'
+import { Tickets } from '../store/tickets.ts'
+import { type Clock, MINUTE, systemClock } from '../time/clock.ts'
 import { AuthorizationCodes } from '../tokens/authorization-codes.ts'
+import { DeviceCodes } from '../tokens/device-codes.ts'
+import { DpopProofs } from '../tokens/dpop.ts'
 import { Drafter } from '../tokens/drafts.ts'
 import { TokenHook } from '../tokens/hook/token-hook.ts'
 import { TokenInspector } from '../tokens/inspector.ts'
 import { TokenIssuer } from '../tokens/issuer.ts'
 import { RefreshTokens } from '../tokens/refresh-tokens.ts'
 import { TokenRevoker } from '../tokens/revoker.ts'
+import { TokenSigner } from '../tokens/signer.ts'
 
 export interface ServiceOptions {
   /** The public URL, without a trailing slash. Every issuer and link is built from it. */
@@ -40,6 +54,9 @@ export interface ServiceOptions {
   development?: boolean
   /** Leaves the schema alone, for commands that only look. */
   readOnly?: boolean
+  /** The `SSWS` token that management calls may use. */
+  apiToken?: string
+  network?: Network
   clock?: Clock
   random?: Random
 }
@@ -51,7 +68,7 @@ export async function openServices(options: ServiceOptions) {
   const database = await Database.open(options.location, options.logger)
   try {
     await (options.readOnly ? requireCurrentSchema(database) : migrate(database))
-    const records = await buildRecords(buildBase(options, database))
+    const records = await buildRecords(buildBase(options, database), options.network)
     const rules = buildRules(records)
     return { ...rules, cookies: new Cookies(rules), pages: new Pages(rules) }
   } catch (error) {
@@ -81,6 +98,7 @@ function buildBase(options: ServiceOptions, database: Database) {
     url,
     logger,
     development,
+    apiToken: options.apiToken,
     clock,
     random,
     newId,
@@ -88,20 +106,29 @@ function buildBase(options: ServiceOptions, database: Database) {
     queries: database.queries,
     revision: new Revision(database.queries),
     vault: new Vault(options.secret, random),
-    outbound: new Outbound(),
   }
 }
 
-async function buildRecords(base: ReturnType<typeof buildBase>) {
+async function buildRecords(base: ReturnType<typeof buildBase>, network?: Network) {
   const installation = await Installation.open(base, base.newId('organization', 'Grantor'))
   await base.revision.poll()
+  const exceptions = async () => {
+    const { allow } = (await installation.settings()).outbound
+    return base.development ? [...allow, ...LOCAL_RANGES] : allow
+  }
+  const outbound = new Outbound({ exceptions, network })
   return {
     ...base,
     installation,
     audit: new AuditLog(base),
     servers: new Servers(base),
     clients: new Clients(base),
-    hooks: new Hooks(base),
+    hooks: new Documents<Hook>(base, 'hooks'),
+    trustedOrigins: new Documents<TrustedOrigin>(base, 'trusted_origins'),
+    trustedIssuers: new Documents<TrustedIssuer>(base, 'trusted_issuers'),
+    identityProviders: new Documents<IdentityProvider>(base, 'identity_providers'),
+    outbound,
+    foreignKeys: new ForeignKeys({ ...base, outbound }),
     keys: new KeyRing(base),
   }
 }
@@ -109,7 +136,8 @@ async function buildRecords(base: ReturnType<typeof buildBase>) {
 function buildRules(records: Awaited<ReturnType<typeof buildRecords>>) {
   const access = new AccessControl(records)
   const sessions = new Sessions(records)
-  const codes = new AuthorizationCodes(records)
+  const guessLimits = new GuessLimits(records)
+  const signer = new TokenSigner(records)
   const refreshTokens = new RefreshTokens(records)
   const drafter = new Drafter(records)
   const tokenHook = new TokenHook({ ...records, sessions })
@@ -118,15 +146,21 @@ function buildRules(records: Awaited<ReturnType<typeof buildRecords>>) {
     ...records,
     access,
     sessions,
-    codes,
+    guessLimits,
+    codes: new AuthorizationCodes(records),
+    deviceCodes: new DeviceCodes(records),
+    dpop: new DpopProofs(records),
+    pushedRequests: new Tickets<Arrival>(records, 'pushed-request', 5 * MINUTE),
+    sessionTokens: new SessionTokens({ ...records, sessions }),
+    backChannel: new BackChannel({ ...records, signer }),
     refreshTokens,
     drafter,
     inspector,
-    issuer: new TokenIssuer({ ...records, access, drafter, tokenHook }),
+    issuer: new TokenIssuer({ ...records, access, drafter, tokenHook, signer }),
     revoker: new TokenRevoker({ ...records, inspector, refreshTokens }),
     attempts: new Attempts(records),
-    passwords: new PasswordAuthenticator({ ...records, guessLimits: new GuessLimits(records) }),
-    flow: new AuthorizationFlow({ ...records, access, codes }),
+    passwords: new PasswordAuthenticator({ ...records, guessLimits }),
+    flow: new AuthorizationFlow({ ...records, access }),
     provisioning: new Provisioning(records),
   }
 }

@@ -1,43 +1,51 @@
 import type { AuditLog, Change } from '../audit/audit-log.ts'
-import { clientParty, oauthEvent, serverParty, userParty } from '../audit/event.ts'
+import { userParty } from '../audit/event.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Origin } from '../http/trace.ts'
 import type { AccessControl } from '../policy/access.ts'
-import { reviewConsent, saveConsent } from '../policy/consents.ts'
+import { consentRequired, reviewConsent, saveConsent } from '../policy/consents.ts'
 import type { Client } from '../registry/clients.ts'
 import type { Scope } from '../registry/scopes.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
+import { randomId } from '../secrets/ids.ts'
+import type { Random } from '../secrets/random.ts'
 import type { Queries } from '../store/tables.ts'
-import { list } from '../text/quote.ts'
-import type { Clock } from '../time/clock.ts'
-import type { AuthorizationCodes } from '../tokens/authorization-codes.ts'
-import { revokeGrantsWithScopes } from '../tokens/grants.ts'
-import type { AuthorizationRequest } from './authorization-request.ts'
-import { type ConsentAnswer, questionFor, readAnswer } from './consent-question.ts'
-import type { Session } from './sessions.ts'
+import { type Clock, HOUR } from '../time/clock.ts'
+import { revokeGrantsWithScopes } from '../tokens/grant-revocation.ts'
+import { type Grant, insertGrant } from '../tokens/grants.ts'
+import type { WaitingRequest } from './authorization-request.ts'
+import { type ConsentAnswer, isAnswerOf, questionFor, readAnswer } from './consent-question.ts'
+import { noteAppSession } from './logout/app-sessions.ts'
+import { holdSession, type Session } from './sessions.ts'
+
+/** A code that comes late is then known as expired, not as unknown. */
+const KEPT_UNSPENT = HOUR
 
 /** A request, and how far its user has come. */
 export interface Progress {
   server: AuthorizationServer
   client: Client
-  request: AuthorizationRequest
+  request: WaitingRequest
   session?: Session
   /** Who signed in for this very request, if anybody did. */
   signedInUserId?: string
   consent?: ConsentAnswer
 }
 
-export type Step =
+/** Hands the new grant to the client, in the transaction that makes it. */
+type Conclusion<Result> = (change: Change, grant: Grant) => Promise<Result>
+
+export type Step<Result> =
   | { next: 'sign-in' }
   | { next: 'consent'; session: Session; scopes: Scope[]; question: string }
-  | { next: 'callback'; code: string }
+  | { next: 'done'; result: Result }
 
 interface Dependencies {
   queries: Queries
   access: AccessControl
-  codes: AuthorizationCodes
   audit: AuditLog
   clock: Clock
+  random: Random
 }
 
 /** Decides what an authorization request needs next: a sign-in, a consent, or nothing more. */
@@ -49,7 +57,11 @@ export class AuthorizationFlow {
   }
 
   /** Every check runs again at each step, so no page can be skipped and no change is missed. */
-  async advance(progress: Progress, origin: Origin): Promise<Step> {
+  async advance<Result>(
+    progress: Progress,
+    origin: Origin,
+    conclude: Conclusion<Result>,
+  ): Promise<Step<Result>> {
     const { server, client, request, session, consent } = progress
     const isSilent = request.prompt.includes('none')
     if (!session || this.#needsNewSignIn(progress, session)) {
@@ -57,38 +69,50 @@ export class AuthorizationFlow {
       return { next: 'sign-in' }
     }
 
-    const { queries, access } = this.#deps
+    const { queries, access, audit } = this.#deps
     const parties = { server, client, user: session.user }
-    const grantType = 'authorization_code'
-    const admission = await access.admit({ ...parties, grantType, scopes: request.scopes })
+    const admitted = await this.#admit(progress, session)
     const askAgain = request.prompt.includes('consent')
-    const { toAsk, scopes } = await reviewConsent(queries, parties, admission.scopes, askAgain)
+    const { toAsk, scopes } = await reviewConsent(queries, parties, admitted, askAgain)
 
     // Another tab may have settled a scope since this page showed it. The later answer wins.
-    const answer = readAnswer(parties, admission.scopes, consent)
+    const answer = readAnswer(parties, admitted, consent)
     const answered = [...answer.granted, ...answer.declined]
     const asked = toAsk.map((scope) => scope.name)
-    if (asked.some((name) => !answered.includes(name))) {
-      const question = questionFor(session.user, toAsk)
-      if (!isSilent) return { next: 'consent', session, scopes: toAsk, question }
-      throw new Refusal('consent_required', `The scopes ${list(asked)} need the user's consent.`, {
-        cause: `prompt=none allows no page, and the user has yet to consent to ${list(asked)}.`,
-      })
+    const mustConfirm = request.prompt.includes('confirm')
+    const isUnconfirmed = mustConfirm && !isAnswerOf(session.user, consent)
+    if (isUnconfirmed || asked.some((name) => !answered.includes(name))) {
+      if (isSilent) throw consentRequired(asked, 'prompt=none allows no page')
+      const shown = mustConfirm ? allScopesShown(server, scopes, toAsk) : toAsk
+      return { next: 'consent', session, scopes: shown, question: questionFor(session.user, toAsk) }
     }
 
-    const granted = admission.scopes.filter((name) =>
+    const granted = admitted.filter((name) =>
       (answered.includes(name) ? answer.granted : scopes).includes(name),
     )
-    const author = { actor: userParty(session.user), origin }
-    const code = await this.#deps.audit.commit(author, async (change) => {
+    const done = await audit.commit({ actor: userParty(session.user), origin }, async (change) => {
       await access.confirm(change.tx, parties)
+      if (!(await holdSession(change.tx, session))) throw signedOutMeanwhile()
       await saveConsent(change, parties, answer)
       await revokeGrantsWithScopes(change, parties, answer.declined)
-      return granted.length > 0 ? this.#issueCode(change, progress, session, granted) : undefined
+      if (granted.length === 0) return undefined
+      return {
+        result: await conclude(change, await this.#grant(change, progress, session, granted)),
+      }
     })
     // Only after the commit, so that the withdrawal holds.
-    if (code === undefined) throw consentDenied('The user has declined every requested scope.')
-    return { next: 'callback', code }
+    if (!done) throw new ConsentDenied('The user has declined every requested scope.')
+    return { next: 'done', ...done }
+  }
+
+  /** The scopes that every grant type of the request is admitted with. */
+  async #admit({ server, client, request }: Progress, { user }: Session): Promise<string[]> {
+    let { scopes } = request
+    for (const grantType of request.grantTypes) {
+      const admission = await this.#deps.access.admit({ server, client, user, grantType, scopes })
+      scopes = admission.scopes
+    }
+    return scopes ?? []
   }
 
   #needsNewSignIn({ request, signedInUserId }: Progress, session: Session): boolean {
@@ -109,34 +133,44 @@ export class AuthorizationFlow {
     return isOtherUser || isTooOld || request.prompt.includes('login')
   }
 
-  async #issueCode(change: Change, progress: Progress, session: Session, scopes: string[]) {
+  async #grant(change: Change, progress: Progress, session: Session, scopes: string[]) {
     const { server, client, request } = progress
-    const { redirectUri, codeChallenge, nonce, state, responseMode } = request
-    const { code, grantId } = await this.#deps.codes.issue(
-      change,
-      {
-        serverId: server.id,
-        clientId: client.id,
-        userId: session.user.id,
-        sessionId: session.id,
-        grantType: 'authorization_code',
-        scopes,
-        amr: session.amr,
-        signedInAt: session.signedInAt,
-      },
-      { redirectUri, codeChallenge, nonce, state, responseMode },
-    )
-    change.record({
-      type: oauthEvent(server, 'authorize.code'),
-      targets: [clientParty(client), serverParty(server)],
-      facts: { scopes, grantId, sessionId: session.id },
-    })
-    return code
+    const { user, amr, signedInAt } = session
+    const grant: Grant = {
+      id: randomId('grant', this.#deps.random),
+      serverId: server.id,
+      clientId: client.id,
+      userId: user.id,
+      user,
+      // A device stays signed in when the browser that approved it signs out.
+      sessionId: 'device' in request ? null : session.id,
+      grantType: request.grantTypes[0],
+      scopes,
+      amr,
+      signedInAt,
+      refreshEndsAt: null,
+      revokedBecause: null,
+    }
+    await insertGrant(change, grant.id, grant, change.now + KEPT_UNSPENT)
+    await noteAppSession(change, client, grant)
+    return grant
   }
 }
 
-export function consentDenied(cause: string): Refusal {
-  return new Refusal('access_denied', 'The user denied the request.', { cause })
+/** Only a scope that the user is asked about can be unticked. */
+function allScopesShown(server: AuthorizationServer, names: string[], toAsk: Scope[]): Scope[] {
+  const scopes = names.flatMap((name) => server.scopes.get(name) ?? [])
+  return scopes.map((scope) => (toAsk.includes(scope) ? scope : { ...scope, optional: false }))
+}
+
+function signedOutMeanwhile(): Refusal {
+  return new Refusal('login_required', 'The user is no longer signed in.')
+}
+
+export class ConsentDenied extends Refusal {
+  constructor(cause: string) {
+    super('access_denied', 'The user denied the request.', { cause })
+  }
 }
 
 function loginRequired(session: Session | undefined): Refusal {

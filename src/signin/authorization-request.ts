@@ -1,3 +1,22 @@
+import type { ResponsePart } from '../registry/clients.ts'
+
+/** What a client asks of a user. It has passed every check that needs no user. */
+export interface UserRequest {
+  serverId: string
+  clientId: string
+  /** Left out when the client asked for the default scopes. */
+  scopes?: string[]
+  /** The policy must admit each. The first names the grant. */
+  grantTypes: [string, ...string[]]
+  /** `confirm`: the user is asked even when no scope needs their consent. */
+  prompt: ('none' | 'login' | 'consent' | 'confirm')[]
+  /** In milliseconds. */
+  maxAge?: number
+  loginHint?: string
+  /** The subject of `id_token_hint`: nobody else will do. */
+  expectedUserId?: string
+}
+
 /** Where and how the answer to an authorization request goes. The URI is a registered one. */
 export interface Callback {
   redirectUri: string
@@ -5,18 +24,25 @@ export interface Callback {
   state?: string
 }
 
-/** An authorization request that has passed every check that needs no user. */
-export interface AuthorizationRequest extends Callback {
-  serverId: string
-  clientId: string
-  /** Left out when the client asked for the default scopes. */
-  scopes?: string[]
+/** A request whose answer goes back through the browser. */
+export interface AuthorizationRequest extends UserRequest, Callback {
+  /** Empty for `response_type=none`. */
+  responseType: ResponsePart[]
   nonce?: string
   codeChallenge?: string
-  prompt: ('none' | 'login' | 'consent')[]
-  /** In milliseconds. */
-  maxAge?: number
-  loginHint?: string
-  /** The subject of `id_token_hint`: nobody else will do. */
-  expectedUserId?: string
+  /** The DPoP key that the code is bound to. */
+  keyThumbprint?: string
+}
+
+/** A request whose answer a device polls for. */
+export interface DeviceRequest extends UserRequest {
+  device: { hash: string; sealedUserCode: string }
+}
+
+export type WaitingRequest = AuthorizationRequest | DeviceRequest
+
+/** What reaches the authorization endpoint, directly or by way of a `request_uri`. */
+export interface Arrival {
+  request: AuthorizationRequest
+  sessionToken?: string
 }

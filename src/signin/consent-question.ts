@@ -12,14 +12,18 @@ export function questionFor(user: { id: string }, scopes: Scope[]): string {
   return [user.id, ...scopes.map(asShown)].join(' ')
 }
 
+export function isAnswerOf(user: { id: string }, answer: ConsentAnswer | undefined): boolean {
+  return answer?.question.split(' ')[0] === user.id
+}
+
 /** An answer counts only for the user and the scopes that its page showed, as it showed them. */
 export function readAnswer(
   { server, user }: ConsentParties,
   requested: string[],
   answer: ConsentAnswer | undefined,
 ): { granted: string[]; declined: string[] } {
-  const [userId, ...shown] = answer?.question.split(' ') ?? []
-  if (!answer || userId !== user.id) return { granted: [], declined: [] }
+  if (!answer || !isAnswerOf(user, answer)) return { granted: [], declined: [] }
+  const shown = answer.question.split(' ').slice(1)
 
   const answered = requested
     .flatMap((name) => server.scopes.get(name) ?? [])

@@ -25,9 +25,24 @@ const LIMITS = {
   pair: { of: 'this login from this address', free: 5, window: DAY, clearedBySuccess: true },
   account: { of: 'this login', free: 20, window: DAY, clearedBySuccess: true },
   source: { of: 'this address', free: 100, window: 15 * MINUTE, clearedBySuccess: false },
+  userCode: {
+    of: 'device codes from this address',
+    free: 10,
+    window: 15 * MINUTE,
+    clearedBySuccess: false,
+  },
 } satisfies Record<string, Limit>
 
-export interface Guess {
+type Guess = PasswordGuess | UserCodeGuess
+
+/** RFC 8628 §5.1 */
+interface UserCodeGuess {
+  of: 'userCode'
+  address: string
+}
+
+interface PasswordGuess {
+  of: 'password'
   /** As typed. Logins that don't exist are limited alike, so a wait tells nothing. */
   login: string
   address: string
@@ -35,7 +50,7 @@ export interface Guess {
   knownBrowser?: string
 }
 
-class TooManyGuesses extends Refusal {
+export class TooManyGuesses extends Refusal {
   constructor(limit: Limit, wait: number) {
     const seconds = Math.ceil(wait / SECOND)
     const [amount, unit] = seconds > 90 ? [Math.ceil(seconds / 60), 'minute'] : [seconds, 'second']
@@ -54,7 +69,7 @@ interface Dependencies {
   clock: Clock
 }
 
-/** Slows password guessing. The counts are in the database, so all nodes share them. */
+/** Slows the guessing of passwords and codes. The counts are in the database, so all nodes share them. */
 export class GuessLimits {
   readonly #deps: Dependencies
 
@@ -107,15 +122,16 @@ export class GuessLimits {
   }
 
   /** Always in this order, so that two transactions can't wait for each other. */
-  #countersOf({ login, address, knownBrowser }: Guess): { key: string; limit: Limit }[] {
+  #countersOf(guess: Guess): { key: string; limit: Limit }[] {
     // Keyed hashes, since people type passwords into the login field.
     const counter = (name: keyof typeof LIMITS, ...parts: string[]) => ({
       key: this.#deps.vault.digest('guess-counter', name, ...parts),
       limit: LIMITS[name],
     })
-    const account = nameKey(login)
-    if (knownBrowser) return [counter('browser', account, knownBrowser)]
-    const source = networkOf(address)
+    const source = networkOf(guess.address)
+    if (guess.of === 'userCode') return [counter('userCode', source)]
+    const account = nameKey(guess.login)
+    if (guess.knownBrowser) return [counter('browser', account, guess.knownBrowser)]
     return [
       counter('pair', account, source),
       counter('account', account),

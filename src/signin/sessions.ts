@@ -7,7 +7,9 @@ import { hashToken } from '../secrets/digest.ts'
 import { randomId } from '../secrets/ids.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
 import type { Queries } from '../store/tables.ts'
+import { withdrawTicketsOf } from '../store/tickets.ts'
 import { type Clock, MINUTE } from '../time/clock.ts'
+import { type AppSession, endAppSessions } from './logout/app-sessions.ts'
 
 export interface Session {
   id: string
@@ -17,9 +19,11 @@ export interface Session {
   signedInAt: number
 }
 
-interface SignIn {
+export interface SignIn {
   user: User
   amr: string[]
+  /** Left out: just now. */
+  signedInAt?: number
   /** The app that sent the user here. */
   client?: { id: string; name: string }
   replacedToken?: string
@@ -43,19 +47,18 @@ export class Sessions {
     this.#deps = deps
   }
 
-  /** Returns the cookie's value, which is always new: the browser's earlier session ends. */
+  /** Returns the cookie's value, which is always new: the browser's earlier one is dead. */
   async start(signIn: SignIn, origin: Origin): Promise<string> {
     const { audit, installation, random } = this.#deps
     const { user, amr, client, replacedToken } = signIn
     const { lifetime, idleTimeout } = (await installation.settings()).sessions
-    const id = randomId('session', random)
     const token = randomToken(random)
 
-    await audit.commit({ actor: userParty(user), origin }, async ({ tx, now, record }) => {
+    await audit.commit({ actor: userParty(user), origin }, async (change) => {
+      const { tx, now, record } = change
       await signIn.requireCurrent(tx)
-      if (replacedToken) {
-        await tx.deleteFrom('sessions').where('token_hash', '=', hashToken(replacedToken)).execute()
-      }
+      const keptId = replacedToken && (await replace(change, replacedToken, user))
+      const id = keptId || randomId('session', random)
       await tx
         .insertInto('sessions')
         .values({
@@ -63,7 +66,7 @@ export class Sessions {
           token_hash: hashToken(token),
           user_id: user.id,
           amr: JSON.stringify(amr),
-          signed_in_at: now,
+          signed_in_at: signIn.signedInAt ?? now,
           last_used_at: now,
           expires_at: now + Math.min(lifetime, idleTimeout),
         })
@@ -75,7 +78,7 @@ export class Sessions {
   }
 
   /** The live session of an active user. Finding it counts as use. */
-  async find(token: string | undefined): Promise<Session | undefined> {
+  async find(token: string | undefined, { renew = false } = {}): Promise<Session | undefined> {
     if (token === undefined) return undefined
     const { queries, installation, clock } = this.#deps
     const row = await queries
@@ -94,7 +97,7 @@ export class Sessions {
     if (user?.status !== 'ACTIVE') return undefined
 
     // Not on every request: a write costs a sync to disk.
-    if (now - row.last_used_at >= Math.min(MINUTE, idleTimeout / 10)) {
+    if (renew || now - row.last_used_at >= Math.min(MINUTE, idleTimeout / 10)) {
       await queries
         .updateTable('sessions')
         .set({ last_used_at: now, expires_at: endAfterUseAt(now) })
@@ -114,18 +117,47 @@ export class Sessions {
     return row?.expires_at
   }
 
-  async end({ id, user }: Session, origin: Origin): Promise<void> {
-    await this.#deps.audit.commit({ actor: userParty(user), origin }, async ({ tx, record }) => {
-      await tx.deleteFrom('sessions').where('id', '=', id).execute()
-      record({ type: 'user.session.end', facts: { sessionId: id } })
+  /** Returns the apps that had signed in through it, and want to hear. */
+  end({ id, user }: Session, origin: Origin): Promise<AppSession[]> {
+    return this.#deps.audit.commit({ actor: userParty(user), origin }, async (change) => {
+      await change.tx.deleteFrom('sessions').where('id', '=', id).execute()
+      change.record({ type: 'user.session.end', facts: { sessionId: id } })
+      return endAppSessions(change, user.id, [id])
     })
   }
 }
 
+/** The same user keeps the session's id, since their apps know the session by it. */
+async function replace(change: Change, token: string, user: User): Promise<string | undefined> {
+  const old = await change.tx
+    .deleteFrom('sessions')
+    .where('token_hash', '=', hashToken(token))
+    .returning(['id', 'user_id'])
+    .executeTakeFirst()
+  if (old?.user_id === user.id) return old.id
+  if (old) await endAppSessions(change, old.user_id, [old.id])
+  return undefined
+}
+
+/** Holds off a sign-out until `tx` ends. False if the session has ended. */
+export async function holdSession(tx: Queries, { id }: Session): Promise<boolean> {
+  // The update changes nothing. It locks the row.
+  const { numUpdatedRows } = await tx
+    .updateTable('sessions')
+    .set((row) => ({ last_used_at: row.ref('last_used_at') }))
+    .where('id', '=', id)
+    .executeTakeFirstOrThrow()
+  return numUpdatedRows === 1n
+}
+
 export async function endSessionsOf(change: Change, user: { id: string; login: string }) {
-  const { numDeletedRows } = await change.tx
+  await withdrawTicketsOf(change.tx, user.id)
+  const ended = await change.tx
     .deleteFrom('sessions')
     .where('user_id', '=', user.id)
-    .executeTakeFirstOrThrow()
-  if (numDeletedRows > 0) change.record({ type: 'user.session.clear', targets: [userParty(user)] })
+    .returning('id')
+    .execute()
+  const ids = ended.map(({ id }) => id)
+  await endAppSessions(change, user.id, ids, { andAllOthers: true })
+  if (ids.length > 0) change.record({ type: 'user.session.clear', targets: [userParty(user)] })
 }

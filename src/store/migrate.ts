@@ -4,10 +4,16 @@ import type { Database, Engine } from './database.ts'
 import { core } from './migrations/001-core.ts'
 import { auditAndHooks } from './migrations/002-audit-and-hooks.ts'
 import { revocationFeed } from './migrations/003-revocation-feed.ts'
+import { oauthExtensions } from './migrations/004-oauth-extensions.ts'
 import type { Queries } from './tables.ts'
 
 /** A migration's version is its place in this list. A released one is never edited. */
-const MIGRATIONS: ((engine: Engine) => string[])[] = [core, auditAndHooks, revocationFeed]
+const MIGRATIONS: ((engine: Engine) => string[])[] = [
+  core,
+  auditAndHooks,
+  revocationFeed,
+  oauthExtensions,
+]
 
 /** Brings the schema up to date in one transaction, so nodes that start together do it once. */
 export async function migrate(database: Database): Promise<void> {

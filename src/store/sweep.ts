@@ -9,7 +9,12 @@ export const SWEEP_BATCH = 500
 const EXPIRING = [
   ['sessions', 'id'],
   ['sign_in_attempts', 'handle_hash'],
+  ['app_sessions', 'id'],
+  ['tickets', 'hash'],
+  ['spent_ids', 'hash'],
   ['guess_counters', 'key'],
+  ['device_authorizations', 'hash'],
+  ['device_secrets', 'hash'],
   ['refresh_tokens', 'hash'],
   ['grants', 'id'],
   ['revoked_tokens', 'jti'],
@@ -21,7 +26,7 @@ export async function sweepExpired(queries: Queries, now: number): Promise<void>
     const table = sql.table(name)
     const key = sql.ref(keyName)
     // Revoking an expired refresh token must still end the access tokens that outlive it.
-    const cutoff = name === 'refresh_tokens' ? now - DAY : now
+    const cutoff = name === 'refresh_tokens' || name === 'device_secrets' ? now - DAY : now
     await deleteInBatches(async () => {
       // The outer test is repeated for a row that is prolonged while this statement waits for it.
       const result = await sql`

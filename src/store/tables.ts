@@ -12,6 +12,17 @@ interface Managed {
   updated_at: number
 }
 
+type Document = Managed & { id: string; sealed_settings: string }
+
+/** A user's sign-in to an app. `session_id` is null where no browser session stood behind it. */
+interface AppSession {
+  id: string
+  user_id: string
+  session_id: string | null
+  server_id: string
+  client_id: string
+}
+
 export interface Tables {
   schema_migrations: { version: number }
   installation: {
@@ -26,6 +37,8 @@ export interface Tables {
     id: string
     login: string
     login_key: string
+    /** The part before the `@`. */
+    short_login_key: string
     status: 'ACTIVE' | 'SUSPENDED' | 'DEPROVISIONED'
     profile: string
     email_verified: number
@@ -41,7 +54,10 @@ export interface Tables {
   /** `assignee_id` is a user's or a group's id. */
   assignments: { client_id: string; assignee_id: string }
   authorization_servers: Managed & { id: string; settings: string }
-  hooks: Managed & { id: string; sealed_settings: string }
+  hooks: Document
+  trusted_origins: Document
+  trusted_issuers: Document
+  identity_providers: Document
   signing_keys: {
     kid: string
     server_id: string
@@ -69,6 +85,10 @@ export interface Tables {
     signed_in_user_id: string | null
     expires_at: number
   }
+  app_sessions: AppSession & { expires_at: number }
+  logout_notices: AppSession & { attempts: number; created_at: number; due_at: number }
+  tickets: { hash: string; user_id: string | null; sealed_content: string; expires_at: number }
+  spent_ids: { hash: string; expires_at: number }
   guess_counters: { key: string; failures: number; locked_until: number; expires_at: number }
   consents: {
     user_id: string
@@ -91,6 +111,10 @@ export interface Tables {
     signed_in_at: number
     created_at: number
     refresh_ends_at: number | null
+    parent_id: string | null
+    provider_id: string | null
+    key_thumbprint: string | null
+    device_hash: string | null
     revoked_at: number | null
     revoked_because: string | null
     expires_at: number
@@ -107,6 +131,30 @@ export interface Tables {
     grant_id: string
     created_at: number
     rotated_at: number | null
+    expires_at: number
+  }
+  device_authorizations: {
+    hash: string
+    user_code_hash: string
+    server_id: string
+    client_id: string
+    scopes: string | null
+    status: 'pending' | 'approved' | 'denied' | 'spent'
+    grant_id: string | null
+    poll_interval: number
+    polled_at: number
+    /** When its codes stop working. The row stays longer, so that a late poll is told why. */
+    ends_at: number
+    expires_at: number
+  }
+  device_secrets: {
+    hash: string
+    server_id: string
+    client_id: string
+    user_id: string
+    sign_in: string
+    idle_timeout: number
+    ends_at: number | null
     expires_at: number
   }
   revoked_tokens: { jti: string; expires_at: number }

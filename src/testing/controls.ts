@@ -115,6 +115,6 @@ async function cookieFor(login: string, { services, origin }: Context): Promise<
     path: '/',
     httpOnly: true,
     secure: protocol === 'https:',
-    sameSite: 'Lax',
+    sameSite: protocol === 'https:' ? 'None' : 'Lax',
   }
 }

@@ -4,7 +4,16 @@ import type { Config } from '../config/config.ts'
 import { revokeClientTokens } from '../provisioning/clients.ts'
 import type { Services } from '../server/services.ts'
 
-const FORGOTTEN = ['sessions', 'sign_in_attempts', 'guess_counters', 'consents'] as const
+const FORGOTTEN = [
+  'sessions',
+  'sign_in_attempts',
+  'guess_counters',
+  'consents',
+  'tickets',
+  'device_authorizations',
+  'app_sessions',
+  'logout_notices',
+] as const
 
 /** Ends every token and session, and puts the configuration back. Keys and the audit log stay. */
 export async function resetData(services: Services, config: Config | undefined, author: Author) {

@@ -50,7 +50,7 @@ export interface SessionCookie {
   path: string
   httpOnly: boolean
   secure: boolean
-  sameSite: 'Lax'
+  sameSite: 'Lax' | 'None'
 }
 
 export interface Failure {

@@ -9,7 +9,8 @@ import { randomId } from '../secrets/ids.ts'
 import { clientNamed, serverNamed, userNamed } from '../server/lookups.ts'
 import type { Services } from '../server/services.ts'
 import { toSeconds } from '../time/clock.ts'
-import { type Caller, insertGrant, revokeGrants } from '../tokens/grants.ts'
+import { revokeGrants } from '../tokens/grant-revocation.ts'
+import { type Caller, insertGrant } from '../tokens/grants.ts'
 import type { IssuedTokens } from '../tokens/issuer.ts'
 import type { TokenRequest } from '../tokens/token-request.ts'
 import { FLAWS, forge } from './flaws.ts'
@@ -42,7 +43,12 @@ export async function tokenFor(
     ? await grantByUser(services, { ...caller, user, scopes }, author)
     : { ...caller, grantType: 'client_credentials', scopes }
   const redirectUri = caller.client.redirectUris[0] ?? ''
-  const authorization = user && { redirectUri, responseMode: 'query', nonce: order.nonce }
+  const authorization = user && {
+    redirectUri,
+    responseMode: 'query',
+    responseType: ['code'],
+    nonce: order.nonce,
+  }
 
   const issued = await services.issuer.issue(
     { ...request, authorization },
@@ -82,9 +88,9 @@ async function grantByUser(
     return { ...fields, id, user, refreshEndsAt: null, revokedBecause: null }
   })
 
-  const commit: TokenRequest['commit'] = async (lifetimes, withRefreshToken) => {
+  const commit: TokenRequest['commit'] = async (terms, withRefreshToken) => {
     if (!withRefreshToken) return undefined
-    return audit.commit(author, (change) => refreshTokens.start(change, grant, lifetimes))
+    return audit.commit(author, (change) => refreshTokens.start(change, grant, terms))
   }
   return { server, client, grantType, grant, scopes, commit }
 }
@@ -109,7 +115,9 @@ async function spoil(
     const key = await keys.signingKey(request.server)
     return {
       accessToken: await forge(flaw, accessToken, key),
-      idToken: idToken && (await forge(flaw, idToken, key)),
+      // An encrypted one can't be read, let alone altered.
+      idToken:
+        idToken && !request.client.idTokenEncryption ? await forge(flaw, idToken, key) : idToken,
     }
   }
   await revoker.revoke(request, accessToken, author.origin)

@@ -14,3 +14,7 @@ export const DAY = 24 * HOUR
 export function toSeconds(milliseconds: number): number {
   return Math.floor(milliseconds / SECOND)
 }
+
+export function isoTime(time: number): string {
+  return new Date(time).toISOString()
+}

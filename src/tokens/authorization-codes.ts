@@ -1,14 +1,11 @@
 import type { Change } from '../audit/audit-log.ts'
 import { hashToken } from '../secrets/digest.ts'
-import { randomId } from '../secrets/ids.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
 import type { Queries } from '../store/tables.ts'
-import { HOUR, SECOND } from '../time/clock.ts'
-import { findGrant, type Grant, insertGrant, type NewGrant } from './grants.ts'
+import { SECOND } from '../time/clock.ts'
+import { findGrant, type Grant } from './grants.ts'
 
 const CODE_LIFETIME = 300 * SECOND
-/** A code that comes late is then known as expired, not as unknown. */
-const KEPT_UNSPENT = HOUR
 
 /** What the authorization request fixed for the token request. */
 export interface CodeBinding {
@@ -17,6 +14,8 @@ export interface CodeBinding {
   nonce?: string
   state?: string
   responseMode: string
+  responseType: string[]
+  keyThumbprint?: string
 }
 
 export interface StoredCode {
@@ -34,10 +33,8 @@ export class AuthorizationCodes {
     this.#deps = deps
   }
 
-  async issue(change: Change, grant: NewGrant, binding: CodeBinding) {
-    const grantId = randomId('grant', this.#deps.random)
+  async issue(change: Change, grantId: string, binding: CodeBinding): Promise<string> {
     const code = randomToken(this.#deps.random)
-    await insertGrant(change, grantId, grant, change.now + KEPT_UNSPENT)
     await change.tx
       .insertInto('authorization_codes')
       .values({
@@ -47,7 +44,7 @@ export class AuthorizationCodes {
         expires_at: change.now + CODE_LIFETIME,
       })
       .execute()
-    return { code, grantId }
+    return code
   }
 
   /** A spent code is found for as long as its grant lasts, so that a late replay is still caught. */

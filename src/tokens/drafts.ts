@@ -1,8 +1,9 @@
 import type { Admission } from '../policy/access.ts'
+import { hearsOfLogout } from '../registry/clients.ts'
 import type { Installation } from '../registry/installation.ts'
 import type { Random } from '../secrets/random.ts'
 import type { JsonObject } from '../store/json.ts'
-import type { Clock } from '../time/clock.ts'
+import { type Clock, SECOND, toSeconds } from '../time/clock.ts'
 import {
   accessTokenClaims,
   type ClaimFacts,
@@ -11,6 +12,7 @@ import {
   type SignIn,
   userinfoClaims,
 } from './claims/token-shapes.ts'
+import { dsHashOf, sidOf } from './device-secrets.ts'
 import type { Caller } from './grants.ts'
 import { newJti } from './jti.ts'
 
@@ -21,14 +23,30 @@ export interface Draft {
 }
 
 export interface Drafts {
-  access: Draft
+  access?: Draft
   id?: Draft
 }
 
 interface DraftRequest extends Caller {
-  grant?: SignIn & { id: string }
+  grant?: DraftGrant
   nonce?: string
-  withRefreshToken: boolean
+  withRefreshToken?: boolean
+  keyThumbprint?: string
+  /** Of a device secret that is being issued. */
+  deviceHash?: string
+}
+
+interface DraftGrant extends SignIn {
+  id: string
+  sessionId?: string | null
+  deviceHash?: string
+}
+
+/** The draft, cut short if it would outlive `time`. */
+export function endingBy(draft: Draft, time = Infinity): Draft {
+  if (Number(draft.claims.exp) * SECOND <= time) return draft
+  const exp = toSeconds(time)
+  return { claims: { ...draft.claims, exp }, lifetime: (exp - Number(draft.claims.iat)) * SECOND }
 }
 
 interface Dependencies {
@@ -45,24 +63,42 @@ export class Drafter {
     this.#deps = deps
   }
 
-  async tokens(request: DraftRequest, { rule, scopes }: Admission): Promise<Drafts> {
+  async tokens(
+    request: DraftRequest,
+    { rule, scopes }: Admission,
+  ): Promise<Drafts & { access: Draft }> {
     const { random } = this.#deps
-    const { client, grant, nonce } = request
+    const { client, grant, keyThumbprint } = request
     const facts = await this.#facts(request, grant, scopes)
 
     // As at Okta, an access token's jti ends with the id of the refresh token beside it.
     const suffix = grant && request.withRefreshToken ? `.${grant.id}` : ''
     const jti = newJti('access', grant?.id ?? client.epoch, random) + suffix
     const lifetime = rule.accessTokenLifetime
-    const access = { claims: accessTokenClaims(facts, jti, lifetime), lifetime }
+    const claims = accessTokenClaims(facts, jti, lifetime)
+    // RFC 9449 §6.1
+    if (keyThumbprint) claims.cnf = { jkt: keyThumbprint }
+    const access = { claims, lifetime }
     if (!grant || !scopes.includes('openid')) return { access }
+    return { access, id: this.#idToken({ ...request, grant }, facts, 'thin') }
+  }
 
-    const claims = idTokenClaims(facts, grant, newJti('id', grant.id, random), nonce)
-    return { access, id: { claims, lifetime: ID_TOKEN_LIFETIME } }
+  async fullIdToken(request: DraftRequest & { grant: DraftGrant }, { scopes }: Admission) {
+    return this.#idToken(request, await this.#facts(request, request.grant, scopes), 'full')
   }
 
   async userinfo(caller: Caller, signIn: SignIn, scopes: string[]): Promise<JsonObject> {
     return userinfoClaims(await this.#facts(caller, signIn, scopes), signIn.user)
+  }
+
+  #idToken(request: DraftRequest & { grant: DraftGrant }, facts: ClaimFacts, set: 'thin' | 'full') {
+    const { grant, nonce } = request
+    const jti = newJti('id', grant.id, this.#deps.random)
+    const claims = {
+      ...idTokenClaims(facts, grant, { jti, nonce, set }),
+      ...sessionClaims(request, grant),
+    }
+    return { claims, lifetime: ID_TOKEN_LIFETIME }
   }
 
   async #facts(caller: Caller, signIn: SignIn | undefined, scopes: string[]): Promise<ClaimFacts> {
@@ -72,4 +108,14 @@ export class Drafter {
     const { server, client } = caller
     return { server, client, signIn, scopes, organization, now: clock.now() }
   }
+}
+
+/** Okta sends no `sid` as a rule, so only the apps that have a use for one get it. */
+function sessionClaims(
+  request: DraftRequest,
+  { sessionId = null, ...grant }: DraftGrant,
+): JsonObject {
+  const deviceHash = request.deviceHash ?? grant.deviceHash
+  if (deviceHash) return { sid: sidOf(sessionId, deviceHash), ds_hash: dsHashOf(deviceHash) }
+  return sessionId && hearsOfLogout(request.client) ? { sid: sessionId } : {}
 }

@@ -1,12 +1,10 @@
 import type { Selectable } from 'kysely'
 import type { Change } from '../audit/audit-log.ts'
-import { clientParty, oauthEvent, serverParty, userParty } from '../audit/event.ts'
 import { findUser, type User } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Client } from '../registry/clients.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
 import type { Queries, Tables } from '../store/tables.ts'
-import { announceEnded } from './revocation-feed.ts'
 
 /** What one user let one client do, once. A code and all tokens that follow belong to it. */
 export interface NewGrant {
@@ -18,6 +16,12 @@ export interface NewGrant {
   scopes: string[]
   amr: string[]
   signedInAt: number
+  /** The identity provider that vouched for the user. */
+  providerId?: string
+  /** The grant whose token was exchanged for this one. When that is revoked, so is this. */
+  parentId?: string
+  /** The hash of the device secret that it shares with other apps. */
+  deviceHash?: string
 }
 
 export interface Grant extends NewGrant {
@@ -25,6 +29,8 @@ export interface Grant extends NewGrant {
   user: User
   /** The absolute end of its refresh tokens. */
   refreshEndsAt: number | null
+  /** The DPoP key that its refresh tokens are bound to. */
+  keyThumbprint?: string
   revokedBecause: string | null
 }
 
@@ -47,6 +53,9 @@ export async function insertGrant(change: Change, id: string, grant: NewGrant, e
       scopes: JSON.stringify(grant.scopes),
       amr: JSON.stringify(grant.amr),
       signed_in_at: grant.signedInAt,
+      provider_id: grant.providerId,
+      parent_id: grant.parentId,
+      device_hash: grant.deviceHash,
       created_at: change.now,
       expires_at: expiresAt,
     })
@@ -67,7 +76,11 @@ export function whyEnded({ revokedBecause, user }: Grant): string | undefined {
 }
 
 /** RFC 6749 §4.1.3 and §6: a code or refresh token is good only where, and for whom, it was issued. */
-export function requireIssuedTo({ server, client }: Caller, grant: Grant, what: string): void {
+export function requireIssuedTo(
+  { server, client }: Caller,
+  grant: Pick<Grant, 'serverId' | 'clientId'>,
+  what: string,
+): void {
   if (grant.clientId !== client.id) {
     throw new Refusal('invalid_grant', 'The grant was issued to another client.', {
       cause: `The ${what} was issued to the client ${grant.clientId}, not to ${client.id}.`,
@@ -93,58 +106,16 @@ export async function keepGrantUntil(tx: Queries, id: string, time: number): Pro
     .execute()
 }
 
-type GrantFilter =
-  { id: string } | { user_id: string } | { client_id: string } | { server_id: string }
-
-/** Ends the codes and tokens of every matching grant, and returns how many were live. */
-export async function revokeGrants(change: Change, of: GrantFilter, because: string) {
-  const ended = await change.tx
+/** Holds off the grant's revocation until `tx` ends. False if it has been revoked. */
+export async function holdGrant(tx: Queries, id: string): Promise<boolean> {
+  // The update changes nothing. It locks the row.
+  const { numUpdatedRows } = await tx
     .updateTable('grants')
-    .set({ revoked_at: change.now, revoked_because: because })
-    .where((row) => row.and(of))
+    .set({ revoked_at: null })
+    .where('id', '=', id)
     .where('revoked_at', 'is', null)
-    .returning(['id', 'server_id as serverId'])
-    .execute()
-  announceEnded(change, ended)
-  return ended.length
-}
-
-/** RFC 6749 §4.1.2 and RFC 9700 §4.14.2: a second use means that one of the two was a thief. */
-export async function revokeForReuse(change: Change, caller: Caller, grant: Grant, what: string) {
-  if ((await revokeGrants(change, { id: grant.id }, `its ${what} was used twice`)) === 0) return
-  change.record({
-    type: oauthEvent(caller.server, 'token.detect_reuse'),
-    targets: [userParty(grant.user), serverParty(caller.server)],
-    failure: 'invalid_grant',
-    facts: { cause: `The ${what} was used twice, so its grant was revoked.`, grantId: grant.id },
-  })
-}
-
-/** When a user takes a scope back, the tokens that hold it end. */
-export async function revokeGrantsWithScopes(
-  change: Change,
-  { server, client, user }: Caller & { user: { id: string } },
-  scopes: string[],
-): Promise<void> {
-  if (scopes.length === 0) return
-  const rows = await change.tx
-    .selectFrom('grants')
-    .select(['id', 'scopes'])
-    .where((row) => row.and({ user_id: user.id, client_id: client.id, server_id: server.id }))
-    .where('revoked_at', 'is', null)
-    .execute()
-
-  const because = 'the user withdrew their consent'
-  for (const row of rows) {
-    const held: string[] = JSON.parse(row.scopes)
-    if (!held.some((scope) => scopes.includes(scope))) continue
-    await revokeGrants(change, { id: row.id }, because)
-    change.record({
-      type: oauthEvent(server, 'token.revoke'),
-      targets: [clientParty(client), serverParty(server)],
-      facts: { grantId: row.id, because },
-    })
-  }
+    .executeTakeFirstOrThrow()
+  return numUpdatedRows === 1n
 }
 
 function toGrant(row: Selectable<Tables['grants']>, user: User): Grant {
@@ -159,6 +130,10 @@ function toGrant(row: Selectable<Tables['grants']>, user: User): Grant {
     scopes: JSON.parse(row.scopes),
     amr: JSON.parse(row.amr),
     signedInAt: row.signed_in_at,
+    providerId: row.provider_id ?? undefined,
+    parentId: row.parent_id ?? undefined,
+    deviceHash: row.device_hash ?? undefined,
+    keyThumbprint: row.key_thumbprint ?? undefined,
     refreshEndsAt: row.refresh_ends_at,
     revokedBecause: row.revoked_because,
   }

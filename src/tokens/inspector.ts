@@ -4,6 +4,7 @@ import type { AuthorizationServer } from '../registry/servers.ts'
 import type { Queries } from '../store/tables.ts'
 import { type Clock, SECOND } from '../time/clock.ts'
 import { formatDuration } from '../time/duration.ts'
+import { type DeviceSecret, findDeviceSecret } from './device-secrets.ts'
 import { findGrant, type Grant, whyEnded } from './grants.ts'
 import { looksLikeJwt, type OwnJwt, readOwnJwt } from './jwt-reader.ts'
 import { type RefreshToken, type RefreshTokens, whyUnusable } from './refresh-tokens.ts'
@@ -40,6 +41,20 @@ export class TokenInspector {
       : this.#inspectRefresh(server, token)
   }
 
+  async inspectDeviceSecret(
+    server: AuthorizationServer,
+    value: string,
+  ): Promise<{ secret: DeviceSecret } | Inactive> {
+    const secret = await findDeviceSecret(this.#deps.queries, value)
+    if (!secret)
+      return { status: 'invalid', cause: 'No such device secret is known, or it was revoked.' }
+    if (secret.serverId !== server.id) {
+      return { status: 'invalid', cause: `It was issued by the server ${secret.serverId}.` }
+    }
+    const overdue = this.#deps.clock.now() - secret.expiresAt
+    return overdue >= 0 ? expired(overdue) : { secret }
+  }
+
   async #inspectJwt(server: AuthorizationServer, token: string): Promise<Inspection> {
     const { queries, keys, clients, clock } = this.#deps
     const reading = await readOwnJwt(keys, server, token)
@@ -47,8 +62,7 @@ export class TokenInspector {
     if (!jwt) return { status: 'invalid', cause: reading.problem }
 
     const overdue = clock.now() - jwt.expiresAt
-    if (overdue >= 0)
-      return { status: 'expired', cause: `It expired ${formatDuration(overdue)} ago.` }
+    if (overdue >= 0) return expired(overdue)
     if (Number(jwt.claims.nbf) * SECOND > clock.now()) {
       return { status: 'invalid', cause: 'It is not valid yet.' }
     }
@@ -95,6 +109,10 @@ export class TokenInspector {
       .executeTakeFirst()
     return row !== undefined
   }
+}
+
+function expired(overdue: number): Inactive {
+  return { status: 'expired', cause: `It expired ${formatDuration(overdue)} ago.` }
 }
 
 function revoked(cause: string): Inactive {

@@ -2,16 +2,25 @@ import type { AuditLog } from '../audit/audit-log.ts'
 import { clientParty, oauthEvent, serverParty, userParty } from '../audit/event.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Trace } from '../http/trace.ts'
-import type { KeyRing } from '../keys/key-ring.ts'
-import { signJwt } from '../keys/signing-key.ts'
 import { type AccessControl, type Admission, ruleForGrant } from '../policy/access.ts'
 import { reviewConsent } from '../policy/consents.ts'
-import type { AuthorizationServer, Servers } from '../registry/servers.ts'
-import { sha256 } from '../secrets/digest.ts'
+import { isPublic } from '../registry/clients.ts'
+import type { AuthorizationServer } from '../registry/servers.ts'
+import { hashToken } from '../secrets/digest.ts'
+import type { Random } from '../secrets/random.ts'
+import type { Json } from '../store/json.ts'
 import type { Queries } from '../store/tables.ts'
-import type { Drafter, Drafts } from './drafts.ts'
+import { type Clock, SECOND } from '../time/clock.ts'
+import { dsHashOf, newDeviceSecret } from './device-secrets.ts'
+import { type Drafter, endingBy } from './drafts.ts'
 import type { Grant } from './grants.ts'
 import type { TokenHook } from './hook/token-hook.ts'
+import {
+  IDENTITY_GRANT_LIFETIME,
+  IDENTITY_GRANT_TYPE,
+  identityGrantClaims,
+} from './identity-grants.ts'
+import type { TokenSigner } from './signer.ts'
 import type { TokenRequest } from './token-request.ts'
 
 export interface IssuedTokens {
@@ -20,16 +29,27 @@ export interface IssuedTokens {
   scopes: string[]
   idToken?: string
   refreshToken?: string
+  deviceSecret?: string
 }
+
+/** What the authorization endpoint sends beside the tokens that it asks for. */
+interface FrontChannel {
+  code?: string
+  withIdToken: boolean
+}
+
+type TokenKind = 'access_token' | 'id_token' | 'refresh_token' | 'device_secret' | 'id_jag'
+type UserRequest = TokenRequest & { grant: Grant }
 
 interface Dependencies {
   queries: Queries
   access: AccessControl
   drafter: Drafter
   tokenHook: TokenHook
-  servers: Servers
-  keys: KeyRing
+  signer: TokenSigner
   audit: AuditLog
+  clock: Clock
+  random: Random
 }
 
 /** The one road to a token: policy, consent, claims, hook, signature, commit. */
@@ -40,35 +60,78 @@ export class TokenIssuer {
     this.#deps = deps
   }
 
-  async issue(request: TokenRequest, trace: Trace): Promise<IssuedTokens> {
-    const { access, drafter, tokenHook } = this.#deps
-    const { server, client, grantType, grant } = request
-    const admission = await access.admit({
-      server,
-      client,
-      user: grant?.user,
-      grantType,
-      originalGrantType: grant?.grantType,
-      scopes: request.scopes,
-    })
-    if (grant) await this.#requireConsent(request, grant, admission.scopes)
+  async issue(request: TokenRequest, trace: Trace, front?: FrontChannel): Promise<IssuedTokens> {
+    const { drafter, tokenHook, signer, random } = this.#deps
+    const { server, client, grantType, grant, keyThumbprint } = request
+    const admission = await this.#admit(request)
+    const { scopes } = admission
 
-    const withRefreshToken =
-      grantType === 'refresh_token' || admission.scopes.includes('offline_access')
+    const isRefresh = grantType === 'refresh_token'
+    const withRefreshToken = !front && (isRefresh || scopes.includes('offline_access'))
+    const startsDevice = withRefreshToken && !isRefresh && scopes.includes('device_sso')
+    const deviceSecret = startsDevice && !grant?.deviceHash ? newDeviceSecret(random) : undefined
+    const deviceHash = deviceSecret && hashToken(deviceSecret)
+
     const nonce = request.authorization?.nonce
     const plain = await drafter.tokens(
-      { server, client, grant, nonce, withRefreshToken },
+      { ...request, nonce, withRefreshToken, deviceHash },
       admission,
     )
-    const drafts = await tokenHook.apply({ request, admission, withRefreshToken }, plain, trace)
-    const signed = await this.#sign(server, drafts)
+    const wanted = front?.withIdToken === false ? { access: plain.access, id: undefined } : plain
+    const drafts = await tokenHook.apply({ request, admission, withRefreshToken }, wanted, trace)
+    const access = endingBy(drafts.access, request.notAfter)
+    const accessToken = await signer.accessToken(request, access)
+    const beside = { accessToken, code: front?.code }
+    const idToken = drafts.id && (await signer.idToken(request, drafts.id, beside))
 
     // A refresh token keeps all its scopes, so asking for fewer must not earn it a laxer rule.
     const lifetimes = (grant && ruleForGrant(server, grant)) ?? admission.rule
+    const isBound = isPublic(client) || server.profile.bindsEveryRefreshToken
+    const terms = { ...lifetimes, deviceHash, keyThumbprint: isBound ? keyThumbprint : undefined }
     // Last, so that a refusal above spends nothing and the client can try again.
-    const refreshToken = await request.commit?.(lifetimes, withRefreshToken)
-    this.#record(request, admission, { ...drafts, withRefreshToken }, trace)
-    return { ...signed, refreshToken, lifetime: drafts.access.lifetime, scopes: admission.scopes }
+    const refreshToken = await request.commit?.(terms, withRefreshToken)
+
+    this.#record(request, admission, trace, [
+      ['access_token', access.claims.jti],
+      ['id_token', drafts.id?.claims.jti],
+      ['refresh_token', refreshToken && grant?.id],
+      ['device_secret', deviceHash && dsHashOf(deviceHash)],
+    ])
+    return { accessToken, idToken, refreshToken, deviceSecret, lifetime: access.lifetime, scopes }
+  }
+
+  /** With no access token to take to userinfo, it holds all of the user's claims. */
+  async issueIdToken(request: UserRequest, trace: Trace, code?: string): Promise<string> {
+    const { drafter, tokenHook, signer } = this.#deps
+    const admission = await this.#admit(request)
+    const nonce = request.authorization?.nonce
+    const plain = { id: await drafter.fullIdToken({ ...request, nonce }, admission) }
+    const occasion = { request, admission, withRefreshToken: false }
+    const { id } = await tokenHook.apply(occasion, plain, trace)
+    const idToken = await signer.idToken(request, id, { code })
+    this.#record(request, admission, trace, [['id_token', id.claims.jti]])
+    return idToken
+  }
+
+  /** An assertion by `signedBy`, for a request that the policies of its own server would admit. */
+  async issueIdentityGrant(request: UserRequest, signedBy: AuthorizationServer, trace: Trace) {
+    const { signer, clock, random } = this.#deps
+    const admission = await this.#admit(request)
+    const { scopes } = admission
+    const now = Math.floor(clock.now() / SECOND) * SECOND
+    const claims = identityGrantClaims({ ...request, scopes, signedBy, now }, random)
+    const assertion = await signer.sign(signedBy, claims, IDENTITY_GRANT_TYPE)
+    this.#record({ ...request, server: signedBy }, admission, trace, [['id_jag', claims.jti]])
+    return { assertion, scopes, lifetime: IDENTITY_GRANT_LIFETIME }
+  }
+
+  async #admit(request: TokenRequest): Promise<Admission> {
+    const { server, client, grantType, grant, scopes } = request
+    const originalGrantType = grantType === 'refresh_token' ? grant?.grantType : undefined
+    const question = { server, client, user: grant?.user, grantType, originalGrantType, scopes }
+    const admission = await this.#deps.access.admit(question)
+    if (grant) await this.#requireConsent(request, grant, admission.scopes)
+    return admission
   }
 
   async #requireConsent({ server, client }: TokenRequest, { user }: Grant, scopes: string[]) {
@@ -80,38 +143,26 @@ export class TokenIssuer {
     })
   }
 
-  async #sign(server: AuthorizationServer, drafts: Drafts) {
-    const { servers, keys } = this.#deps
-    // The algorithm may have changed during the request, and only the new one's key is published.
-    const key = await keys.signingKey((await servers.findCustom(server.id)) ?? server)
-    const typ = server.profile.tokenShape === 'standard' ? 'at+jwt' : undefined
-    const accessToken = await signJwt(key, drafts.access.claims, typ)
-    if (!drafts.id) return { accessToken }
-
-    // OIDC Core §3.1.3.6: the left half of the hash.
-    const atHash = sha256(accessToken).subarray(0, 16).toString('base64url')
-    return { accessToken, idToken: await signJwt(key, { ...drafts.id.claims, at_hash: atHash }) }
-  }
-
   #record(
-    { server, client, grant, grantType }: TokenRequest,
+    request: TokenRequest,
     { policy, rule, scopes }: Admission,
-    issued: Drafts & { withRefreshToken: boolean },
     trace: Trace,
+    tokenIds: [TokenKind, Json | undefined][],
   ): void {
-    const tokenIds = [
-      ['access_token', issued.access.claims.jti],
-      ['id_token', issued.id?.claims.jti],
-      ['refresh_token', issued.withRefreshToken ? grant?.id : undefined],
-    ] as const
+    const { server, client, grant, grantType } = request
     const parties = grant ? [userParty(grant.user), serverParty(server)] : [serverParty(server)]
-    const facts = { grantType, scopes, policy: policy.name, rule: rule.name }
+    const facts = { grantType, scopes, policy: policy.name, rule: rule.name, ...request.facts }
 
-    for (const [type, id] of tokenIds) {
+    for (const [kind, id] of tokenIds) {
       if (typeof id !== 'string') continue
-      const event = { type: oauthEvent(server, `token.grant.${type}`), actor: clientParty(client) }
-      const targets = [...parties, { type, id }]
-      this.#deps.audit.enqueue({ ...event, targets, facts }, trace.origin)
+      const isImplicit =
+        grantType === 'implicit' && (kind === 'access_token' || kind === 'id_token')
+      const type = oauthEvent(
+        server,
+        isImplicit ? `authorize.implicit.${kind}` : `token.grant.${kind}`,
+      )
+      const targets = [...parties, { type: kind, id }]
+      this.#deps.audit.enqueue({ type, actor: clientParty(client), targets, facts }, trace.origin)
     }
   }
 }

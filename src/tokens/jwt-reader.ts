@@ -1,6 +1,6 @@
 import type { KeyRing } from '../keys/key-ring.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
-import type { JsonObject } from '../store/json.ts'
+import { isJsonObject, type JsonObject } from '../store/json.ts'
 import { quote } from '../text/quote.ts'
 import { SECOND } from '../time/clock.ts'
 import { type JwtKind, readJti } from './jti.ts'
@@ -66,6 +66,11 @@ function interpret(claims: JsonObject, isStandard: boolean): JwtReading {
   const clientId = String(isStandard ? claims.client_id : claims.cid)
   const scopes = isStandard ? String(claims.scope).split(' ') : [claims.scp].flat().map(String)
   return { jwt: { ...common, clientId, scopes } }
+}
+
+/** The thumbprint of the DPoP key that the token is bound to, if it is. */
+export function boundKeyOf({ claims: { cnf } }: OwnJwt): string | undefined {
+  return isJsonObject(cnf) ? String(cnf.jkt) : undefined
 }
 
 export function looksLikeJwt(token: string): boolean {

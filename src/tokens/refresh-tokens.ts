@@ -5,7 +5,9 @@ import { type Random, randomToken } from '../secrets/random.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { Queries } from '../store/tables.ts'
 import { formatDuration } from '../time/duration.ts'
+import { insertDeviceSecret } from './device-secrets.ts'
 import { findGrant, type Grant, keepGrantUntil, whyEnded } from './grants.ts'
+import type { RefreshTerms } from './token-request.ts'
 
 export interface RefreshToken {
   value: string
@@ -39,16 +41,26 @@ export class RefreshTokens {
   }
 
   /** Issues a grant's first refresh token, and fixes the absolute end that its successors inherit. */
-  async start(change: Change, grant: Grant, lifetimes: Lifetimes): Promise<string> {
-    const { refreshTokenLifetime } = lifetimes
-    const refreshEndsAt = refreshTokenLifetime === null ? null : change.now + refreshTokenLifetime
+  async start(change: Change, grant: Grant, terms: RefreshTerms): Promise<string> {
+    const { refreshTokenLifetime, refreshTokenIdleTimeout, keyThumbprint, deviceHash } = terms
+    const byRule = change.now + (refreshTokenLifetime ?? Infinity)
+    const end = Math.min(byRule, grant.refreshEndsAt ?? Infinity)
+    const refreshEndsAt = end === Infinity ? null : end
     await change.tx
       .updateTable('grants')
-      .set({ refresh_ends_at: refreshEndsAt })
+      .set({
+        refresh_ends_at: refreshEndsAt,
+        key_thumbprint: keyThumbprint,
+        device_hash: deviceHash,
+      })
       .where('id', '=', grant.id)
       .execute()
+    if (deviceHash) {
+      const limits = { idleTimeout: refreshTokenIdleTimeout, endsAt: refreshEndsAt }
+      await insertDeviceSecret(change, deviceHash, grant, limits)
+    }
     const value = randomToken(this.#deps.random)
-    await this.#insert(change, value, { ...grant, refreshEndsAt }, lifetimes)
+    await this.#insert(change, value, { ...grant, refreshEndsAt }, terms)
     return value
   }
 

@@ -1,14 +1,18 @@
 import type { AuditLog, Change } from '../audit/audit-log.ts'
 import { clientParty, oauthEvent, type Party, serverParty, userParty } from '../audit/event.ts'
 import type { Origin } from '../http/trace.ts'
+import { sharesDevices } from '../registry/grant-types.ts'
+import type { Queries } from '../store/tables.ts'
+import { dsHashOf, findDeviceSecret, looksLikeDeviceSecret } from './device-secrets.ts'
+import { revokeGrants } from './grant-revocation.ts'
 import type { Caller, Grant } from './grants.ts'
-import { revokeGrants } from './grants.ts'
 import type { TokenInspector } from './inspector.ts'
 import { looksLikeJwt } from './jwt-reader.ts'
 import type { RefreshTokens } from './refresh-tokens.ts'
 import { announce } from './revocation-feed.ts'
 
 interface Dependencies {
+  queries: Queries
   inspector: TokenInspector
   refreshTokens: RefreshTokens
   audit: AuditLog
@@ -24,9 +28,26 @@ export class TokenRevoker {
 
   /** Returns why nothing was revoked, if nothing was. */
   revoke(caller: Caller, token: string, origin: Origin): Promise<string | undefined> {
+    if (looksLikeDeviceSecret(token)) return this.#revokeDeviceSecret(caller, token, origin)
     return looksLikeJwt(token)
       ? this.#revokeAccessToken(caller, token, origin)
       : this.#revokeRefreshToken(caller, token, origin)
+  }
+
+  /** The tokens of every app that used it end with it. Any of those apps may ask. */
+  async #revokeDeviceSecret({ server, client }: Caller, token: string, origin: Origin) {
+    const secret = await findDeviceSecret(this.#deps.queries, token)
+    if (!secret) return 'No such device secret is known.'
+    if (secret.serverId !== server.id) return `It was issued by the server ${secret.serverId}.`
+    if (!sharesDevices(client)) return `The client ${client.id} takes no part in Native SSO.`
+
+    await this.#deps.audit.commit({ actor: clientParty(client), origin }, async (change) => {
+      await revokeGrants(change, { device_hash: secret.hash }, 'its device secret was revoked')
+      const revoked = { type: 'device_secret', id: dsHashOf(secret.hash) }
+      const targets = [{ type: 'User', id: secret.userId }, serverParty(server), revoked]
+      change.record({ type: oauthEvent(server, 'token.revoke'), targets })
+    })
+    return undefined
   }
 
   /** The refresh token beside it stays alive. */

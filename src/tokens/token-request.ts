@@ -1,6 +1,15 @@
 import type { Lifetimes } from '../registry/policies.ts'
+import type { JsonObject } from '../store/json.ts'
 import type { CodeBinding } from './authorization-codes.ts'
 import type { Caller, Grant } from './grants.ts'
+
+/** What a refresh token is issued with. */
+export interface RefreshTerms extends Lifetimes {
+  /** The DPoP key that it is bound to. */
+  keyThumbprint?: string
+  /** The hash of a new device secret, which starts beside it. */
+  deviceHash?: string
+}
 
 /** What a grant type has established from its parameters. */
 export interface ProvenGrant {
@@ -10,13 +19,19 @@ export interface ProvenGrant {
   grant?: Grant
   /** The authorization request that led here, if one did. */
   authorization?: CodeBinding
+  /** The access token may not outlive this time, whatever the rule allows. */
+  notAfter?: number
+  /** What was presented, for the audit log. */
+  facts?: JsonObject
   /**
    * Spends what was presented, once the tokens are ready, and returns the refresh token if one is
    * wanted. It throws when it loses a race, and the tokens are then never sent.
    */
-  commit?(lifetimes: Lifetimes, withRefreshToken: boolean): Promise<string | undefined>
+  commit?(terms: RefreshTerms, withRefreshToken: boolean): Promise<string | undefined>
 }
 
 export interface TokenRequest extends Caller, ProvenGrant {
   grantType: string
+  /** The key of the request's DPoP proof. */
+  keyThumbprint?: string
 }

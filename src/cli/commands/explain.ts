@@ -3,8 +3,9 @@ import { findConfigFile, loadConfigFile } from '../../config/file.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
 import { quietLogger } from '../../logging/quiet-logger.ts'
 import { printableLines } from '../../logging/readable-logger.ts'
-import { findGrantType, GRANT_TYPE_NAMES } from '../../oauth/grants/index.ts'
+import { grantTypesOf } from '../../oauth/grants/index.ts'
 import type { AccessRequest } from '../../policy/access.ts'
+import type { AuthorizationServer } from '../../registry/servers.ts'
 import { clientNamed, serverNamed, unknownName, userNamed } from '../../server/lookups.ts'
 import { closeServices, openServices, type Services } from '../../server/services.ts'
 import {
@@ -68,17 +69,27 @@ async function toRequest(options: Options, services: Services): Promise<AccessRe
   const client = await clientNamed(services, options.client)
   const scopes = options.scope?.flatMap((text) => text.split(' ')).filter(Boolean)
   const user = options.user === undefined ? undefined : await userNamed(services, options.user)
-  const grantType = chooseGrantType(options.grant, user !== undefined)
+  const grantType = chooseGrantType(server, options.grant, user !== undefined)
   // Rules see a refresh as the grant that began it.
   const originalGrantType = grantType === 'refresh_token' ? 'authorization_code' : undefined
   const distinct = scopes?.length ? [...new Set(scopes)] : undefined
   return { server, client, user, grantType, originalGrantType, scopes: distinct }
 }
 
-function chooseGrantType(name: string | undefined, hasUser: boolean): string {
+function chooseGrantType(
+  server: AuthorizationServer,
+  name: string | undefined,
+  hasUser: boolean,
+): string {
   if (name === undefined) return hasUser ? 'authorization_code' : 'client_credentials'
-  const grantType = findGrantType(name)
-  if (!grantType) throw unknownName('grant type', name, GRANT_TYPE_NAMES)
-  if (grantType.hasUser === hasUser) return name
+  const served = grantTypesOf(server)
+  const grantType = served.find((candidate) => candidate.name === name)
+  if (!grantType)
+    throw unknownName(
+      'grant type',
+      name,
+      served.map((candidate) => candidate.name),
+    )
+  if (grantType.subjects.includes(hasUser ? 'user' : 'client')) return name
   throw new OperatorError(`The grant type ${name} ${hasUser ? 'takes no' : 'needs'} --user.`)
 }

@@ -5,6 +5,7 @@ import { configureForProduction } from '../../server/configure.ts'
 import { startServer } from '../../server/server.ts'
 import { prepareStorage, type StorageOptions } from '../../server/storage.ts'
 import { describeLocation } from '../../store/database.ts'
+import { apiTokenFromEnvironment } from '../api-token.ts'
 import { untilStopped } from '../shutdown.ts'
 import { type CertificateOptions, readCertificateFiles } from '../tls/certificate-files.ts'
 
@@ -33,6 +34,7 @@ export async function serve(options: Options): Promise<void> {
     tls,
     trustedProxies,
     logger,
+    apiToken: apiTokenFromEnvironment(logger),
     configure: (services) => configureForProduction(services, config),
   })
   const stopped = untilStopped()

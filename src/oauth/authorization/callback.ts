@@ -10,25 +10,16 @@ import type { Call } from '../endpoint.ts'
 import { auditRefusal } from '../refusal-audit.ts'
 import type { OAuthServices } from '../services.ts'
 import { unregisteredUri } from '../uri-mismatch.ts'
-import { answerClient, RESPONSE_MODE_NAMES } from './response-modes.ts'
+import { answerClient, usableModes } from './response-modes.ts'
+import { asksForTokens } from './response-types.ts'
 
 const MAX_STATE_LENGTH = 4096
 
 /** RFC 6749 §4.1.2.1: until this has passed, an error is shown as a page and never redirected. */
-export async function requireClientAt(
-  call: Call,
-  clients: Clients,
-  clientId: string,
-  redirectUri: string,
-): Promise<Client> {
-  const client = await requireActiveClient(call, clients, clientId)
-  if (isRegisteredUri(client, client.redirectUris, redirectUri)) return client
+export function requireRedirectUri(client: Client, uri: string): void {
+  if (isRegisteredUri(client, client.redirectUris, uri)) return
   const description = "The 'redirect_uri' is not registered for this app."
-  throw new Refusal(
-    'invalid_request',
-    description,
-    unregisteredUri('redirectUris', client, redirectUri),
-  )
+  throw new Refusal('invalid_request', description, unregisteredUri('redirectUris', client, uri))
 }
 
 /** No browser is sent to an inactive client, whose addresses may have changed hands. */
@@ -48,28 +39,41 @@ export function readState(parameters: Parameters): string | undefined {
   throw new Refusal('invalid_request', `The 'state' is over ${MAX_STATE_LENGTH} characters long.`)
 }
 
-export function readCallback(parameters: Parameters, redirectUri: string): Callback {
-  const state = readState(parameters)
-  // A client that asked for tokens looks for its answer, errors too, in the fragment.
-  const wantsTokens = parameters.words('response_type')?.some((type) => type.endsWith('token'))
-  const usual = wantsTokens ? 'fragment' : 'query'
+export function requireCallback(client: Client, parameters: Parameters): Callback {
+  const redirectUri = parameters.require('redirect_uri')
+  requireRedirectUri(client, redirectUri)
+  const withTokens = asksForTokens(parameters)
+  const usual = withTokens ? 'fragment' : 'query'
   const asked = parameters.get('response_mode') ?? usual
-  return { redirectUri, state, responseMode: RESPONSE_MODE_NAMES.includes(asked) ? asked : usual }
+  const responseMode = usableModes(redirectUri, withTokens).includes(asked) ? asked : usual
+  return { redirectUri, state: readState(parameters), responseMode }
+}
+
+export function findCallback(client: Client, parameters: Parameters): Callback | undefined {
+  const isRegistered = isRegisteredUri(
+    client,
+    client.redirectUris,
+    parameters.get('redirect_uri') ?? '',
+  )
+  return isRegistered ? requireCallback(client, parameters) : undefined
 }
 
 /** Runs the rest of an authorization request, and sends a refusal from it to the client. */
 export async function refusingToClient(
   call: Call,
   services: OAuthServices,
-  callback: Callback,
+  callback: Callback | undefined,
   work: () => Promise<FastifyReply>,
 ): Promise<FastifyReply> {
   try {
     return await work()
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error
+    if (!(error instanceof Refusal) || !callback) throw error
     traceRefusal(error, call.request.trace)
     auditRefusal(call, services, 'authorize', error)
-    return answerClient(call, callback, { error: error.code, error_description: error.description })
+    return answerClient(call, services, callback, {
+      error: error.code,
+      error_description: error.description,
+    })
   }
 }

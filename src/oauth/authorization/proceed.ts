@@ -1,42 +1,44 @@
 import type { FastifyReply } from 'fastify'
-import { currentSession } from '../../pages/current-session.ts'
 import { consentView } from '../../pages/views/consent.tsx'
 import { signInView } from '../../pages/views/sign-in.tsx'
 import type { Client } from '../../registry/clients.ts'
 import type { Attempt } from '../../signin/attempts.ts'
-import type { AuthorizationRequest } from '../../signin/authorization-request.ts'
-import type { ConsentAnswer } from '../../signin/consent-question.ts'
+import type { Progress } from '../../signin/authorization-flow.ts'
+import { approveDevice, userCodeOf } from '../device/decision.ts'
 import type { Call } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
-import { answerClient } from './response-modes.ts'
+import { prepareAnswer } from './answer.ts'
 
-interface Authorization {
+interface Authorization extends Omit<Progress, 'server'> {
   client: Client
-  request: AuthorizationRequest
   /** There is none until the request has had to show a page. */
   attempt?: Attempt
-  consent?: ConsentAnswer
 }
 
-/** Shows the page that the request needs next, or sends the browser back with a code. */
+/** Shows the page that the request needs next, or gives the client its answer. */
 export async function proceed(
   call: Call,
   services: OAuthServices,
-  { client, request, attempt, consent }: Authorization,
+  authorization: Authorization,
 ): Promise<FastifyReply> {
   const { flow, attempts, cookies, pages } = services
   const { server, reply } = call
-  const session = await currentSession(call.request, services)
-  const signedInUserId = attempt?.signedInUserId
-  const progress = { server, client, request, session, signedInUserId, consent }
-  const step = await flow.advance(progress, call.request.trace.origin)
+  const { client, request, session, attempt } = authorization
+  const signedInUserId = authorization.signedInUserId ?? attempt?.signedInUserId
 
-  if (step.next === 'callback') {
+  const progress = { ...authorization, server, signedInUserId }
+  const step = await flow.advance(progress, call.request.trace.origin, (change, grant) =>
+    'device' in request
+      ? approveDevice(call, services, { client, request }, { change, grant })
+      : prepareAnswer(call, services, { client, request }, { change, grant }),
+  )
+  if (step.next === 'done') {
     if (attempt?.signedInUserId) await attempts.setSignedInUser(attempt, null)
-    return answerClient(call, request, { code: step.code })
+    return step.result()
   }
 
-  const { handle } = attempt ?? (await attempts.open(request, cookies.identifyBrowser(reply)))
+  const { handle } =
+    attempt ?? (await attempts.open(request, cookies.identifyBrowser(reply), signedInUserId))
   const page = { attempt: handle, appName: client.name }
   if (step.next === 'sign-in') {
     const isWanted = (request.expectedUserId ?? session?.user.id) === session?.user.id
@@ -44,8 +46,9 @@ export async function proceed(
     return pages.send(reply, signInView({ ...page, username }))
   }
   const { scopes, question } = step
+  const userCode = 'device' in request ? userCodeOf(request, services) : undefined
   return pages.send(
     reply,
-    consentView({ ...page, login: step.session.user.login, scopes, question }),
+    consentView({ ...page, login: step.session.user.login, scopes, question, userCode }),
   )
 }

@@ -1,7 +1,8 @@
 import type { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
-import { requireGrantType } from '../../policy/access.ts'
 import { resolveScopes } from '../../policy/requested-scopes.ts'
+import type { ResponsePart } from '../../registry/clients.ts'
+import type { Servers } from '../../registry/servers.ts'
 import type { AuthorizationRequest, Callback } from '../../signin/authorization-request.ts'
 import { SECOND } from '../../time/clock.ts'
 import type { Caller } from '../../tokens/grants.ts'
@@ -10,9 +11,8 @@ import { readIdTokenHint } from '../id-token-hint.ts'
 import { notAmong } from '../not-among.ts'
 import { readChallenge } from '../pkce.ts'
 import type { OAuthServices } from '../services.ts'
-import { RESPONSE_MODE_NAMES } from './response-modes.ts'
-
-export const RESPONSE_TYPES = ['code']
+import { usableModes } from './response-modes.ts'
+import { asksForTokens, readResponseType } from './response-types.ts'
 
 type Prompt = AuthorizationRequest['prompt'][number]
 
@@ -25,6 +25,7 @@ export const PROMPTS = new Map<string, Prompt>([
 ])
 
 const MAX_TEXT_LENGTH = 1024
+const NEED_A_CODE = ['offline_access', 'device_sso']
 
 /** Everything that can be checked before the user is known, so that nobody signs in for nothing. */
 export async function readAuthorizationRequest(
@@ -33,17 +34,17 @@ export async function readAuthorizationRequest(
   parameters: Parameters,
   { servers, keys }: OAuthServices,
 ): Promise<AuthorizationRequest> {
-  refuseRequestObjects(parameters)
-  requireSupportedResponse(parameters)
-  requireGrantType(client, 'authorization_code')
+  const { responseType, grantTypes } = readResponseType(parameters, client)
+  requireResponseMode(parameters, callback)
   if (callback.state === undefined && server.profile.requiresState) {
     throw new Refusal('invalid_request', "The required parameter 'state' is missing.", {
       fix: 'Send a state, as Okta requires, or use a server with `profile: standard`.',
     })
   }
-  const codeChallenge = readChallenge(parameters, client)
-  const scopes = requestedScopes(parameters)
-  await resolveScopes(servers, { server, client, scopes }, true)
+  const codeChallenge = responseType.includes('code')
+    ? readChallenge(parameters, client)
+    : undefined
+  const scopes = await readScopes({ server, client }, parameters, responseType, servers)
 
   const token = parameters.get('id_token_hint')
   const hint = token ? await readIdTokenHint(keys, server, token, 'invalid_request') : undefined
@@ -52,8 +53,11 @@ export async function readAuthorizationRequest(
     serverId: server.id,
     clientId: client.id,
     scopes,
+    responseType,
+    grantTypes,
     codeChallenge,
-    nonce: boundedText(parameters, 'nonce'),
+    keyThumbprint: readKeyThumbprint({ server, client }, parameters),
+    nonce: readNonce(parameters, responseType),
     loginHint: boundedText(parameters, 'login_hint'),
     prompt: readPrompt(parameters),
     maxAge: readMaxAge(parameters),
@@ -61,25 +65,47 @@ export async function readAuthorizationRequest(
   }
 }
 
-// OIDC Core §6: they may hold the real request, so they can't be ignored.
-function refuseRequestObjects(parameters: Parameters): void {
-  if (parameters.has('request')) {
-    throw new Refusal('request_not_supported', "The 'request' parameter is not supported.")
-  }
-  if (parameters.has('request_uri')) {
-    throw new Refusal('request_uri_not_supported', "The 'request_uri' parameter is not supported.")
-  }
+function requireResponseMode(parameters: Parameters, { redirectUri }: Callback): void {
+  const mode = parameters.get('response_mode')
+  const usable = usableModes(redirectUri, asksForTokens(parameters))
+  if (mode === undefined || usable.includes(mode)) return
+  throw notAmong('unsupported_response_mode', 'response_mode', mode, usable)
 }
 
-function requireSupportedResponse(parameters: Parameters): void {
-  const type = parameters.require('response_type')
-  if (!RESPONSE_TYPES.includes(type)) {
-    throw notAmong('unsupported_response_type', 'response_type', type, RESPONSE_TYPES)
+async function readScopes(
+  caller: Caller,
+  parameters: Parameters,
+  responseType: ResponsePart[],
+  servers: Servers,
+) {
+  const asked = requestedScopes(parameters)
+  const withCode = responseType.includes('code')
+  // OIDC Core §11: without a code there is no refresh token, and these are ignored.
+  const usable = (name: string) => withCode || !NEED_A_CODE.includes(name)
+  const scopes = asked?.filter(usable)
+  const resolved = await resolveScopes(servers, { ...caller, scopes }, true)
+  if (responseType.includes('id_token') && !resolved.includes('openid')) {
+    throw new Refusal('invalid_scope', "An ID token needs the 'openid' scope.")
   }
-  const mode = parameters.get('response_mode')
-  if (mode !== undefined && !RESPONSE_MODE_NAMES.includes(mode)) {
-    throw notAmong('unsupported_response_mode', 'response_mode', mode, RESPONSE_MODE_NAMES)
-  }
+  // A rule may narrow the default scopes, and this request can't do without openid.
+  const isFixed =
+    scopes === undefined && (responseType.includes('id_token') || !resolved.every(usable))
+  return isFixed ? resolved.filter(usable) : scopes
+}
+
+/** OIDC Core §3.2.2.1: it is what ties an ID token from a redirect to the browser that asked. */
+function readNonce(parameters: Parameters, responseType: ResponsePart[]): string | undefined {
+  if (responseType.includes('id_token')) parameters.require('nonce')
+  return boundedText(parameters, 'nonce')
+}
+
+/** RFC 9449 §10 */
+function readKeyThumbprint({ server, client }: Caller, parameters: Parameters): string | undefined {
+  const thumbprint = parameters.get('dpop_jkt')
+  if (thumbprint === undefined || !(client.dpop || server.profile.heedsEveryDpopProof))
+    return undefined
+  if (/^[\w-]{43}$/.test(thumbprint)) return thumbprint
+  throw new Refusal('invalid_request', "The 'dpop_jkt' must be a key's SHA-256 thumbprint.")
 }
 
 function readPrompt(parameters: Parameters): Prompt[] {

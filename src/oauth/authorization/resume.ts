@@ -5,10 +5,11 @@ import { currentSession } from '../../pages/current-session.ts'
 import { ownForm } from '../../pages/navigation.ts'
 import { scopeField } from '../../pages/views/consent.tsx'
 import { ORG_SERVER_ID } from '../../registry/servers.ts'
-import { consentDenied } from '../../signin/authorization-flow.ts'
+import { ConsentDenied } from '../../signin/authorization-flow.ts'
+import { denyingDevice, requireStillPending } from '../device/decision.ts'
 import { requireServer } from '../require-server.ts'
 import type { OAuthServices } from '../services.ts'
-import { refusingToClient, requireClientAt } from './callback.ts'
+import { refusingToClient, requireActiveClient, requireRedirectUri } from './callback.ts'
 import { proceed } from './proceed.ts'
 
 /** Where the sign-in page sends the browser once there is a session. */
@@ -18,8 +19,8 @@ export async function resumeAuthorization(
   services: OAuthServices,
 ): Promise<FastifyReply> {
   const handle = new Parameters(queryOf(request)).get('attempt')
-  const { call, ...waiting } = await findWaiting(reply, services, handle)
-  return refusingToClient(call, services, waiting.request, () => proceed(call, services, waiting))
+  const { call, waiting, tellingClient } = await findWaiting(reply, services, handle)
+  return tellingClient(() => proceed(call, services, waiting))
 }
 
 export async function submitConsent(
@@ -28,18 +29,14 @@ export async function submitConsent(
   services: OAuthServices,
 ): Promise<FastifyReply> {
   const form = ownForm(request, services.url)
-  const { call, ...waiting } = await findWaiting(reply, services, form.get('attempt'))
+  const { call, waiting, tellingClient } = await findWaiting(reply, services, form.get('attempt'))
   const decision = form.get('decision')
   if (decision !== 'allow' && decision !== 'deny') {
     throw new Refusal('invalid_request', "The 'decision' must be allow or deny.")
   }
 
-  return refusingToClient(call, services, waiting.request, async () => {
-    if (decision === 'deny') {
-      // Only to name the user in the log.
-      await currentSession(request, services)
-      throw consentDenied('The user chose Deny on the consent page.')
-    }
+  return tellingClient(async () => {
+    if (decision === 'deny') throw new ConsentDenied('The user chose Deny on the consent page.')
     const keeps = (scope: string) => form.has(scopeField(scope))
     const consent = { question: form.get('question') ?? '', keeps }
     return proceed(call, services, { ...waiting, consent })
@@ -57,6 +54,14 @@ async function findWaiting(
   const { request } = attempt
   const customId = request.serverId === ORG_SERVER_ID ? undefined : request.serverId
   const call = { request: reply.request, reply, server: await requireServer(servers, customId) }
-  const client = await requireClientAt(call, clients, request.clientId, request.redirectUri)
-  return { call, client, request, attempt }
+  const client = await requireActiveClient(call, clients, request.clientId)
+  if ('device' in request) await requireStillPending(request, services)
+  else requireRedirectUri(client, request.redirectUri)
+
+  const session = await currentSession(reply.request, services)
+  const tellingClient = (work: () => Promise<FastifyReply>) =>
+    'device' in request
+      ? denyingDevice(call, services, request, work)
+      : refusingToClient(call, services, request, work)
+  return { call, waiting: { client, request, attempt, session }, tellingClient }
 }

@@ -2,19 +2,24 @@ import { allowOrigin } from '../../http/cors.ts'
 import type { Parameters } from '../../http/parameters.ts'
 import { type Diagnosis, Refusal } from '../../http/refusal.ts'
 import { inactiveClient } from '../../policy/access.ts'
-import { type Client, type Clients, isPublic } from '../../registry/clients.ts'
+import { type AuthMethod, type Client, isPublic } from '../../registry/clients.ts'
 import { isClientOrigin } from '../../registry/redirect-uris.ts'
+import { isTrustedOrigin } from '../../registry/trusted-origins.ts'
 import { quote } from '../../text/quote.ts'
 import { type Call, parametersOf, sourcesOf } from '../endpoint.ts'
+import type { OAuthServices } from '../services.ts'
 import { readBasicHeader } from './basic-header.ts'
 import { clientSecretBasic } from './client-secret-basic.ts'
+import { clientSecretJwt } from './client-secret-jwt.ts'
 import { clientSecretPost } from './client-secret-post.ts'
 import { findNamedClient, requireNamedClient } from './identify.ts'
 import type { ClientAuthMethod, Credentials, Presentation } from './method.ts'
 import { none } from './none.ts'
+import { privateKeyJwt } from './private-key-jwt.ts'
 
 /** The methods that prove something. `none` applies only when a request uses none of them. */
-const PROVING_METHODS = [clientSecretBasic, clientSecretPost]
+const PROVING_METHODS = [clientSecretBasic, clientSecretPost, clientSecretJwt, privateKeyJwt]
+const PLAIN_SECRET: AuthMethod[] = ['client_secret_basic', 'client_secret_post']
 
 export const AUTH_METHOD_NAMES = [...PROVING_METHODS, none].map((method) => method.name)
 
@@ -24,41 +29,55 @@ export const AUTH_METHOD_NAMES = [...PROVING_METHODS, none].map((method) => meth
  */
 export async function authenticateClient(
   call: Call,
-  clients: Clients,
+  services: OAuthServices,
   { exactMethod }: { exactMethod: boolean },
 ): Promise<{ client: Client; parameters: Parameters }> {
   const header = call.request.headers.authorization
-  await allowClientOrigin(call, clients)
+  await allowClientOrigin(call, services)
   const parameters = parametersOf(call)
 
   const { method, credentials } = chooseMethod(call, { header, parameters })
   const basic = readBasicHeader(header)
   const sentSecret = basic?.secrets[0] ?? parameters.get('client_secret')
-  const client = await requireNamedClient(call, clients, credentials.clientId, sentSecret)
+  const client = await requireNamedClient(call, services.clients, credentials.clientId, sentSecret)
   if ([basic?.clientId, parameters.get('client_id')].some((id) => id && id !== client.id)) {
     throw failed({
-      cause: 'The client_id parameter and the Authorization header name two clients.',
+      cause: "The client_id parameter and the request's credentials name two clients.",
     })
   }
 
-  const problem = credentials.check(client)
+  const problem =
+    methodProblem(client, method.name, exactMethod) ??
+    (await credentials.check(client, call, services))
   if (problem) throw failed(problem)
-  if (exactMethod && (client.authMethod ?? method.name) !== method.name) {
-    throw failed({
-      cause: `The client ${client.id} must use ${client.authMethod}, and it used ${method.name}.`,
-      fix: 'Change the method in the app, or remove `authMethod` to accept both.',
-    })
-  }
   if (client.status !== 'active') throw inactiveClient(client)
   call.request.trace.proven = !isPublic(client)
   return { client, parameters }
 }
 
+function methodProblem(client: Client, used: AuthMethod, exact: boolean): Diagnosis | undefined {
+  const { id, authMethod } = client
+  const takesPlainSecret = authMethod === undefined || PLAIN_SECRET.includes(authMethod)
+  const takesEither = authMethod === undefined || (takesPlainSecret && !exact)
+  if (used === authMethod || (takesEither && PLAIN_SECRET.includes(used))) return undefined
+  // A missing or a needless secret is better described by the method's own check.
+  if ((used === 'none' && takesPlainSecret) || (PLAIN_SECRET.includes(used) && isPublic(client)))
+    return undefined
+  return {
+    cause: `The client ${id} must use ${authMethod ?? PLAIN_SECRET.join(' or ')}, and it used ${used}.`,
+    fix: 'Change the method in the app, or `authMethod` of the client.',
+  }
+}
+
 // Before anything can fail, so that the client's own pages can read errors too.
-async function allowClientOrigin(call: Call, clients: Clients): Promise<void> {
+async function allowClientOrigin(
+  call: Call,
+  { clients, trustedOrigins }: OAuthServices,
+): Promise<void> {
   const { request, reply } = call
   const { origin, authorization } = request.headers
   if (origin === undefined) return
+  if (await isTrustedOrigin(trustedOrigins, origin, 'cors')) return allowOrigin(reply)
   const inParameters = sourcesOf(call).flatMap((source) => source.get('client_id') || [])
   const id = readBasicHeader(authorization)?.clientId ?? inParameters[0]
   const client = await findNamedClient(call, clients, id)
@@ -68,7 +87,7 @@ async function allowClientOrigin(call: Call, clients: Clients): Promise<void> {
   else {
     request.trace.diagnosis = {
       cause: `The origin ${quote(origin)} is not the client's, so a browser hides this response.`,
-      fix: 'Register a redirect URI on that origin.',
+      fix: 'Register a redirect URI on that origin, or add it to `trustedOrigins`.',
     }
   }
 }
@@ -82,16 +101,14 @@ function chooseMethod(
     return credentials ? [{ method, credentials }] : []
   }
   const used = PROVING_METHODS.flatMap(readWith)
-  const hasAssertion = presentation.parameters.has('client_assertion')
   // RFC 6749 §2.3
-  if (used.length + Number(hasAssertion) > 1) {
+  if (used.length > 1) {
     const { code, status } = server.profile.errors.twoAuthMethods
     throw new Refusal(code, 'The request uses more than one way of client authentication.', {
       status,
-      fix: 'Send the secret either by Basic authentication or in the form.',
+      fix: 'Send only one of Basic authentication, client_secret and client_assertion.',
     })
   }
-  if (hasAssertion) throw new Refusal('invalid_client', 'Client assertions are not supported.')
 
   const [chosen] = used.length > 0 ? used : readWith(none)
   if (chosen?.credentials.clientId) return chosen

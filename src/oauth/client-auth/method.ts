@@ -1,6 +1,8 @@
 import type { Parameters } from '../../http/parameters.ts'
 import type { Diagnosis } from '../../http/refusal.ts'
 import type { AuthMethod, Client } from '../../registry/clients.ts'
+import type { Call } from '../endpoint.ts'
+import type { OAuthServices } from '../services.ts'
 
 export interface Presentation {
   /** The `Authorization` header. */
@@ -8,10 +10,12 @@ export interface Presentation {
   parameters: Parameters
 }
 
+type Finding = Diagnosis | undefined
+
 export interface Credentials {
   clientId: string
   /** Says what is wrong with them for this client, or nothing when they are right. */
-  check(client: Client): Diagnosis | undefined
+  check(client: Client, call: Call, services: OAuthServices): Finding | Promise<Finding>
 }
 
 export interface ClientAuthMethod {

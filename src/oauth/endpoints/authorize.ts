@@ -1,10 +1,29 @@
+import type { FastifyReply } from 'fastify'
+import type { Parameters } from '../../http/parameters.ts'
+import { Refusal } from '../../http/refusal.ts'
+import { appendQuery } from '../../http/urls.ts'
+import { currentSession } from '../../pages/current-session.ts'
 import { isCrossSitePost, redirect } from '../../pages/navigation.ts'
-import { readCallback, refusingToClient, requireClientAt } from '../authorization/callback.ts'
+import type { Client } from '../../registry/clients.ts'
+import type { Arrival } from '../../signin/authorization-request.ts'
+import { BadSessionToken } from '../../signin/session-tokens.ts'
+import {
+  findCallback,
+  refusingToClient,
+  requireActiveClient,
+  requireCallback,
+  requireRedirectUri,
+} from '../authorization/callback.ts'
 import { proceed } from '../authorization/proceed.ts'
+import { pushRequest, takePushedRequest } from '../authorization/pushed-requests.ts'
 import { readAuthorizationRequest } from '../authorization/read-request.ts'
-import { type Endpoint, parametersOf } from '../endpoint.ts'
+import { namedClientId, unpackRequestObject } from '../authorization/request-object.ts'
+import { type Call, type Endpoint, parametersOf } from '../endpoint.ts'
+import type { OAuthServices } from '../services.ts'
 
-/** RFC 6749 §4.1.1 and OIDC Core §3.1.2 */
+type ClientCall = Call & { client: Client }
+
+/** RFC 6749 §4.1.1 and §4.2.1, and OIDC Core §3 */
 export const authorizationEndpoint: Endpoint = {
   name: 'authorize',
   methods: ['GET', 'POST'],
@@ -12,20 +31,78 @@ export const authorizationEndpoint: Endpoint = {
   refusalEvent: 'authorize',
 
   async handle(call, services) {
-    const parameters = parametersOf(call)
-    const clientId = parameters.require('client_id')
-    const redirectUri = parameters.require('redirect_uri')
-    const client = await requireClientAt(call, services.clients, clientId, redirectUri)
-    const callback = readCallback(parameters, redirectUri)
-
-    return refusingToClient(call, services, callback, async () => {
-      const caller = { server: call.server, client }
-      const request = await readAuthorizationRequest(caller, callback, parameters, services)
-      if (isCrossSitePost(call.request, services.url)) {
-        const { pathname } = new URL(call.server.endpointBase)
-        return redirect(call.reply, `${pathname}/authorize?${parameters}`)
-      }
-      return proceed(call, services, { client, request })
-    })
+    const sent = parametersOf(call)
+    const client = await requireActiveClient(call, services.clients, namedClientId(sent))
+    const answer = sent.has('request_uri') ? answerPushed : answerDirect
+    // Until a pushed or signed request has been opened, errors go where the plain parameters say.
+    return refusingToClient(call, services, findCallback(client, sent), () =>
+      answer({ ...call, client }, sent, services),
+    )
   },
+}
+
+async function answerPushed(call: ClientCall, sent: Parameters, services: OAuthServices) {
+  if (sent.has('request')) {
+    throw new Refusal('invalid_request', "Send 'request' or 'request_uri', not both.")
+  }
+  const arrival = await takePushedRequest(call, sent.require('request_uri'), services)
+  requireRedirectUri(call.client, arrival.request.redirectUri)
+  return refusingToClient(call, services, arrival.request, () => begin(call, arrival, services))
+}
+
+async function answerDirect(call: ClientCall, sent: Parameters, services: OAuthServices) {
+  if (call.client.requirePushedRequests) {
+    throw new Refusal('invalid_request', 'This client must push its authorization requests.', {
+      fix: 'Post the parameters to /par, and send only client_id and request_uri here.',
+    })
+  }
+  const parameters = await unpackRequestObject(call, sent, services)
+  const callback = requireCallback(call.client, parameters)
+  return refusingToClient(call, services, callback, async () => {
+    const request = await readAuthorizationRequest(call, callback, parameters, services)
+    return begin(call, { request, sessionToken: parameters.get('sessionToken') }, services)
+  })
+}
+
+async function begin(
+  call: ClientCall,
+  arrival: Arrival,
+  services: OAuthServices,
+): Promise<FastifyReply> {
+  const { client, server, reply } = call
+  if (isCrossSitePost(call.request, services.url)) {
+    // Repeated as a GET, which brings our cookies. An app posts to keep its request out of URLs.
+    const query = { client_id: client.id, request_uri: await pushRequest(services, arrival) }
+    return redirect(reply, appendQuery(`${new URL(server.endpointBase).pathname}/authorize`, query))
+  }
+
+  const { request, sessionToken } = arrival
+  if (sessionToken === undefined) {
+    return proceed(call, services, {
+      client,
+      request,
+      session: await currentSession(call.request, services),
+    })
+  }
+  const session = await signInByToken(call, sessionToken, services)
+  return proceed(call, services, { client, request, session, signedInUserId: session?.user.id })
+}
+
+/** A bad token counts as no session, since the browser's own may be another user's. */
+async function signInByToken(call: ClientCall, token: string, services: OAuthServices) {
+  const { cookies, sessions, sessionTokens } = services
+  const { client, request, reply } = call
+  try {
+    const browser = { client, replacedToken: cookies.get(request, 'session') }
+    const cookie = await sessionTokens.redeem(token, browser, request.trace.origin)
+    cookies.set(reply, 'session', cookie)
+    const session = await sessions.find(cookie)
+    request.trace.user = session?.user
+    request.trace.proven = true
+    return session
+  } catch (error) {
+    if (!(error instanceof BadSessionToken)) throw error
+    request.trace.diagnosis = error.diagnosis
+    return undefined
+  }
 }

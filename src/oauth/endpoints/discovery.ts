@@ -1,10 +1,17 @@
 import { cacheFor } from '../../http/headers.ts'
 import { appendQuery } from '../../http/urls.ts'
+import {
+  ENCRYPTION_ALGORITHMS,
+  PUBLIC_KEY_ALGORITHMS,
+  SECRET_ALGORITHMS,
+} from '../../keys/foreign-key.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
 import { DAY } from '../../time/clock.ts'
 import { userClaimNames } from '../../tokens/claims/user-claims.ts'
-import { PROMPTS, RESPONSE_TYPES } from '../authorization/read-request.ts'
+import { CONTENT_ENCRYPTION } from '../../tokens/signer.ts'
+import { PROMPTS } from '../authorization/read-request.ts'
 import { RESPONSE_MODE_NAMES } from '../authorization/response-modes.ts'
+import { RESPONSE_TYPES } from '../authorization/response-types.ts'
 import { AUTH_METHOD_NAMES } from '../client-auth/authenticate.ts'
 import { requireNamedClient } from '../client-auth/identify.ts'
 import type { Endpoint } from '../endpoint.ts'
@@ -12,13 +19,16 @@ import { parametersOf } from '../endpoint.ts'
 import { grantTypesOf } from '../grants/index.ts'
 import { CHALLENGE_METHOD } from '../pkce.ts'
 
+export const GLOBAL_REVOCATION_PATH = '/oauth2/v1/global-token-revocation'
+
+const SIGNING_ALGORITHMS = [...SECRET_ALGORITHMS, ...PUBLIC_KEY_ALGORITHMS]
 const ACCESS_TOKEN_CLAIMS = {
   okta: 'ver jti iss aud iat exp cid uid scp auth_time sub'.split(' '),
   standard: 'jti iss aud iat exp sub client_id scope auth_time'.split(' '),
 }
 const ID_TOKEN_CLAIMS = {
-  okta: 'iss ver sub aud iat exp jti auth_time amr idp nonce at_hash'.split(' '),
-  standard: 'iss sub aud iat exp jti auth_time amr nonce at_hash'.split(' '),
+  okta: 'iss ver sub aud iat exp jti auth_time amr idp nonce at_hash c_hash sid'.split(' '),
+  standard: 'iss sub aud iat exp jti auth_time amr nonce at_hash c_hash sid'.split(' '),
 }
 
 /** RFC 8414 §2. The lists come from the tables that serve requests, so they can't drift. */
@@ -32,20 +42,29 @@ function oauthMetadata(server: AuthorizationServer, clientId: string | undefined
     jwks_uri: appendQuery(`${base}/keys`, { client_id: server.isOrg ? clientId : undefined }),
     response_types_supported: RESPONSE_TYPES,
     response_modes_supported: RESPONSE_MODE_NAMES,
-    grant_types_supported: grantTypesOf(server),
+    grant_types_supported: grantTypesOf(server).map((grantType) => grantType.name),
     subject_types_supported: ['public'],
     scopes_supported: published.map((scope) => scope.name),
     token_endpoint_auth_methods_supported: AUTH_METHOD_NAMES,
+    token_endpoint_auth_signing_alg_values_supported: SIGNING_ALGORITHMS,
     claims_supported: ACCESS_TOKEN_CLAIMS[server.profile.tokenShape],
     code_challenge_methods_supported: [CHALLENGE_METHOD],
     introspection_endpoint: `${base}/introspect`,
     introspection_endpoint_auth_methods_supported: AUTH_METHOD_NAMES,
+    introspection_endpoint_auth_signing_alg_values_supported: SIGNING_ALGORITHMS,
     revocation_endpoint: `${base}/revoke`,
     revocation_endpoint_auth_methods_supported: AUTH_METHOD_NAMES,
+    revocation_endpoint_auth_signing_alg_values_supported: SIGNING_ALGORITHMS,
     revocation_feed_endpoint: `${base}/revocations`,
+    global_token_revocation_endpoint: new URL(GLOBAL_REVOCATION_PATH, base).href,
     end_session_endpoint: `${base}/logout`,
-    request_parameter_supported: false,
+    request_parameter_supported: true,
+    request_object_signing_alg_values_supported: SIGNING_ALGORITHMS,
+    // RFC 9126 §5: this is about URIs that would be fetched, not those from /par.
     request_uri_parameter_supported: false,
+    device_authorization_endpoint: `${base}/device/authorize`,
+    pushed_authorization_request_endpoint: `${base}/par`,
+    dpop_signing_alg_values_supported: PUBLIC_KEY_ALGORITHMS,
     authorization_response_iss_parameter_supported: true,
   }
 }
@@ -57,8 +76,15 @@ function openidMetadata(server: AuthorizationServer, clientId: string | undefine
     ...oauthMetadata(server, clientId),
     userinfo_endpoint: `${server.endpointBase}/userinfo`,
     id_token_signing_alg_values_supported: [server.signingAlgorithm],
+    id_token_encryption_alg_values_supported: ENCRYPTION_ALGORITHMS,
+    id_token_encryption_enc_values_supported: [CONTENT_ENCRYPTION],
     claims_supported: [...ID_TOKEN_CLAIMS[profile.tokenShape], ...userClaimNames(profile)],
     prompt_values_supported: [...PROMPTS.keys()],
+    backchannel_logout_supported: true,
+    backchannel_logout_session_supported: true,
+    frontchannel_logout_supported: true,
+    frontchannel_logout_session_supported: true,
+    native_sso_supported: !server.isOrg,
   }
 }
 

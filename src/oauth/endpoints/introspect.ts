@@ -1,10 +1,14 @@
 import { NO_STORE } from '../../http/headers.ts'
 import { type Client, isPublic } from '../../registry/clients.ts'
+import { sharesDevices } from '../../registry/grant-types.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
 import { toSeconds } from '../../time/clock.ts'
+import { DEVICE_SECRET_TYPE, looksLikeDeviceSecret, sidOf } from '../../tokens/device-secrets.ts'
 import type { Inactive, Inspection } from '../../tokens/inspector.ts'
+import { boundKeyOf } from '../../tokens/jwt-reader.ts'
 import { authenticateClient } from '../client-auth/authenticate.ts'
-import type { Endpoint } from '../endpoint.ts'
+import type { Call, Endpoint } from '../endpoint.ts'
+import type { OAuthServices } from '../services.ts'
 
 type Active = Exclude<Inspection, Inactive>
 
@@ -14,12 +18,15 @@ export const introspectionEndpoint: Endpoint = {
   methods: ['POST'],
   caller: 'client',
 
-  async handle(call, { clients, inspector }) {
+  async handle(call, services) {
     const { server, request, reply } = call
-    const { client, parameters } = await authenticateClient(call, clients, { exactMethod: false })
-    const found = await inspector.inspect(server, parameters.require('token'))
+    const { client, parameters } = await authenticateClient(call, services, { exactMethod: false })
+    const token = parameters.require('token')
     reply.headers(NO_STORE)
+    if (looksLikeDeviceSecret(token))
+      return reply.send(await describeDeviceSecret(call, services, client, token))
 
+    const found = await services.inspector.inspect(server, token)
     if ('cause' in found || !maySee(client, found)) {
       const why = 'cause' in found ? found.cause : `It belongs to the client ${found.client.id}.`
       request.trace.diagnosis = { cause: `The token is not active. ${why}` }
@@ -30,6 +37,24 @@ export const introspectionEndpoint: Endpoint = {
   },
 }
 
+async function describeDeviceSecret(
+  { server, request }: Call,
+  { inspector }: OAuthServices,
+  client: Client,
+  token: string,
+) {
+  const found = await inspector.inspectDeviceSecret(server, token)
+  if ('cause' in found || !sharesDevices(client)) {
+    const why =
+      'cause' in found ? found.cause : `The client ${client.id} takes no part in Native SSO.`
+    request.trace.diagnosis = { cause: `The device secret is not active. ${why}` }
+    return { active: false }
+  }
+  const { hash, signIn, expiresAt } = found.secret
+  const sid = sidOf(signIn.sessionId, hash)
+  return { active: true, sid, exp: toSeconds(expiresAt), token_type: DEVICE_SECRET_TYPE }
+}
+
 /** An API checks other clients' access tokens. Any other token is for its own client alone. */
 function maySee(caller: Client, found: Active): boolean {
   const isAccessToken = found.status === 'jwt' && found.jwt.kind === 'access'
@@ -37,8 +62,10 @@ function maySee(caller: Client, found: Active): boolean {
 }
 
 function describe(server: AuthorizationServer, found: Active) {
+  const boundKey = found.status === 'jwt' ? boundKeyOf(found.jwt) : found.grant.keyThumbprint
   const common = {
-    token_type: 'Bearer',
+    // RFC 9449 §6.2
+    token_type: boundKey ? 'DPoP' : 'Bearer',
     client_id: found.client.id,
     username: found.grant?.user.login,
   }

@@ -4,12 +4,14 @@ import { appendQuery } from '../../http/urls.ts'
 import { requestSignOut } from '../../pages/sign-out.ts'
 import type { Clients } from '../../registry/clients.ts'
 import { isRegisteredUri } from '../../registry/redirect-uris.ts'
+import { deviceHashOf, dsHashOf } from '../../tokens/device-secrets.ts'
 import { readState, requireActiveClient } from '../authorization/callback.ts'
 import { type Call, type Endpoint, parametersOf } from '../endpoint.ts'
 import { readIdTokenHint } from '../id-token-hint.ts'
+import type { OAuthServices } from '../services.ts'
 import { unregisteredUri } from '../uri-mismatch.ts'
 
-/** OpenID Connect RP-Initiated Logout. It ends the browser's session; tokens stay as they are. */
+/** OpenID Connect RP-Initiated Logout. It ends the browser's session, and no token but a device's. */
 export const logoutEndpoint: Endpoint = {
   name: 'logout',
   methods: ['GET', 'POST'],
@@ -30,8 +32,26 @@ export const logoutEndpoint: Endpoint = {
       })
     }
     const returnTo = await returnUri(call, services.clients, clientId, parameters)
+    const deviceSecret = parameters.get('device_secret')
+    if (deviceSecret !== undefined) await signOutDevice(call, services, deviceSecret, hint)
     return requestSignOut(reply, services, { userId: hint?.userId, returnTo })
   },
+}
+
+/** Native SSO: every app that shares the secret is signed out. */
+async function signOutDevice(
+  call: Call,
+  { clients, revoker }: OAuthServices,
+  secret: string,
+  hint: { clientId: string; dsHash: unknown } | undefined,
+): Promise<void> {
+  if (!hint || hint.dsHash !== dsHashOf(deviceHashOf(secret))) {
+    throw new Refusal('invalid_request', "The 'device_secret' is not that of the 'id_token_hint'.")
+  }
+  const client = await requireActiveClient(call, clients, hint.clientId)
+  const { trace } = call.request
+  const whyNot = await revoker.revoke({ server: call.server, client }, secret, trace.origin)
+  if (whyNot) trace.diagnosis = { cause: `The device secret was not revoked. ${whyNot}` }
 }
 
 async function returnUri(

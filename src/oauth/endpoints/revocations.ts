@@ -14,9 +14,12 @@ export const revocationFeedEndpoint: Endpoint = {
 
   async handle(call, services) {
     const { server, request, reply } = call
-    const caller = await authenticateClient(call, services.clients, { exactMethod: false })
+    const caller = await authenticateClient(call, services, { exactMethod: false })
     if (isPublic(caller.client)) {
-      throw new Refusal('invalid_client', 'Only a client with a secret may follow the feed.')
+      throw new Refusal(
+        'invalid_client',
+        'Only a client with a secret or a key may follow the feed.',
+      )
     }
     const page = await readFeed(services, server.id, caller.parameters.get('cursor'))
     const keys = await services.keys.verificationKeys(server)

@@ -1,17 +1,13 @@
 import { traceRefusal } from '../../http/errors.ts'
-import { credentialsOf, NO_STORE } from '../../http/headers.ts'
+import { NO_STORE } from '../../http/headers.ts'
 import { formOf, hasForm, Parameters, queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { PUBLIC_KEY_ALGORITHMS } from '../../keys/foreign-key.ts'
 import type { JsonObject } from '../../store/json.ts'
 import { list } from '../../text/quote.ts'
+import { type PresentedToken, requireAccessToken, tokenInHeader } from '../access-token.ts'
 import type { Call, Endpoint } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
-
-const DESCRIPTIONS = {
-  invalid: 'The access token is invalid.',
-  expired: 'The access token has expired.',
-  revoked: 'The access token has been revoked.',
-}
 
 class MissingToken extends Refusal {
   constructor() {
@@ -42,48 +38,35 @@ export const userinfoEndpoint: Endpoint = {
   },
 }
 
-async function claimsFor(call: Call, { inspector, drafter }: OAuthServices): Promise<JsonObject> {
-  const { server, request } = call
-  const found = await inspector.inspect(server, bearerToken(call))
-  if ('cause' in found) {
-    const cause = `The access token is not good. ${found.cause}`
-    throw new Refusal('invalid_token', DESCRIPTIONS[found.status], { cause })
-  }
-  const { client, grant } = found
-  request.trace.client = client
-  request.trace.user = grant?.user
-
-  if (found.status !== 'jwt' || found.jwt.kind !== 'access') {
-    throw new Refusal('invalid_token', DESCRIPTIONS.invalid, {
-      cause: `${found.status === 'jwt' ? 'An ID token' : 'A refresh token'} was sent.`,
-      fix: 'Send the access token.',
-    })
-  }
-  if (!grant || !found.jwt.scopes.includes('openid')) {
+async function claimsFor(call: Call, services: OAuthServices): Promise<JsonObject> {
+  const { client, grant, jwt } = await requireAccessToken(call, services, presentedToken(call))
+  if (!grant || !jwt.scopes.includes('openid')) {
     throw new Refusal('insufficient_scope', "The access token does not have the 'openid' scope.", {
-      cause: `The token has the scopes ${list(found.jwt.scopes)}${grant ? '' : ', and no user'}.`,
+      cause: `The token has the scopes ${list(jwt.scopes)}${grant ? '' : ', and no user'}.`,
       fix: 'Sign a user in, with openid among the scopes.',
     })
   }
-  return drafter.userinfo({ server, client }, grant, found.jwt.scopes)
+  return services.drafter.userinfo({ server: call.server, client }, grant, jwt.scopes)
 }
 
 /** RFC 6750 §2: in the header or in a form, and in only one of them. */
-function bearerToken({ request }: Call): string {
+function presentedToken({ request }: Call): PresentedToken {
   if (queryOf(request).get('access_token')) {
     throw new Refusal('invalid_request', 'The access token must not be in the URL.')
   }
-  const inHeader = credentialsOf(request.headers.authorization, 'Bearer') || undefined
+  const inHeader = tokenInHeader(request)
   const inForm = hasForm(request) ? new Parameters(formOf(request)).get('access_token') : undefined
   if (inHeader && inForm) throw new Refusal('invalid_request', 'The request has two access tokens.')
-  const token = inHeader ?? inForm
-  if (token === undefined) throw new MissingToken()
-  return token
+  if (inForm) return { scheme: 'Bearer', token: inForm }
+  if (inHeader) return inHeader
+  throw new MissingToken()
 }
 
-function challenge({ server }: Call, realm: string, refusal: Refusal): string {
+function challenge({ server, request }: Call, realm: string, refusal: Refusal): string {
   const isBare = refusal instanceof MissingToken && !server.profile.namesMissingBearerToken
+  const scheme = tokenInHeader(request)?.scheme ?? 'Bearer'
   const attributes = {
+    ...(scheme === 'DPoP' && { algs: PUBLIC_KEY_ALGORITHMS.join(' ') }),
     authorization_uri: `${server.endpointBase}/authorize`,
     realm,
     scope: 'openid',
@@ -91,5 +74,5 @@ function challenge({ server }: Call, realm: string, refusal: Refusal): string {
     resource: new URL(`${server.endpointBase}/userinfo`).pathname,
   }
   const pairs = Object.entries(attributes).map(([name, value]) => `${name}="${value}"`)
-  return `Bearer ${pairs.join(', ')}`
+  return `${scheme} ${pairs.join(', ')}`
 }

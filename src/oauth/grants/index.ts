@@ -1,17 +1,29 @@
+import type { AuthorizationServer } from '../../registry/servers.ts'
 import { authorizationCodeGrant } from './authorization-code.ts'
 import { clientCredentialsGrant } from './client-credentials.ts'
+import { deviceCodeGrant } from './device-code.ts'
 import type { GrantType } from './grant-type.ts'
+import { implicitGrant } from './implicit.ts'
+import { jwtBearerGrant } from './jwt-bearer.ts'
+import { passwordGrant } from './password.ts'
 import { refreshTokenGrant } from './refresh-token.ts'
+import { samlBearerGrant } from './saml-bearer.ts'
+import { tokenExchangeGrant } from './token-exchange.ts'
 
-const GRANT_TYPES = [authorizationCodeGrant, refreshTokenGrant, clientCredentialsGrant]
+const GRANT_TYPES = [
+  authorizationCodeGrant,
+  implicitGrant,
+  refreshTokenGrant,
+  passwordGrant,
+  clientCredentialsGrant,
+  deviceCodeGrant,
+  tokenExchangeGrant,
+  jwtBearerGrant,
+  samlBearerGrant,
+]
 
 export const GRANT_TYPE_NAMES = GRANT_TYPES.map((grantType) => grantType.name)
 
-export function findGrantType(name: string): GrantType | undefined {
-  return GRANT_TYPES.find((grantType) => grantType.name === name)
-}
-
-export function grantTypesOf(server: { isOrg: boolean }): string[] {
-  const served = GRANT_TYPES.filter((grantType) => grantType.hasUser || !server.isOrg)
-  return served.map((grantType) => grantType.name)
+export function grantTypesOf(server: AuthorizationServer): GrantType[] {
+  return GRANT_TYPES.filter((grantType) => grantType.isServedBy?.(server) ?? true)
 }

@@ -2,10 +2,13 @@ import { clientParty } from '../../audit/event.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { isPublic } from '../../registry/clients.ts'
 import type { Lifetimes } from '../../registry/policies.ts'
+import { hashToken } from '../../secrets/digest.ts'
 import { list, quote } from '../../text/quote.ts'
 import { formatDuration } from '../../time/duration.ts'
-import { type Grant, requireIssuedTo, revokeForReuse } from '../../tokens/grants.ts'
+import { revokeForReuse } from '../../tokens/grant-revocation.ts'
+import { type Grant, requireIssuedTo } from '../../tokens/grants.ts'
 import { type RefreshToken, whyUnusable } from '../../tokens/refresh-tokens.ts'
+import { requireBoundKey } from '../key-binding.ts'
 import type { OAuthServices } from '../services.ts'
 import { type GrantContext, type GrantType, requestedScopes } from './grant-type.ts'
 
@@ -14,7 +17,7 @@ const MAX_SCOPE_LENGTH = 4096
 /** RFC 6749 §6 */
 export const refreshTokenGrant: GrantType = {
   name: 'refresh_token',
-  hasUser: true,
+  subjects: ['user'],
 
   async prove(context, services) {
     const { refreshTokens, queries, clock } = services
@@ -23,6 +26,7 @@ export const refreshTokenGrant: GrantType = {
     const { grant } = token
     context.trace.user = grant.user
     requireIssuedTo(context, grant, 'refresh token')
+    requireBoundKey(context, grant.keyThumbprint, 'refresh token')
 
     const now = clock.now()
     const { gracePeriod } = context.client.refreshToken
@@ -37,8 +41,15 @@ export const refreshTokenGrant: GrantType = {
       grant,
       scopes: narrowedScopes(context, grant),
       commit: (lifetimes) => renew(context, services, token, lifetimes),
+      answer: deviceSecretAgain(context, grant),
     }
   },
+}
+
+/** OpenID Connect Native SSO §3.3. Only its hash is stored, so only the one that was sent comes back. */
+function deviceSecretAgain({ parameters }: GrantContext, { deviceHash }: Grant) {
+  const sent = parameters.get('device_secret')
+  return sent !== undefined && hashToken(sent) === deviceHash ? { device_secret: sent } : undefined
 }
 
 /** Narrower scopes hold for this access token only. The refresh token keeps them all. */

@@ -9,6 +9,8 @@ interface Props {
   appName: string
   login: string
   scopes: Scope[]
+  /** The code of the device that asks, if one does. */
+  userCode?: string
 }
 
 /** Each checkbox has a name of its own, since a repeated parameter is refused. */
@@ -16,7 +18,7 @@ export function scopeField(scope: string): string {
   return `scope:${scope}`
 }
 
-export function consentView({ attempt, question, appName, login, scopes }: Props): View {
+export function consentView({ attempt, question, appName, login, scopes, userCode }: Props): View {
   const title = (
     <>
       <bdi>{appName}</bdi> asks for access
@@ -25,6 +27,7 @@ export function consentView({ attempt, question, appName, login, scopes }: Props
   const content = (
     <>
       <Heading title={title}>Allow it only if you trust this app.</Heading>
+      {userCode && <DeviceCode code={userCode} />}
       <Account login={login} />
       <form method="post" action={PATHS.consent}>
         <input type="hidden" name="attempt" value={attempt} />
@@ -39,7 +42,7 @@ export function consentView({ attempt, question, appName, login, scopes }: Props
             ))}
           </ul>
         </div>
-        <p class="note">What you allow is remembered.</p>
+        {!userCode && <p class="note">What you allow is remembered.</p>}
         <div class="choices">
           <button type="submit" name="decision" value="deny">
             Deny
@@ -52,6 +55,19 @@ export function consentView({ attempt, question, appName, login, scopes }: Props
     </>
   )
   return { title: 'Allow access', content }
+}
+
+/** RFC 8628 §5.4 */
+function DeviceCode({ code }: { code: string }) {
+  return (
+    <div class="device">
+      <p class="code">{`${code.slice(0, 4)}-${code.slice(4)}`}</p>
+      <p class="note">
+        A device in front of you must show this code. If somebody sent you the code or a link,
+        choose Deny: they would get into your account.
+      </p>
+    </div>
+  )
 }
 
 function ScopeRow({ scope }: { scope: Scope }) {

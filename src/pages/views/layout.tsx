@@ -7,8 +7,12 @@ import { themedStylesheet } from '../theme.ts'
 export interface View {
   title: string
   content: ComponentChildren
-  /** A constant of ours. It only adds comfort: every page works without it. */
+  /** A constant of ours. No page that a person fills in needs it. */
   script?: string
+  /** The origins that may frame the page. Left out: none. */
+  framedBy?: string[]
+  /** The origins that the page frames. */
+  frames?: string[]
 }
 
 interface Props {

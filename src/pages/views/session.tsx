@@ -31,6 +31,39 @@ export function signedOutView(): View {
   return { title: 'Signed out', content }
 }
 
+/** `Refresh` goes on once the frames have loaded. This is for an app that never answers. */
+const IMPATIENCE_SCRIPT = `
+setTimeout(() => location.replace(document.getElementById('onward').href), 3000)
+`
+
+/** Front-Channel Logout §2: the browser calls on each app in a hidden frame. */
+export function signingOutView(logoutUris: string[], returnTo: string | undefined): View {
+  const onward = returnTo && (
+    <>
+      <Heading title="Signing you out">This takes only a moment.</Heading>
+      <a id="onward" class="alternative" href={returnTo}>
+        Continue
+      </a>
+    </>
+  )
+  const content = (
+    <>
+      {onward || signedOutView().content}
+      {logoutUris.map((uri) => (
+        <iframe
+          key={uri}
+          src={uri}
+          title="Sign-out"
+          sandbox="allow-scripts allow-same-origin"
+          hidden
+        />
+      ))}
+    </>
+  )
+  const frames = logoutUris.map((uri) => new URL(uri).origin)
+  return { title: 'Signed out', content, frames, script: returnTo && IMPATIENCE_SCRIPT }
+}
+
 export function homeView(signedIn: SignedIn | undefined): View {
   if (!signedIn) {
     const content = (

@@ -1,9 +1,19 @@
 import { z } from 'zod'
-import { AUTH_METHODS, CLIENT_ID, type ClientSettings } from '../../registry/clients.ts'
+import { ENCRYPTION_ALGORITHMS } from '../../keys/foreign-key.ts'
+import {
+  AUTH_METHODS,
+  CLIENT_ID,
+  type ClientSettings,
+  RESPONSE_PARTS,
+  type ResponsePart,
+} from '../../registry/clients.ts'
 import { redirectUriProblem } from '../../registry/redirect-uris.ts'
+import { API_SCOPES } from '../../registry/scopes.ts'
 import { SECOND } from '../../time/clock.ts'
 import { groupsClaimDefinition } from './claim.ts'
+import { checkCoherence } from './client-coherence.ts'
 import { attributes, duration, grantType, name, reporter, secret } from './fields.ts'
+import { jwks } from './keys.ts'
 
 const redirectUri = z
   .string()
@@ -12,6 +22,13 @@ const redirectUri = z
     const problem = redirectUriProblem(uri)
     if (problem) reporter(context)([], problem)
   })
+
+const webUrl = redirectUri.regex(
+  /^https?:\/\/([\w.-]+|\[[0-9a-fA-F:]+\])(:\d+)?([/?][^*]*)?$/,
+  'Must be an https or http URL without a wildcard.',
+)
+
+const flag = (description: string) => z.boolean().default(false).describe(description)
 
 const fields = z.strictObject({
   id: z.string().regex(CLIENT_ID, "Must be 1 to 100 letters, digits or any of _$.+!*'(),@~-"),
@@ -24,14 +41,35 @@ const fields = z.strictObject({
     .optional()
     .describe('Accepted by Basic or in the form, unless authMethod names one.'),
   authMethod: z.enum(AUTH_METHODS).optional(),
+  jwks: jwks.optional(),
+  jwksUri: webUrl.optional().describe('Where the client publishes its public keys.'),
+  issuerAudienceOnly: flag("The client's assertions must name the issuer, not an endpoint."),
   grantTypes: z.array(grantType).optional(),
+  responseTypes: z
+    .array(z.enum(RESPONSE_PARTS))
+    .optional()
+    .describe('What it may get from a redirect. Left out: all that its grant types allow.'),
+  apiScopes: z
+    .array(z.enum(API_SCOPES))
+    .default([])
+    .describe("The scopes of Grantor's own API that it may get from the org server."),
+  wildcardRedirects: flag('A redirect URI may have one * in its lowest host label.'),
   redirectUris: z.array(redirectUri).default([]).describe('Each is matched whole.'),
   postLogoutRedirectUris: z.array(redirectUri).default([]),
+  backchannelLogoutUri: webUrl.optional().describe('Gets a logout token when a session ends.'),
+  frontchannelLogoutUri: webUrl.optional().describe('Is loaded in a frame at sign-out.'),
   consent: z
     .enum(['trusted', 'required'])
     .default('trusted')
     .describe('With `required`, users are asked about the scopes that need consent.'),
   requirePkce: z.boolean().optional().describe('Always true for a client without a secret.'),
+  requirePushedRequests: flag('Authorization requests must come through /par.'),
+  requireSignedRequests: flag('Authorization requests must be signed request objects.'),
+  dpop: flag('Its tokens are bound to a key of its own, which every token request must prove.'),
+  idTokenEncryption: z
+    .enum(ENCRYPTION_ALGORITHMS)
+    .optional()
+    .describe("ID tokens are encrypted to the client's RSA key."),
   refreshToken: z
     .strictObject({
       rotate: z.boolean().optional().describe('True by default for a spa.'),
@@ -59,39 +97,38 @@ export interface ClientDefinition extends ClientSettings {
 function withDefaults(client: z.output<typeof fields>): ClientDefinition {
   const { type, refreshToken } = client
   const runsOnDevice = type === 'spa' || type === 'native'
-  const authMethod = client.authMethod ?? (runsOnDevice && !client.secret ? 'none' : undefined)
+  const authMethod = client.authMethod ?? usualAuthMethod(client, runsOnDevice)
   const usualGrants =
     type === 'service' ? ['client_credentials'] : ['authorization_code', 'refresh_token']
+  const grantTypes = client.grantTypes ?? usualGrants
   return {
     ...client,
     name: client.name ?? client.id,
     authMethod,
-    grantTypes: client.grantTypes ?? usualGrants,
+    grantTypes,
+    responseTypes: client.responseTypes ?? usualResponseTypes(grantTypes, client.dpop),
     requirePkce: client.requirePkce ?? (runsOnDevice || authMethod === 'none'),
     refreshToken: { ...refreshToken, rotate: refreshToken.rotate ?? type === 'spa' },
   }
 }
 
-function checkCoherence(client: ClientDefinition, report: ReturnType<typeof reporter>): void {
-  const { type, secret, grantTypes } = client
-  const isPublic = client.authMethod === 'none'
-  if (type === 'spa' && !isPublic) {
-    report([secret ? 'secret' : 'authMethod'], 'A spa cannot keep a secret. Use `type: web`.')
-  } else if (isPublic && secret) {
-    report(['secret'], 'A client with `authMethod: none` has no secret.')
-  } else if (!isPublic && !secret) {
-    report(['secret'], `This ${type} client needs a secret.`)
+function usualAuthMethod(
+  { secret, jwks, jwksUri }: z.output<typeof fields>,
+  runsOnDevice: boolean,
+) {
+  if (secret) return undefined
+  if (runsOnDevice) return 'none'
+  return jwks || jwksUri ? 'private_key_jwt' : undefined
+}
+
+function usualResponseTypes(grantTypes: string[], dpop: boolean): ResponsePart[] {
+  const implicit = grantTypes.includes('implicit')
+  const isAllowed = {
+    code: grantTypes.includes('authorization_code'),
+    id_token: implicit,
+    token: implicit && !dpop,
   }
-  // RFC 6749 §4.4 and RFC 9700 §2.1.1
-  if (isPublic && grantTypes.includes('client_credentials')) {
-    report(['grantTypes'], 'Only a client with a secret can use client_credentials.')
-  }
-  if (isPublic && !client.requirePkce) {
-    report(['requirePkce'], 'A client without a secret must use PKCE.')
-  }
-  if (grantTypes.includes('authorization_code') && client.redirectUris.length === 0) {
-    report(['redirectUris'], 'The grant type authorization_code needs at least one redirect URI.')
-  }
+  return RESPONSE_PARTS.filter((part) => isAllowed[part])
 }
 
 export const clientDefinition = fields.transform((given, context) => {

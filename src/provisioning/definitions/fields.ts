@@ -1,9 +1,8 @@
 import { z } from 'zod'
 import { isSecureUrl } from '../../http/urls.ts'
+import { DEVICE_CODE, JWT_BEARER, SAML_BEARER, TOKEN_EXCHANGE } from '../../registry/grant-types.ts'
 import type { Json } from '../../store/json.ts'
 import { DURATION_PATTERN, formatDuration, parseDuration } from '../../time/duration.ts'
-
-const URN = 'urn:ietf:params:oauth:grant-type:'
 
 /** Every grant type that an Okta app can list. The token endpoint's table says which are served. */
 export const grantType = z.enum([
@@ -12,10 +11,10 @@ export const grantType = z.enum([
   'client_credentials',
   'implicit',
   'password',
-  `${URN}device_code`,
-  `${URN}jwt-bearer`,
-  `${URN}saml2-bearer`,
-  `${URN}token-exchange`,
+  DEVICE_CODE,
+  JWT_BEARER,
+  SAML_BEARER,
+  TOKEN_EXCHANGE,
   'urn:openid:params:grant-type:ciba',
   'urn:okta:params:oauth:grant-type:otp',
   'urn:okta:params:oauth:grant-type:oob',

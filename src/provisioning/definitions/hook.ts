@@ -41,5 +41,3 @@ export const hookDefinition = z
       report(['headers'], 'A hook on another machine needs a secret header, or oauth.')
     }
   })
-
-export type HookDefinition = z.output<typeof hookDefinition>

@@ -17,7 +17,7 @@ const scopeName = z
     /^[\x21\x23-\x5b\x5d-\x7e]{1,255}$/,
     'Must be ASCII without spaces, quotes or backslashes.',
   )
-  .refine((text) => !/^(\*|okta|okta[.:].*|device_sso)$/.test(text), 'This scope name is reserved.')
+  .refine((text) => !/^(\*|okta|okta[.:].*)$/.test(text), 'This scope name is reserved.')
   .refine((text) => !(text.includes('<') && text.includes('>')), 'Must not hold both < and >.')
 
 const scopeDefinition = z
@@ -56,6 +56,10 @@ const fields = z.strictObject({
   scopes: z.array(scopeDefinition).superRefine(uniqueBy('name')).default([]),
   claims: z.array(claimDefinition).default([]),
   hook: name.optional().describe('The token hook for every rule that names none.'),
+  trustedServers: z
+    .array(z.string())
+    .default([])
+    .describe('Ids of the servers, `org` among them, whose tokens may be exchanged here.'),
   policies: z
     .array(policyDefinition)
     .superRefine(uniqueBy('name'))

@@ -11,7 +11,8 @@ import { HashQueue } from './hash-queue.ts'
 export interface PasswordAttempt {
   login: string
   password: string
-  browser: string
+  /** Left out by callers that are no browser of ours. */
+  browser?: string
   /** What an earlier sign-in left in this browser. */
   browserProof?: string
 }
@@ -42,7 +43,7 @@ export class PasswordAuthenticator {
     return this.queue.run(() => this.#verify(attempt, trace))
   }
 
-  async #verify({ login, password, browser, browserProof }: PasswordAttempt, trace: Trace) {
+  async #verify({ login, password, browser = '', browserProof }: PasswordAttempt, trace: Trace) {
     const { queries, vault, guessLimits } = this.#deps
     if (password.length > MAX_PASSWORD_LENGTH) throw failed('The password is too long to be one.')
     const account = await findCredentials(queries, login)
@@ -53,7 +54,9 @@ export class PasswordAuthenticator {
     const expectedProof = vault.digest('known-browser', browser, passwordHash ?? '')
     const isKnown = secretsMatch(browserProof ?? '', expectedProof)
     const address = trace.origin.address ?? ''
-    const guess = { login, address, knownBrowser: isKnown ? browser : undefined }
+    const knownBrowser = isKnown ? browser : undefined
+    // By the whole login, so that its short form brings no further guesses.
+    const guess = { of: 'password', login: account?.login ?? login, address, knownBrowser } as const
 
     await guessLimits.charge(guess)
     const isRight = await verifyPassword(passwordHash, password)

@@ -4,7 +4,7 @@ import type { JwtKind } from '../jti.ts'
 const IN_BOTH = '__proto__ acr auth_time cid cnf exp iat iss jti sid token_type ver'.split(' ')
 const SET_BY_SERVER = {
   access: [...IN_BOTH, 'scp', 'uid', 'username'],
-  id: [...IN_BOTH, ...'sub aud amr at_hash c_hash nonce idp'.split(' ')],
+  id: [...IN_BOTH, ...'sub aud amr at_hash c_hash ds_hash nonce idp'.split(' ')],
 }
 /** What RFC 9068 uses in place of Okta's `cid`, `scp` and the user's `amr`. */
 const IN_STANDARD_ACCESS_TOKEN = ['client_id', 'scope', 'amr']
@@ -12,7 +12,7 @@ const IN_STANDARD_ACCESS_TOKEN = ['client_id', 'scope', 'amr']
 /** Names that verifiers act on. An access token's `sub` can be configured. */
 const FROM_CLAIMS = {
   access: ['aud', 'nbf', 'active'],
-  id: ['nbf', 'azp', 'scp'],
+  id: ['nbf', 'azp', 'scp', 'events'],
 }
 
 /** Okta's further names and no others, since one refused command drops a hook's whole patch. */

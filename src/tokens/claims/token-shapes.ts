@@ -15,6 +15,7 @@ export interface SignIn {
   user: User
   amr: string[]
   signedInAt: number
+  providerId?: string
 }
 
 /** Everything that claims are made from. */
@@ -52,24 +53,32 @@ export function accessTokenClaims(facts: ClaimFacts, jti: string, lifetime: numb
   }
 }
 
-/** The thin ID token, which is the one that comes with an access token. */
-export function idTokenClaims(facts: ClaimFacts, signIn: SignIn, jti: string, nonce?: string) {
+/** The thin set is for an ID token that comes with an access token. */
+export function idTokenClaims(
+  facts: ClaimFacts,
+  signIn: SignIn,
+  { jti, nonce, set }: { jti: string; nonce?: string; set: 'thin' | 'full' },
+) {
   const { server, client, scopes, organization } = facts
   const { user, amr } = signIn
   // OIDC Core §5.4 leaves the profile to userinfo when there is an access token; Okta keeps some.
   const isOkta = server.profile.tokenShape === 'okta'
   const claims: JsonObject = {
     sub: user.id,
-    ...(isOkta && { ...userClaims(user, scopes, server.profile, 'thin'), ver: 1 }),
+    ...((isOkta || set === 'full') && userClaims(user, scopes, server.profile, set)),
+    ...(isOkta && { ver: 1 }),
     iss: server.issuer,
     aud: client.id,
     ...times(facts.now, ID_TOKEN_LIFETIME),
     jti,
     amr,
-    ...(isOkta && { idp: organization.id }),
+    ...(isOkta && { idp: signIn.providerId ?? organization.id }),
     ...(nonce !== undefined && { nonce }),
     auth_time: toSeconds(signIn.signedInAt),
-    ...configuredClaims(facts, (claim) => claim.token === 'id' && claim.alwaysInclude),
+    ...configuredClaims(
+      facts,
+      (claim) => claim.token === 'id' && (claim.alwaysInclude || set === 'full'),
+    ),
   }
   return claims
 }

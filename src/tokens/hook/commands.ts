@@ -39,7 +39,11 @@ export function denialIn(answer: unknown): string | undefined {
 }
 
 /** Patches copies of the drafts. One bad command fails them all. */
-export function applyCommands(answer: unknown, drafts: Drafts, profile: Profile): Drafts {
+export function applyCommands<Tokens extends Drafts>(
+  answer: unknown,
+  drafts: Tokens,
+  profile: Profile,
+): Tokens {
   const parsed = answerSchema.safeParse(answer)
   if (!parsed.success) {
     const where = parsed.error.issues[0]?.path.join('.') || 'the top level'
@@ -50,7 +54,8 @@ export function applyCommands(answer: unknown, drafts: Drafts, profile: Profile)
   for (const command of parsed.data.commands ?? []) {
     const kind = TOKEN_OF_COMMAND[command.type]
     const draft = patched[kind]
-    if (!draft) throw new HookFailure('it patches the ID token, and none is being issued')
+    const name = kind === 'id' ? 'ID' : kind
+    if (!draft) throw new HookFailure(`it patches the ${name} token, and none is being issued`)
     for (const operation of command.value) applyOperation(operation, draft, kind, profile)
     requireSound(draft)
   }

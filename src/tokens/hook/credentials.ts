@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { encodeFields } from '../../http/urls.ts'
-import { type Outbound, OutboundError } from '../../outbound/outbound.ts'
+import type { Outbound } from '../../outbound/outbound.ts'
+import { OutboundError } from '../../outbound/outbound-error.ts'
 import type { Hook, HookOAuthClient } from '../../registry/hooks.ts'
 import { type Clock, SECOND } from '../../time/clock.ts'
 import { HookFailure, parseAnswer } from './hook-failure.ts'
@@ -63,6 +64,7 @@ export class HookCredentials {
   async #fetch(client: HookOAuthClient, deadline: AbortSignal) {
     const basic = [client.clientId, client.clientSecret].map(encodeURIComponent).join(':')
     const { status, body } = await this.#deps.outbound.post({
+      chosenBy: 'operator',
       url: client.tokenUrl,
       headers: {
         authorization: `Basic ${btoa(basic)}`,

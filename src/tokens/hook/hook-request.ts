@@ -1,9 +1,11 @@
-import { attributeOf, type User } from '../../directory/users.ts'
+import { userSummary } from '../../directory/user-summary.ts'
+import type { User } from '../../directory/users.ts'
 import type { Origin } from '../../http/trace.ts'
 import type { Admission } from '../../policy/access.ts'
 import { isPublic } from '../../registry/clients.ts'
 import { idFromNames } from '../../secrets/ids.ts'
-import { toSeconds } from '../../time/clock.ts'
+import { sessionSummary } from '../../signin/session-summary.ts'
+import { isoTime, toSeconds } from '../../time/clock.ts'
 import type { Draft, Drafts } from '../drafts.ts'
 import type { Grant } from '../grants.ts'
 import type { TokenRequest } from '../token-request.ts'
@@ -31,7 +33,7 @@ const HOOK_AMR = new Map([['pwd', 'PASSWORD']])
 export function hookRequest(occasion: HookOccasion, drafts: Drafts, around: Circumstances) {
   const { request, admission } = occasion
   const { server, grant } = request
-  const url = `${server.endpointBase}/token`
+  const url = `${server.endpointBase}/${request.grantType === 'implicit' ? 'authorize' : 'token'}`
   const { requestId, method, address } = around.origin
   const scopes = admission.scopes.map((name) => {
     return [name, { id: idFromNames('scope', server.id, name), action: 'GRANT' }]
@@ -54,7 +56,10 @@ export function hookRequest(occasion: HookOccasion, drafts: Drafts, around: Circ
         policy: { id: admission.policy.id, rule: { id: admission.rule.id } },
       },
       identity: drafts.id && describeToken(drafts.id),
-      access: { ...describeToken(drafts.access), scopes: Object.fromEntries(scopes) },
+      access: drafts.access && {
+        ...describeToken(drafts.access),
+        scopes: Object.fromEntries(scopes),
+      },
       refresh_token: occasion.withRefreshToken ? { jti: grant?.id } : undefined,
     },
   }
@@ -77,7 +82,7 @@ function describeProtocol({ request, admission }: HookOccasion) {
       scope: admission.scopes.join(' '),
       state: authorization?.state,
       redirect_uri: authorization?.redirectUri,
-      response_type: authorization && 'code',
+      response_type: authorization?.responseType.join(' '),
       response_mode: authorization?.responseMode,
       grant_type: grantType,
     },
@@ -92,44 +97,21 @@ function describeProtocol({ request, admission }: HookOccasion) {
 }
 
 function describeSession(grant: Grant, { sessionExpiresAt, organizationId, now }: Circumstances) {
-  if (sessionExpiresAt === undefined || sessionExpiresAt <= now) return undefined
+  if (grant.sessionId === null || sessionExpiresAt === undefined || sessionExpiresAt <= now)
+    return undefined
   return {
-    id: grant.sessionId,
-    userId: grant.user.id,
-    login: grant.user.login,
-    createdAt: isoTime(grant.signedInAt),
-    expiresAt: isoTime(sessionExpiresAt),
-    status: 'ACTIVE',
-    lastPasswordVerification: grant.amr.includes('pwd') ? isoTime(grant.signedInAt) : null,
-    lastFactorVerification: null,
+    ...sessionSummary({ ...grant, id: grant.sessionId }, sessionExpiresAt, organizationId),
     amr: grant.amr.map((method) => HOOK_AMR.get(method) ?? method),
-    idp: { id: organizationId, type: 'OKTA' },
-    mfaActive: grant.amr.includes('mfa'),
   }
 }
 
 function describeUser(user: User, baseUrl: string) {
-  const attribute = (name: string) => attributeOf(user.profile, name) ?? null
   const self = `${baseUrl}/api/v1/users/${user.id}`
-  return {
-    id: user.id,
-    passwordChanged: user.passwordChangedAt && isoTime(user.passwordChangedAt),
-    profile: {
-      login: user.login,
-      firstName: attribute('firstName'),
-      lastName: attribute('lastName'),
-      locale: attribute('locale'),
-      timeZone: attribute('timezone'),
-    },
-    _links: { groups: { href: `${self}/groups` }, factors: { href: `${self}/factors` } },
-  }
+  const links = { groups: { href: `${self}/groups` }, factors: { href: `${self}/factors` } }
+  return { ...userSummary(user), _links: links }
 }
 
 function describeToken(draft: Draft) {
   const { iat: _iat, exp: _exp, scp: _scp, ...claims } = draft.claims
   return { claims, token: { lifetime: { expiration: toSeconds(draft.lifetime) } } }
-}
-
-function isoTime(time: number): string {
-  return new Date(time).toISOString()
 }

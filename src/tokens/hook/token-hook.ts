@@ -8,7 +8,8 @@ import {
 } from '../../audit/event.ts'
 import { type Diagnosis, Refusal } from '../../http/refusal.ts'
 import type { Trace } from '../../http/trace.ts'
-import { type Outbound, OutboundError } from '../../outbound/outbound.ts'
+import type { Outbound } from '../../outbound/outbound.ts'
+import { OutboundError } from '../../outbound/outbound-error.ts'
 import type { Hook, Hooks } from '../../registry/hooks.ts'
 import type { Installation } from '../../registry/installation.ts'
 import type { Random } from '../../secrets/random.ts'
@@ -45,7 +46,11 @@ export class TokenHook {
     this.#credentials = new HookCredentials(deps)
   }
 
-  async apply(occasion: HookOccasion, drafts: Drafts, trace: Trace): Promise<Drafts> {
+  async apply<Tokens extends Drafts>(
+    occasion: HookOccasion,
+    drafts: Tokens,
+    trace: Trace,
+  ): Promise<Tokens> {
     const wanted = occasion.admission.rule.hook
     if (!wanted) return drafts
     const hook = await this.#deps.hooks.find(wanted.id)
@@ -95,6 +100,7 @@ export class TokenHook {
     const credentials = await this.#credentials.headersFor(hook, deadline)
     const answer = await outbound.post({
       url: hook.url,
+      chosenBy: 'operator',
       headers: { ...credentials, accept: 'application/json', 'content-type': 'application/json' },
       body: JSON.stringify(body),
       deadline,

@@ -1,0 +1,60 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { allowCookies, answerPreflight } from '../http/cors.ts'
+import { NO_STORE } from '../http/headers.ts'
+import { forbidden, sendOktaError } from '../http/okta-api.ts'
+import type { Answer, Method, Route } from '../http/routes.ts'
+import { pageRoute } from '../pages/routes.ts'
+import { isTrustedOrigin } from '../registry/trusted-origins.ts'
+import { quote } from '../text/quote.ts'
+import { redirectWithCookie } from './cookie-redirect.ts'
+import { authenticate } from './primary.ts'
+import type { AuthnServices } from './services.ts'
+import { answerOwnSession, refreshOwnSession, SESSION_PATHS, showOwnUser } from './session.ts'
+
+type Handler = (request: FastifyRequest, reply: FastifyReply, services: AuthnServices) => Answer
+
+/** Okta's Authentication API, and the part of its Sessions API that works by cookie. */
+export function authnRoutes(services: AuthnServices): Route[] {
+  return [
+    cookieRoute(services, ['POST'], '/api/v1/authn', authenticate),
+    cookieRoute(services, ['GET', 'DELETE'], SESSION_PATHS.self, answerOwnSession),
+    cookieRoute(services, ['POST'], SESSION_PATHS.refresh, refreshOwnSession),
+    cookieRoute(services, ['GET'], SESSION_PATHS.user, showOwnUser),
+    pageRoute(services, ['GET', 'POST'], '/login/sessionCookieRedirect', redirectWithCookie),
+  ]
+}
+
+/** A browser sends its cookies along, so of all web pages only those of trusted origins may call. */
+function cookieRoute(
+  services: AuthnServices,
+  methods: Method[],
+  path: string,
+  handle: Handler,
+): Route {
+  return {
+    paths: [path],
+    methods,
+    async preflight(reply) {
+      await requireTrustedPage(reply, services)
+      return answerPreflight(reply, methods)
+    },
+    async handle(request, reply) {
+      await requireTrustedPage(reply, services)
+      return handle(request, reply.headers(NO_STORE), services)
+    },
+    refuse: sendOktaError,
+  }
+}
+
+async function requireTrustedPage(reply: FastifyReply, { url, trustedOrigins }: AuthnServices) {
+  const { origin, 'sec-fetch-site': site, 'sec-fetch-dest': destination } = reply.request.headers
+  reply.header('vary', 'Origin')
+  // An image or a script has no Origin, and its status alone would tell who is signed in.
+  const isEmbedded = site !== undefined && site !== 'same-origin' && destination !== 'document'
+  if (origin === url || (origin === undefined && !isEmbedded)) return
+  if (origin && (await isTrustedOrigin(trustedOrigins, origin, 'cors'))) return allowCookies(reply)
+  throw forbidden({
+    cause: `The call came from a page at ${quote(origin ?? 'another origin')}, which is not trusted.`,
+    fix: 'Add it to `trustedOrigins`, with `cors` in `allow`.',
+  })
+}

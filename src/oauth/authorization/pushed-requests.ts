@@ -1,0 +1,37 @@
+import { Refusal } from '../../http/refusal.ts'
+import type { Arrival } from '../../signin/authorization-request.ts'
+import type { Caller } from '../../tokens/grants.ts'
+import type { OAuthServices } from '../services.ts'
+
+const PREFIX = 'urn:ietf:params:oauth:request_uri:'
+
+/** Keeps a checked request, and returns the `request_uri` that stands for it. */
+export async function pushRequest({ pushedRequests, queries }: OAuthServices, arrival: Arrival) {
+  return PREFIX + (await pushedRequests.issue(queries, arrival))
+}
+
+/** RFC 9126 §4 */
+export async function takePushedRequest(
+  { server, client }: Caller,
+  uri: string,
+  { pushedRequests, queries }: OAuthServices,
+): Promise<Arrival> {
+  if (!uri.startsWith(PREFIX)) throw invalid('It did not come from /par, and no other is fetched.')
+  const ticket = uri.slice(PREFIX.length)
+  const arrival = await pushedRequests.find(ticket)
+  if (
+    arrival &&
+    (arrival.request.clientId !== client.id || arrival.request.serverId !== server.id)
+  ) {
+    throw invalid('It was pushed by another client, or to another server.')
+  }
+  if (arrival && (await pushedRequests.spend(queries, ticket))) return arrival
+  throw invalid('It is unknown, has expired, or was used before.')
+}
+
+function invalid(problem: string): Refusal {
+  return new Refusal('invalid_request_uri', 'The authorize request_uri is invalid.', {
+    cause: `The request_uri is not good. ${problem}`,
+    fix: 'Push a new request for each sign-in.',
+  })
+}

@@ -1,0 +1,76 @@
+import type { Change } from '../../audit/audit-log.ts'
+import { clientParty } from '../../audit/event.ts'
+import { Refusal } from '../../http/refusal.ts'
+import { consentRequired, reviewConsent } from '../../policy/consents.ts'
+import { MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'
+import { randomId } from '../../secrets/ids.ts'
+import { noteAppSession } from '../../signin/logout/app-sessions.ts'
+import { type Grant, insertGrant } from '../../tokens/grants.ts'
+import type { ProvenGrant } from '../../tokens/token-request.ts'
+import type { OAuthServices } from '../services.ts'
+import type { GrantContext } from './grant-type.ts'
+
+/** Who the user is, and how that was shown. */
+export type Vouching = Pick<Grant, 'user' | 'amr' | 'signedInAt'> &
+  Partial<Pick<Grant, 'sessionId' | 'providerId' | 'parentId' | 'deviceHash' | 'refreshEndsAt'>> & {
+    /** Spends or holds what was presented, in the transaction that stores the grant. It may refuse. */
+    spend(change: Change): Promise<void>
+  }
+
+/** For grant types that begin at the token endpoint. Nothing is stored until the tokens are ready. */
+export async function newGrant(
+  context: GrantContext,
+  { access, audit, queries, refreshTokens, random }: OAuthServices,
+  requested: string[] | undefined,
+  { spend, ...vouching }: Vouching,
+): Promise<ProvenGrant & { grant: Grant }> {
+  const { server, client, grantType, trace } = context
+  const parties = { server, client, user: vouching.user }
+  trace.user = vouching.user
+
+  const admission = await access.admit({ ...parties, grantType, scopes: requested })
+  const { toAsk, scopes } = await reviewConsent(queries, parties, admission.scopes)
+  if (toAsk.length > 0) {
+    throw consentRequired(
+      toAsk.map(({ name }) => name),
+      'This grant type shows no page',
+    )
+  }
+  if (scopes.length === 0) {
+    throw new Refusal('access_denied', 'The user has declined every requested scope.')
+  }
+
+  const grant: Grant = {
+    id: randomId('grant', random),
+    serverId: server.id,
+    clientId: client.id,
+    userId: vouching.user.id,
+    grantType,
+    scopes,
+    sessionId: null,
+    refreshEndsAt: null,
+    revokedBecause: null,
+    ...vouching,
+  }
+  const author = { actor: clientParty(client), origin: trace.origin }
+  const commit: ProvenGrant['commit'] = (terms, withRefreshToken) =>
+    audit.commit(author, async (change) => {
+      await access.confirm(change.tx, parties)
+      await spend(change)
+      await insertGrant(change, grant.id, grant, change.now + MAX_TOKEN_LIFETIME)
+      await noteAppSession(change, client, grant)
+      return withRefreshToken ? refreshTokens.start(change, grant, terms) : undefined
+    })
+  return { grant, scopes, commit }
+}
+
+/** The same sign-in as the parent's, neither newer nor stronger. */
+export function derivedFrom({
+  id,
+  user,
+  amr,
+  signedInAt,
+  providerId,
+}: Grant): Omit<Vouching, 'spend'> {
+  return { parentId: id, user, amr, signedInAt, providerId }
+}

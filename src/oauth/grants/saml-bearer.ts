@@ -1,0 +1,62 @@
+import { findUserByLogin } from '../../directory/users.ts'
+import { Refusal } from '../../http/refusal.ts'
+import { SAML_BEARER } from '../../registry/grant-types.ts'
+import { mayVouchFor } from '../../registry/identity-providers.ts'
+import { spendId } from '../../store/spent-ids.ts'
+import { quote } from '../../text/quote.ts'
+import { CLOCK_SKEW } from '../../tokens/foreign-jwt.ts'
+import { type GrantType, requestedScopes } from './grant-type.ts'
+import { newGrant } from './new-grant.ts'
+
+/** RFC 7522 §2.1 */
+export const samlBearerGrant: GrantType = {
+  name: SAML_BEARER,
+  subjects: ['user'],
+
+  async prove(context, services) {
+    const { server, client, parameters } = context
+    // Loaded here, since few installations need an XML parser.
+    const { readSamlAssertion } = await import('../../signin/saml/assertion.ts')
+    const assertion = readSamlAssertion(parameters.require('assertion'), {
+      providers: await services.identityProviders.all(),
+      issuer: server.issuer,
+      tokenEndpoint: `${server.endpointBase}/token`,
+      now: services.clock.now(),
+    })
+    if ('problem' in assertion) throw invalid(assertion.problem)
+
+    const { provider, id, nameId, signedInAt, expiresAt } = assertion
+    const from = `The provider ${quote(provider.name)}`
+    if (provider.clients?.includes(client.id) === false) {
+      throw invalid(`${from} does not have ${client.id} among its \`clients\`.`)
+    }
+    if (!mayVouchFor(provider, nameId)) {
+      throw invalid(`${from} does not have ${quote(nameId)} among its \`logins\`.`)
+    }
+    const user = await findUserByLogin(services.queries, nameId)
+    if (!user) throw invalid(`No user has the login ${quote(nameId)}.`)
+
+    const once = {
+      kind: 'saml-assertion',
+      issuer: provider.issuer,
+      id,
+      expiresAt: expiresAt + CLOCK_SKEW,
+    } as const
+    const proven = await newGrant(context, services, requestedScopes(parameters), {
+      user,
+      amr: [],
+      signedInAt,
+      providerId: provider.id,
+      refreshEndsAt: expiresAt,
+      async spend({ tx }) {
+        if (!(await spendId(tx, once))) throw invalid('Its ID has been used before.')
+      },
+    })
+    return { ...proven, facts: { assertionIssuer: provider.issuer } }
+  },
+}
+
+function invalid(problem: string): Refusal {
+  const cause = `The SAML assertion is not good. ${problem}`
+  return new Refusal('invalid_grant', "'assertion' is not a valid SAML 2.0 Assertion.", { cause })
+}

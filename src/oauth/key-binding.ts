@@ -1,0 +1,29 @@
+import { Refusal } from '../http/refusal.ts'
+import type { Client } from '../registry/clients.ts'
+import type { Caller } from '../tokens/grants.ts'
+import { proofOf } from './access-token.ts'
+import { type Call, calledUrl } from './endpoint.ts'
+import type { OAuthServices } from './services.ts'
+
+/** The thumbprint of the DPoP key that a client's request proves, where a proof counts. */
+export async function provenKey(call: Call, { dpop }: OAuthServices, client: Client) {
+  const proof = proofOf(call.request)
+  const isHeeded = client.dpop || (proof !== undefined && call.server.profile.heedsEveryDpopProof)
+  if (!isHeeded) return undefined
+  call.reply.header('dpop-nonce', dpop.nonce())
+  return dpop.verify(proof, { method: call.request.method, url: calledUrl(call) })
+}
+
+/** RFC 9449 §5 and §10 */
+export function requireBoundKey(
+  { server, keyThumbprint }: Caller & { keyThumbprint?: string },
+  boundKey: string | undefined,
+  what: string,
+): void {
+  if (boundKey === undefined || boundKey === keyThumbprint) return
+  const { code } = server.profile.errors.otherKey
+  throw new Refusal(code, `Invalid DPoP Public Key binding in ${what}`, {
+    cause: `The ${what} is bound to a key, and the request proves ${keyThumbprint ? 'another' : 'none'}.`,
+    fix: 'Keep one DPoP key for as long as its tokens last.',
+  })
+}

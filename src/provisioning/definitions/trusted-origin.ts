@@ -1,0 +1,31 @@
+import { z } from 'zod'
+import { ORIGIN_USES, originOf } from '../../registry/trusted-origins.ts'
+import { name, reporter } from './fields.ts'
+
+const ORIGIN = /^[a-z][a-z0-9+.-]*:\/\/([a-z0-9_.-]+|\[[0-9a-f:]+\])(:\d+)?\/?$/i
+const HINT = 'Must be a scheme, a host and perhaps a port, such as https://app.example.'
+
+const origin = z
+  .string()
+  .max(255)
+  .transform((text, context) => {
+    const url = ORIGIN.test(text) ? URL.parse(text) : null
+    const normal = url && originOf(url)
+    if (!normal) reporter(context)([], HINT)
+    return normal ?? text
+  })
+
+export const trustedOriginDefinition = z
+  .strictObject({
+    origin,
+    name: name.optional(),
+    allow: z
+      .array(z.enum(ORIGIN_USES))
+      .min(1)
+      .default(['cors', 'redirect'])
+      .describe(
+        'cors: its pages may call with the session cookie. redirect: browsers may be sent there ' +
+          'after a sign-in. iframe: it may frame an app that renews silently.',
+      ),
+  })
+  .transform((given) => ({ ...given, name: given.name ?? given.origin }))

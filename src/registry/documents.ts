@@ -1,0 +1,68 @@
+import type { Vault } from '../secrets/vault.ts'
+import type { Revision } from '../store/revision.ts'
+import type { ManagedBy, Queries } from '../store/tables.ts'
+
+/** Each table, with the key that seals its rows. */
+const PURPOSES = {
+  hooks: 'hook',
+  trusted_origins: 'trusted-origin',
+  trusted_issuers: 'trusted-issuer',
+  identity_providers: 'identity-provider',
+} as const
+
+export type DocumentTable = keyof typeof PURPOSES
+
+interface Dependencies {
+  queries: Queries
+  revision: Revision
+  vault: Vault
+}
+
+/** A short list of settings that are read whole. They may hold secrets, so they are sealed. */
+export class Documents<Document extends { id: string }> {
+  /** From the cache. */
+  readonly all: () => Promise<Document[]>
+  readonly #vault: Vault
+
+  constructor(
+    { queries, revision, vault }: Dependencies,
+    readonly table: DocumentTable,
+  ) {
+    this.#vault = vault
+    this.all = revision.cached(1, async () => {
+      const rows = await queries.selectFrom(table).selectAll().orderBy('id').execute()
+      return rows.map((row) => this.#open(row))
+    })
+  }
+
+  async find(id: string): Promise<Document | undefined> {
+    return (await this.all()).find((document) => document.id === id)
+  }
+
+  async read(queries: Queries, id: string): Promise<Document | undefined> {
+    const row = await queries
+      .selectFrom(this.table)
+      .selectAll()
+      .where('id', '=', id)
+      .executeTakeFirst()
+    return row && this.#open(row)
+  }
+
+  async put(tx: Queries, document: Document, manager: ManagedBy, now: number): Promise<void> {
+    const sealed = this.#vault.seal(PURPOSES[this.table], document.id, JSON.stringify(document))
+    const values = { sealed_settings: sealed, updated_at: now }
+    await tx
+      .insertInto(this.table)
+      .values({ id: document.id, managed_by: manager, created_at: now, ...values })
+      .onConflict((conflict) => conflict.column('id').doUpdateSet(values))
+      .execute()
+  }
+
+  async delete(tx: Queries, id: string): Promise<void> {
+    await tx.deleteFrom(this.table).where('id', '=', id).execute()
+  }
+
+  #open(row: { id: string; sealed_settings: string }): Document {
+    return JSON.parse(this.#vault.open(PURPOSES[this.table], row.id, row.sealed_settings))
+  }
+}

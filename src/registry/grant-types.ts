@@ -1,0 +1,13 @@
+import type { ClientSettings } from './clients.ts'
+
+const URN = 'urn:ietf:params:oauth:grant-type:'
+
+export const DEVICE_CODE = `${URN}device_code`
+export const JWT_BEARER = `${URN}jwt-bearer`
+export const SAML_BEARER = `${URN}saml2-bearer`
+export const TOKEN_EXCHANGE = `${URN}token-exchange`
+
+/** Native SSO is for native apps that list token exchange. */
+export function sharesDevices({ type, grantTypes }: ClientSettings): boolean {
+  return type === 'native' && grantTypes.includes(TOKEN_EXCHANGE)
+}

@@ -1,0 +1,20 @@
+import { isoTime } from '../time/clock.ts'
+import type { Session } from './sessions.ts'
+
+/** A session as Okta's Sessions API and its hooks show one. */
+export function sessionSummary(session: Session, expiresAt: number, organizationId: string) {
+  const { id, user, amr, signedInAt } = session
+  return {
+    id,
+    userId: user.id,
+    login: user.login,
+    createdAt: isoTime(signedInAt),
+    expiresAt: isoTime(expiresAt),
+    status: 'ACTIVE',
+    lastPasswordVerification: amr.includes('pwd') ? isoTime(signedInAt) : null,
+    lastFactorVerification: null,
+    amr,
+    idp: { id: organizationId, type: 'OKTA' },
+    mfaActive: amr.includes('mfa'),
+  }
+}

@@ -1,0 +1,78 @@
+import type { AuditLog } from '../audit/audit-log.ts'
+import { userParty } from '../audit/event.ts'
+import { findUser } from '../directory/users.ts'
+import { Refusal } from '../http/refusal.ts'
+import type { Origin } from '../http/trace.ts'
+import type { Random } from '../secrets/random.ts'
+import type { Vault } from '../secrets/vault.ts'
+import type { Queries } from '../store/tables.ts'
+import { Tickets } from '../store/tickets.ts'
+import { type Clock, MINUTE } from '../time/clock.ts'
+import type { Sessions, SignIn } from './sessions.ts'
+
+const LIFETIME = 5 * MINUTE
+
+interface Content {
+  userId: string
+  amr: string[]
+  signedInAt: number
+}
+
+interface Dependencies {
+  queries: Queries
+  vault: Vault
+  clock: Clock
+  random: Random
+  sessions: Sessions
+  audit: AuditLog
+}
+
+/** Okta's session token: a sign-in that was made by API, and that a browser turns into a session. */
+export class SessionTokens {
+  readonly #deps: Dependencies
+  readonly #tickets: Tickets<Content>
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+    this.#tickets = new Tickets(deps, 'session-token', LIFETIME)
+  }
+
+  issue({ user, amr, requireCurrent }: SignIn, origin: Origin) {
+    return this.#deps.audit.commit(
+      { actor: userParty(user), origin },
+      async ({ tx, now, record }) => {
+        await requireCurrent(tx)
+        const token = await this.#tickets.issue(
+          tx,
+          { userId: user.id, amr, signedInAt: now },
+          user.id,
+        )
+        record({ type: 'user.authentication.verify', facts: { amr } })
+        return { token, expiresAt: now + LIFETIME }
+      },
+    )
+  }
+
+  /** Spends the token, and returns the cookie's value for the new session. */
+  async redeem(token: string, browser: Pick<SignIn, 'client' | 'replacedToken'>, origin: Origin) {
+    const { queries, sessions } = this.#deps
+    const content = await this.#tickets.find(token)
+    const user = content && (await findUser(queries, content.userId))
+    if (!content || user?.status !== 'ACTIVE') throw new BadSessionToken()
+
+    const requireCurrent = async (tx: Queries) => {
+      if (!(await this.#tickets.spend(tx, token))) throw new BadSessionToken()
+    }
+    return sessions.start({ ...content, ...browser, user, requireCurrent }, origin)
+  }
+}
+
+export class BadSessionToken extends Refusal {
+  constructor() {
+    super('access_denied', 'This sign-in has expired.', {
+      status: 403,
+      cause: 'The session token is unknown, was used before, or is more than 5 minutes old.',
+      fix: 'Get a new one from /api/v1/authn for each sign-in.',
+    })
+  }
+}

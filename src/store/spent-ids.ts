@@ -1,0 +1,25 @@
+import { hashToken } from '../secrets/digest.ts'
+import type { Queries } from './tables.ts'
+
+/** The id of something signed by another party, which may be used once. */
+export interface OneTimeId {
+  kind: 'client-assertion' | 'request-object' | 'dpop-proof' | 'jwt-assertion' | 'saml-assertion'
+  /** Whoever chose the id, so that nobody can use up another's. */
+  issuer: string
+  id: string
+  /** From then on its own expiry refuses it. */
+  expiresAt: number
+}
+
+/** One statement: of any number of callers, on any node, one gets `true`. */
+export async function spendId(queries: Queries, { kind, issuer, id, expiresAt }: OneTimeId) {
+  const { numInsertedOrUpdatedRows } = await queries
+    .insertInto('spent_ids')
+    .values({
+      hash: hashToken(JSON.stringify([kind, issuer, id])),
+      expires_at: Math.ceil(expiresAt),
+    })
+    .onConflict((conflict) => conflict.doNothing())
+    .executeTakeFirstOrThrow()
+  return numInsertedOrUpdatedRows === 1n
+}
