@@ -1,4 +1,4 @@
-import { isLoopbackHost } from '../http/urls.ts'
+import { isLoopbackHost, isSecureUrl } from '../http/urls.ts'
 import { GRANT_TYPE_NAMES } from '../oauth/grants/index.ts'
 import type { ClientDefinition } from '../provisioning/definitions/client.ts'
 import type { Problem } from './problems.ts'
@@ -15,7 +15,8 @@ export function findWarnings({ users, clients, outbound }: ConfigData): Problem[
     warnings.push({ path: ['users', index, 'totpSecret'], message })
   }
   for (const [index, client] of clients.entries()) {
-    const found = [...ofClient(client), ...(outbound.allow.length > 0 ? [] : ofLocalUrls(client))]
+    const local = outbound.allow.length > 0 ? [] : ofLocalUrls(client)
+    const found = [...ofClient(client), ...ofPlainRedirects(client), ...local]
     for (const { path, message } of found)
       warnings.push({ path: ['clients', index, ...path], message })
   }
@@ -31,6 +32,17 @@ function* ofClient({ grantTypes, secret }: ClientDefinition): Generator<Problem>
   if (secret !== undefined && secret.length < SOUND_SECRET_LENGTH) {
     const message = `A secret of under ${SOUND_SECRET_LENGTH} characters can be guessed.`
     yield { path: ['secret'], message }
+  }
+}
+
+/** OIDC Core §3.2.2.1 */
+function* ofPlainRedirects({ grantTypes, redirectUris }: ClientDefinition): Generator<Problem> {
+  if (!grantTypes.includes('implicit')) return
+  for (const [index, uri] of redirectUris.entries()) {
+    const url = new URL(uri)
+    if (url.protocol !== 'http:' || isSecureUrl(url)) continue
+    const message = 'The implicit grant sends tokens here, and plain http does not protect them.'
+    yield { path: ['redirectUris', index], message }
   }
 }
 

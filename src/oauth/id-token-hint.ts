@@ -15,7 +15,10 @@ export async function readIdTokenHint(
   if (jwt?.kind === 'id') {
     return { userId: String(jwt.claims.sub), clientId: jwt.clientId, dsHash: jwt.claims.ds_hash }
   }
+  const isEncrypted = hint.split('.').length === 5
   throw new Refusal(errorCode, "The 'id_token_hint' is not an ID token of this server.", {
     cause: `The id_token_hint is not good. ${jwt ? 'It is an access token.' : reading.problem}`,
+    // OIDC Core §3.1.2.1
+    fix: isEncrypted ? 'Decrypt the ID token, and send the signed one that it holds.' : undefined,
   })
 }

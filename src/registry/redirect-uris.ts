@@ -33,7 +33,7 @@ export function isRegisteredUri(client: Client, registered: string[], uri: strin
   if (client.type !== 'native' || !URL.canParse(uri)) return false
   // RFC 8252 §7.3
   const withoutPort = (text: string) => text.replace(LOOPBACK_PORT, '$1')
-  return registered.some((candidate) => withoutPort(candidate) === withoutPort(uri))
+  return registered.some((candidate) => fits(withoutPort(uri), withoutPort(candidate)))
 }
 
 /** Whether a page at this origin is the client's own, going by its redirect URIs. */

@@ -83,8 +83,16 @@ export class Drafter {
     return { access, id: this.#idToken({ ...request, grant }, facts, 'thin') }
   }
 
-  async fullIdToken(request: DraftRequest & { grant: DraftGrant }, { scopes }: Admission) {
-    return this.#idToken(request, await this.#facts(request, request.grant, scopes), 'full')
+  /** With no access token to take to userinfo, it holds all of the user's claims. */
+  async loneIdToken(
+    request: DraftRequest & { grant: DraftGrant },
+    { scopes }: Admission,
+    withCode: boolean,
+  ) {
+    // OIDC Core §5.4 counts the access token that a code will give, and Okta does not.
+    const isThin = withCode && request.server.profile.tokenShape === 'standard'
+    const facts = await this.#facts(request, request.grant, scopes)
+    return this.#idToken(request, facts, isThin ? 'thin' : 'full')
   }
 
   async userinfo(caller: Caller, signIn: SignIn, scopes: string[]): Promise<JsonObject> {

@@ -100,12 +100,14 @@ export class TokenIssuer {
     return { accessToken, idToken, refreshToken, deviceSecret, lifetime: access.lifetime, scopes }
   }
 
-  /** With no access token to take to userinfo, it holds all of the user's claims. */
+  /** For a response type that has `id_token` and no `token`. */
   async issueIdToken(request: UserRequest, trace: Trace, code?: string): Promise<string> {
     const { drafter, tokenHook, signer } = this.#deps
     const admission = await this.#admit(request)
     const nonce = request.authorization?.nonce
-    const plain = { id: await drafter.fullIdToken({ ...request, nonce }, admission) }
+    const plain = {
+      id: await drafter.loneIdToken({ ...request, nonce }, admission, code !== undefined),
+    }
     const occasion = { request, admission, withRefreshToken: false }
     const { id } = await tokenHook.apply(occasion, plain, trace)
     const idToken = await signer.idToken(request, id, { code })

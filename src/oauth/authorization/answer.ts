@@ -11,6 +11,7 @@ import type { TokenRequest } from '../../tokens/token-request.ts'
 import type { Call } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
 import { answerClient } from './response-modes.ts'
+import { requireResponseParts } from './response-types.ts'
 
 /** Stores the code with its grant, and returns what answers the client once that has committed. */
 export async function prepareAnswer(
@@ -21,6 +22,8 @@ export async function prepareAnswer(
 ) {
   const { server } = call
   const { responseType } = request
+  // The client's settings may have changed while the user was typing.
+  requireResponseParts(client, responseType)
   const authorization = bindingOf(request)
   const code = responseType.includes('code')
     ? await services.codes.issue(change, grant.id, authorization)
@@ -63,8 +66,9 @@ async function tokenFields(
   code: string | undefined,
 ) {
   const { responseType } = request.authorization
-  if (!responseType.includes('token'))
+  if (!responseType.includes('token')) {
     return { id_token: await issuer.issueIdToken(request, trace, code) }
+  }
   const issued = await issuer.issue(request, trace, {
     code,
     withIdToken: responseType.includes('id_token'),

@@ -15,11 +15,17 @@ import { asksForTokens } from './response-types.ts'
 
 const MAX_STATE_LENGTH = 4096
 
-/** RFC 6749 §4.1.2.1: until this has passed, an error is shown as a page and never redirected. */
+/** RFC 6749 §4.1.2.1: it is shown as a page, even when the request names a good URI as well. */
+class UnregisteredRedirect extends Refusal {
+  constructor(client: Client, uri: string) {
+    const description = "The 'redirect_uri' is not registered for this app."
+    super('invalid_request', description, unregisteredUri('redirectUris', client, uri))
+  }
+}
+
 export function requireRedirectUri(client: Client, uri: string): void {
-  if (isRegisteredUri(client, client.redirectUris, uri)) return
-  const description = "The 'redirect_uri' is not registered for this app."
-  throw new Refusal('invalid_request', description, unregisteredUri('redirectUris', client, uri))
+  if (!isRegisteredUri(client, client.redirectUris, uri))
+    throw new UnregisteredRedirect(client, uri)
 }
 
 /** No browser is sent to an inactive client, whose addresses may have changed hands. */
@@ -50,11 +56,8 @@ export function requireCallback(client: Client, parameters: Parameters): Callbac
 }
 
 export function findCallback(client: Client, parameters: Parameters): Callback | undefined {
-  const isRegistered = isRegisteredUri(
-    client,
-    client.redirectUris,
-    parameters.get('redirect_uri') ?? '',
-  )
+  const uri = parameters.get('redirect_uri')
+  const isRegistered = uri !== undefined && isRegisteredUri(client, client.redirectUris, uri)
   return isRegistered ? requireCallback(client, parameters) : undefined
 }
 
@@ -68,7 +71,8 @@ export async function refusingToClient(
   try {
     return await work()
   } catch (error) {
-    if (!(error instanceof Refusal) || !callback) throw error
+    const isForClient = error instanceof Refusal && !(error instanceof UnregisteredRedirect)
+    if (!isForClient || !callback) throw error
     traceRefusal(error, call.request.trace)
     auditRefusal(call, services, 'authorize', error)
     return answerClient(call, services, callback, {

@@ -1,4 +1,7 @@
 import type { FastifyReply } from 'fastify'
+import { appendQuery } from '../../http/urls.ts'
+import { redirect } from '../../pages/navigation.ts'
+import { PATHS } from '../../pages/paths.ts'
 import { consentView } from '../../pages/views/consent.tsx'
 import { signInView } from '../../pages/views/sign-in.tsx'
 import type { Client } from '../../registry/clients.ts'
@@ -13,6 +16,8 @@ interface Authorization extends Omit<Progress, 'server'> {
   client: Client
   /** There is none until the request has had to show a page. */
   attempt?: Attempt
+  /** Its URL works only once, so its pages need another that survives a reload. */
+  isSingleUse?: boolean
 }
 
 /** Shows the page that the request needs next, or gives the client its answer. */
@@ -39,6 +44,9 @@ export async function proceed(
 
   const { handle } =
     attempt ?? (await attempts.open(request, cookies.identifyBrowser(reply), signedInUserId))
+  if (authorization.isSingleUse) {
+    return redirect(reply, appendQuery(PATHS.resume, { attempt: handle }))
+  }
   const page = { attempt: handle, appName: client.name }
   if (step.next === 'sign-in') {
     const isWanted = (request.expectedUserId ?? session?.user.id) === session?.user.id

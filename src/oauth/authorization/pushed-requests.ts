@@ -19,14 +19,14 @@ export async function takePushedRequest(
   if (!uri.startsWith(PREFIX)) throw invalid('It did not come from /par, and no other is fetched.')
   const ticket = uri.slice(PREFIX.length)
   const arrival = await pushedRequests.find(ticket)
-  if (
-    arrival &&
-    (arrival.request.clientId !== client.id || arrival.request.serverId !== server.id)
-  ) {
-    throw invalid('It was pushed by another client, or to another server.')
+  if (!arrival) throw invalid('It is unknown, has expired, or was used before.')
+  // Before it is spent, so that another client can't use it up.
+  const { clientId, serverId } = arrival.request
+  if (clientId !== client.id || serverId !== server.id) {
+    throw invalid(`It was pushed by the client ${clientId} to the server ${serverId}.`)
   }
-  if (arrival && (await pushedRequests.spend(queries, ticket))) return arrival
-  throw invalid('It is unknown, has expired, or was used before.')
+  if (await pushedRequests.spend(queries, ticket)) return arrival
+  throw invalid('It was used a moment ago.')
 }
 
 function invalid(problem: string): Refusal {

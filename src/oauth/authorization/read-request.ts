@@ -102,8 +102,8 @@ function readNonce(parameters: Parameters, responseType: ResponsePart[]): string
 /** RFC 9449 §10 */
 function readKeyThumbprint({ server, client }: Caller, parameters: Parameters): string | undefined {
   const thumbprint = parameters.get('dpop_jkt')
-  if (thumbprint === undefined || !(client.dpop || server.profile.heedsEveryDpopProof))
-    return undefined
+  const isHeeded = client.dpop || server.profile.heedsEveryDpopProof
+  if (thumbprint === undefined || !isHeeded) return undefined
   if (/^[\w-]{43}$/.test(thumbprint)) return thumbprint
   throw new Refusal('invalid_request', "The 'dpop_jkt' must be a key's SHA-256 thumbprint.")
 }

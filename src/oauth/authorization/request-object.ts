@@ -80,9 +80,9 @@ async function spend(
 ): Promise<void> {
   const id = textIn(jwt.claims, 'jti')
   if (id === undefined) return
-  const once = { issuer: client.id, id, expiresAt: replayableUntil(jwt) }
-  if (!(await spendId(queries, { kind: 'request-object', ...once })))
-    throw invalid('Its jti has been used before.')
+  const expiresAt = replayableUntil(jwt)
+  const isNew = await spendId(queries, { kind: 'request-object', issuer: client.id, id, expiresAt })
+  if (!isNew) throw invalid('Its jti has been used before.')
 }
 
 function asParameter(value: Json): string {

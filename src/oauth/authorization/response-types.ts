@@ -31,24 +31,37 @@ export function readResponseType(parameters: Parameters, client: Client) {
   }
   const responseType = RESPONSE_PARTS.filter((part) => words.includes(part))
   const grantTypes = grantTypesFor(responseType, client)
-  if (responseType.includes('code') || responseType.length === 0)
-    requireGrantType(client, grantTypes[0])
+  const onlyTokens = responseType.length > 0 && !responseType.includes('code')
+  if (!onlyTokens) requireGrantType(client, grantTypes[0])
+  requireResponseParts(client, responseType)
+  return { responseType, grantTypes }
+}
 
-  const unlisted = responseType.find((part) => !client.responseTypes.includes(part))
-  if (unlisted === undefined) return { responseType, grantTypes }
+export function requireResponseParts(client: Client, parts: ResponsePart[]): void {
+  const unlisted = parts.find((part) => !client.responseTypes.includes(part))
+  if (unlisted === undefined) return
   const description = `The client's response types are ${list(client.responseTypes)}.`
   throw new Refusal('unsupported_response_type', description, {
     cause: `The client ${client.id} may not use the response type ${unlisted}.`,
-    fix: grantTypes.every((name) => client.grantTypes.includes(name))
-      ? 'Add it to `responseTypes` of the client.'
-      : 'Use response_type=code, or add implicit to `grantTypes` of the client.',
+    fix: fixFor(client, unlisted),
   })
 }
 
+function fixFor(client: Client, unlisted: ResponsePart): string {
+  if (unlisted === 'token' && client.dpop) {
+    return 'Use response_type=code. A token from a redirect cannot be bound by DPoP.'
+  }
+  return unlisted === 'code' || client.grantTypes.includes('implicit')
+    ? 'Add it to `responseTypes` of the client.'
+    : 'Use response_type=code, or add implicit to `grantTypes` of the client.'
+}
+
 function grantTypesFor(parts: ResponsePart[], client: Client): UserRequest['grantTypes'] {
-  if (parts.includes('code'))
+  if (parts.includes('code')) {
     return parts.length > 1 ? ['authorization_code', 'implicit'] : ['authorization_code']
-  const onlyImplicit =
-    client.grantTypes.includes('implicit') && !client.grantTypes.includes('authorization_code')
-  return parts.length > 0 || onlyImplicit ? ['implicit'] : ['authorization_code']
+  }
+  if (parts.length > 0) return ['implicit']
+  // `none` has no grant type, so it is judged as the client's other requests would be.
+  const has = (name: string) => client.grantTypes.includes(name)
+  return has('implicit') && !has('authorization_code') ? ['implicit'] : ['authorization_code']
 }

@@ -21,7 +21,10 @@ import { namedClientId, unpackRequestObject } from '../authorization/request-obj
 import { type Call, type Endpoint, parametersOf } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
 
-type ClientCall = Call & { client: Client }
+interface ClientCall extends Call {
+  client: Client
+  isSingleUse: boolean
+}
 
 /** RFC 6749 §4.1.1 and §4.2.1, and OIDC Core §3 */
 export const authorizationEndpoint: Endpoint = {
@@ -34,9 +37,10 @@ export const authorizationEndpoint: Endpoint = {
     const sent = parametersOf(call)
     const client = await requireActiveClient(call, services.clients, namedClientId(sent))
     const answer = sent.has('request_uri') ? answerPushed : answerDirect
+    const isSingleUse = sent.has('request_uri') || sent.has('request')
     // Until a pushed or signed request has been opened, errors go where the plain parameters say.
     return refusingToClient(call, services, findCallback(client, sent), () =>
-      answer({ ...call, client }, sent, services),
+      answer({ ...call, client, isSingleUse }, sent, services),
     )
   },
 }
@@ -69,7 +73,7 @@ async function begin(
   arrival: Arrival,
   services: OAuthServices,
 ): Promise<FastifyReply> {
-  const { client, server, reply } = call
+  const { client, server, reply, isSingleUse } = call
   if (isCrossSitePost(call.request, services.url)) {
     // Repeated as a GET, which brings our cookies. An app posts to keep its request out of URLs.
     const query = { client_id: client.id, request_uri: await pushRequest(services, arrival) }
@@ -77,15 +81,13 @@ async function begin(
   }
 
   const { request, sessionToken } = arrival
+  const authorization = { client, request, isSingleUse }
   if (sessionToken === undefined) {
-    return proceed(call, services, {
-      client,
-      request,
-      session: await currentSession(call.request, services),
-    })
+    const session = await currentSession(call.request, services)
+    return proceed(call, services, { ...authorization, session })
   }
   const session = await signInByToken(call, sessionToken, services)
-  return proceed(call, services, { client, request, session, signedInUserId: session?.user.id })
+  return proceed(call, services, { ...authorization, session, signedInUserId: session?.user.id })
 }
 
 /** A bad token counts as no session, since the browser's own may be another user's. */

@@ -84,7 +84,7 @@ function describeProtocol({ request, admission }: HookOccasion) {
       redirect_uri: authorization?.redirectUri,
       response_type: authorization?.responseType.join(' '),
       response_mode: authorization?.responseMode,
-      grant_type: grantType,
+      grant_type: grantType === 'implicit' ? undefined : grantType,
     },
     issuer: { uri: server.issuer },
     client: {
