@@ -66,7 +66,7 @@ describe.each([
 
     const urls = Object.values(body).filter((value) => typeof value === 'string')
     expect(body.issuer).toBe(`${PUBLIC_URL}/oauth2/default`)
-    expect(urls.filter((url) => !url.startsWith(body.issuer))).toEqual([])
+    expect(urls.filter((url) => !url.startsWith(`${PUBLIC_URL}/oauth2/`))).toEqual([])
   })
 
   test("change neither a token's issuer nor the caller's address", async () => {

@@ -42,7 +42,8 @@ test('an https URL behind a plain http proxy gets __Host- cookies and keeps its 
 
   expect(params.iss).toBe(`${url}/oauth2/default`)
   expect(cookies).toEqual({
-    '__Host-grantor-sid': [...FOR_SESSION, 'Secure'],
+    // For silent renewal from another site.
+    '__Host-grantor-sid': ['HttpOnly', 'Path=/', 'SameSite=None', 'Secure'],
     '__Host-grantor-browser': [...FOR_A_YEAR, 'Secure'],
     '__Host-grantor-known': [...FOR_A_YEAR, 'Secure'],
   })

@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from 'node:crypto'
 import { describe, expect, test } from 'vitest'
 import { load, mistakesIn } from './load.ts'
 
@@ -9,12 +10,18 @@ const SERVER = { id: 'api', audience: 'api://test' }
 const CLAIM = { name: 'team', token: 'access', value: 'user.team' }
 const HOOK = { name: 'enrich', url: 'https://hook.test/', headers: { Authorization: SECRET } }
 const OAUTH = { tokenUrl: 'https://hook.test/token', clientId: 'app', clientSecret: SECRET }
+const EC_KEY = generateKeyPairSync('ec', { namedCurve: 'P-256' }).publicKey.export({
+  format: 'jwk',
+})
 
 // Each makes a sound file, but for the changes that it is given.
 const user = (changes) => ({ users: [{ ...USER, ...changes }] })
 const client = (changes) => ({ clients: [{ ...CLIENT, ...changes }] })
 const spa = (changes) => client({ type: 'spa', secret: undefined, ...changes })
 const redirect = (uri = URIS[0]) => client({ redirectUris: [uri] })
+const wildcard = (uri = 'https://pr-*.app.test/') =>
+  client({ wildcardRedirects: true, redirectUris: [uri] })
+const implicit = (changes) => client({ grantTypes: ['implicit'], ...changes })
 const hook = (changes) => ({ hooks: [{ ...HOOK, ...changes }] })
 const server = (changes) => ({ authorizationServers: [{ ...SERVER, ...changes }] })
 const scope = (changes) => server({ scopes: [{ name: 'read', ...changes }] })
@@ -62,8 +69,24 @@ const REFUSALS = [
   [redirect, 'data:text/html,hi', 'The scheme data: is not allowed'],
   [redirect, 'https://app.test/#', 'Must not have a fragment'],
   [redirect, 'https://me@app.test/', 'Must not hold a user name'],
-  [redirect, 'https://*.app.test/', 'Wildcards are not supported'],
+  [redirect, 'https://*.app.test/', 'A wildcard needs `wildcardRedirects: true`'],
   [redirect, 'https://app.test/a b', 'Percent-encode'],
+  [client, { postLogoutRedirectUris: ['https://*.app.test/'] }, 'Uris[0]: A wildcard needs'],
+  [wildcard, 'http://*.app.test/', 'lowest label of an https host'],
+  [wildcard, 'https://*.test/', 'lowest label of an https host'],
+  [wildcard, 'https://www.*.app.test/', 'lowest label of an https host'],
+  [wildcard, 'https://*-*.app.test/', 'lowest label of an https host'],
+  [wildcard, 'https://www.app.test/*', 'lowest label of an https host'],
+  [wildcard, 'https://*.app.test/?next=*', 'lowest label of an https host'],
+  [client, { responseTypes: ['code', 'token'] }, 'Types[1]: Needs the grant type implicit'],
+  [implicit, { responseTypes: ['code'] }, 'Types[0]: Needs the grant type authorization_code'],
+  [implicit, { responseTypes: ['id_token token'] }, 'responseTypes[0]: Must be one of'],
+  [implicit, { responseTypes: ['token'], dpop: true }, 'cannot be bound by DPoP'],
+  [implicit, { redirectUris: [] }, 'redirectUris: The grant type implicit needs'],
+  [client, { requireSignedRequests: true }, 'requireSignedRequests: Needs a signing key'],
+  [client, { idTokenEncryption: 'RSA1_5' }, 'idTokenEncryption: "RSA1_5" is not valid'],
+  [client, { idTokenEncryption: 'RSA-OAEP-256' }, 'idTokenEncryption: Needs an RSA key'],
+  [client, { idTokenEncryption: 'RSA-OAEP-256', jwks: { keys: [EC_KEY] } }, 'Needs an RSA key'],
 
   [hook, { url: 'http://hook.test/' }, 'url: Must be an https URL'],
   [hook, { url: 'https://me:secret@hook.test/' }, 'url: Must be an https URL'],
@@ -129,6 +152,15 @@ test.each(REFUSALS)('$kind: $message', async ({ make, changes, message }) => {
   expect(mistakes).toMatch(/^grantor\.yaml:\d+:\d+: \w+[.[]/)
   expect(mistakes).toContain(message)
   await expect(load(make())).resolves.toBeDefined()
+})
+
+test('implicit tokens for a plain http address beyond this machine get a warning', async () => {
+  const redirectUris = [...URIS, 'http://localhost:3000/', 'my.app:/done', 'http://app.test/']
+
+  expect((await load(implicit({ redirectUris }))).warnings).toEqual([
+    expect.stringContaining('redirectUris[3]: The implicit grant sends tokens here'),
+  ])
+  expect((await load(client({ redirectUris }))).warnings).toEqual([])
 })
 
 describe('what a file leaves out', () => {

@@ -131,6 +131,7 @@ describe('by POST', () => {
       const first = await new UserAgent().request(endpoint, init)
       expect(first.status).toBe(303)
       expect(first.headers.getSetCookie()).toEqual([])
+      expect(first.headers.get('location')).not.toContain('some-state')
 
       const second = await browser.open(new URL(first.headers.get('location'), endpoint))
       expect(second.params).toMatchObject({ code: expect.any(String), state: 'some-state' })
@@ -182,8 +183,8 @@ describe.each([
     ['a challenge alone', { code_challenge: challenge.code_challenge }, 'invalid_request'],
     ['a challenge method alone', { code_challenge_method: 'S256' }, 'invalid_request'],
     ['a short challenge', { ...challenge, code_challenge: 'short' }, 'invalid_request'],
-    ['a request object', { request: 'e30.e30.' }, 'request_not_supported'],
-    ['a request URI', { request_uri: 'urn:example:1' }, 'request_uri_not_supported'],
+    ['an unsigned request object', { request: 'e30.e30.' }, 'invalid_request_object'],
+    ['a request URI from elsewhere', { request_uri: 'urn:example:1' }, 'invalid_request_uri'],
     ['a public client without PKCE', {}, 'invalid_request', SPA],
     ['a client without the grant type', {}, 'unauthorized_client', NO_CODE_FLOW],
     ['a user who is not assigned', {}, 'access_denied', UNASSIGNED],

@@ -1,11 +1,24 @@
-import { decodeJwt } from 'jose'
+import { decodeJwt, exportJWK, generateKeyPair, SignJWT } from 'jose'
 import { describe, expect, test } from 'vitest'
-import { outcome, PORTAL, quickExample } from '../../support/back-channel.ts'
+import { NATIVE, outcome, PORTAL, quickExample } from '../../support/back-channel.ts'
 import { SPA } from '../../support/example.ts'
 import { useGrantor } from '../../support/grantor.ts'
 import { form, send, UserAgent } from '../../support/user-agent.ts'
 
-const grantor = useGrantor(quickExample())
+const urn = (name) => `urn:ietf:params:oauth:grant-type:${name}`
+const GRANT_TYPES = [
+  ...['authorization_code', 'implicit', 'refresh_token', 'password', 'client_credentials'],
+  ...['device_code', 'token-exchange', 'jwt-bearer', 'saml2-bearer'].map(urn),
+]
+
+const { publicKey, privateKey } = await generateKeyPair('ES256')
+const WITH_KEY = { id: 'keyed', type: 'service', jwks: { keys: [await exportJWK(publicKey)] } }
+const WITH_HMAC = { ...PORTAL, id: 'hmac', authMethod: 'client_secret_jwt' }
+const ALL_ROUND = { ...NATIVE, id: 'all-round', secret: PORTAL.secret, grantTypes: GRANT_TYPES }
+
+const grantor = useGrantor(
+  quickExample((config) => config.clients.push(WITH_KEY, WITH_HMAC, ALL_ROUND)),
+)
 const browser = new UserAgent()
 
 const OPENID = '/.well-known/openid-configuration'
@@ -34,6 +47,9 @@ test.each([
     introspection_endpoint: `${base}/introspect`,
     revocation_endpoint: `${base}/revoke`,
     end_session_endpoint: `${base}/logout`,
+    pushed_authorization_request_endpoint: `${base}/par`,
+    device_authorization_endpoint: `${base}/device/authorize`,
+    global_token_revocation_endpoint: `${grantor.url}/oauth2/v1/global-token-revocation`,
     subject_types_supported: ['public'],
     code_challenge_methods_supported: ['S256'],
   })
@@ -54,7 +70,7 @@ test('a server lists its own algorithm, its published scopes, and no custom clai
   const org = await documentAt(OPENID)
 
   expect(custom.id_token_signing_alg_values_supported).toEqual(['ES256'])
-  expect(custom.scopes_supported).toEqual(['photos:read', ...BUILT_IN_SCOPES])
+  expect(custom.scopes_supported).toEqual(['photos:read', ...BUILT_IN_SCOPES, 'device_sso'])
   expect(custom.claims_supported).not.toContain('department')
   expect(org.scopes_supported.toSorted()).toEqual([...BUILT_IN_SCOPES, 'groups'].toSorted())
 })
@@ -129,28 +145,43 @@ describe.each(['org', 'default', 'modern'])('all that the server %s advertises w
   test('every endpoint is served', async () => {
     const urls = Object.entries(await metadata()).filter(([name]) => /_endpoint$/.test(name))
 
-    expect(urls.length).toBeGreaterThanOrEqual(6)
+    expect(urls.length).toBeGreaterThanOrEqual(10)
     for (const [name, url] of urls) expect((await send(url)).status, name).not.toBe(404)
   })
 
-  test('the grant types listed are exactly those that give a token', async () => {
-    const issuer = grantor.at(id)
-    const flow = await issuer.authorize({ client: PORTAL, browser, scope: 'openid offline_access' })
-    const redeemed = await flow.redeem()
-    const answers = {
-      authorization_code: redeemed,
-      refresh_token: await issuer.refresh(PORTAL, redeemed.body.refresh_token),
-      client_credentials: await issuer.clientCredentials(PORTAL, 'weather:read'),
+  test('the grant types listed are exactly those that are served', async () => {
+    const served = ['implicit']
+    for (const grant_type of [...GRANT_TYPES, 'urn:example:unknown']) {
+      const { body } = await grantor.at(id).post('token', ALL_ROUND, { grant_type })
+      if (body.error !== 'unsupported_grant_type') served.push(grant_type)
     }
-    const working = Object.keys(answers).filter((name) => answers[name].status === 200)
 
-    expect((await metadata()).grant_types_supported.toSorted()).toEqual(working.toSorted())
+    expect((await metadata()).grant_types_supported.toSorted()).toEqual(served.toSorted())
+  })
+
+  test('every response type and mode listed is answered', async () => {
+    const { response_types_supported: types, response_modes_supported: modes } = await metadata()
+    const requests = [
+      ...types.map((response_type) => ({ response_type })),
+      ...modes.map((response_mode) => ({ response_mode })),
+    ]
+
+    expect([types.length, modes.length]).toEqual([8, 4])
+    for (const request of requests) {
+      const options = { client: ALL_ROUND, browser, nonce: 'n', ...request }
+      const page = await grantor.at(id).authorize(options)
+      const answer = page.callback?.href ?? page.text
+      expect(answer).toContain('some-state')
+      expect(answer).not.toContain('error_description')
+    }
   })
 
   test('every scope listed is granted', async () => {
     const { scopes_supported: scopes } = await metadata()
 
-    const tokens = await grantor.at(id).tokens({ client: PORTAL, browser, scope: scopes.join(' ') })
+    const tokens = await grantor
+      .at(id)
+      .tokens({ client: ALL_ROUND, browser, scope: scopes.join(' ') })
 
     expect(tokens.scope.split(' ')).toEqual(scopes)
   })
@@ -173,7 +204,18 @@ describe.each(['org', 'default', 'modern'])('all that the server %s advertises w
   test.each(['introspection', 'revocation'])('every method listed for %s passes', async (name) => {
     const document = await metadata()
     const basic = `Basic ${btoa(`${PORTAL.id}:${PORTAL.secret}`)}`
+    const asserting = async ({ id: sub }, alg, key) => ({
+      client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
+      client_assertion: await new SignJWT({ iss: sub, sub, aud: document.issuer })
+        .setProtectedHeader({ alg })
+        .setExpirationTime('5m')
+        .sign(key),
+    })
     const ways = {
+      client_secret_jwt: {
+        fields: await asserting(WITH_HMAC, 'HS256', Buffer.from(PORTAL.secret)),
+      },
+      private_key_jwt: { fields: await asserting(WITH_KEY, 'ES256', privateKey) },
       client_secret_basic: { headers: { authorization: basic } },
       client_secret_post: { fields: { client_id: PORTAL.id, client_secret: PORTAL.secret } },
       none: { fields: { client_id: SPA.id } },
