@@ -8,13 +8,16 @@ import type { TrustedIssuer } from '../registry/trusted-issuers.ts'
 import type { TrustedOrigin } from '../registry/trusted-origins.ts'
 import { type IdKind, idFromNames } from '../secrets/ids.ts'
 import { quote } from '../text/quote.ts'
+import { revokeGrants } from '../tokens/grant-revocation.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
 
-/** Settings that nothing else hangs on, so that saving one is a write and an event. */
+/** Settings for which saving is a write and an event. */
 export interface DocumentKind<Document extends Reference> {
   idKind: IdKind
   partyType: string
   events: Record<'created' | 'updated' | 'deleted', EventType>
+  /** It vouches for users, and their tokens end when it is removed. */
+  vouches?: boolean
   storeOf(edit: Edit): Documents<Document>
 }
 
@@ -40,6 +43,7 @@ export const TRUSTED_ISSUERS: DocumentKind<TrustedIssuer> = {
   idKind: 'trustedIssuer',
   partyType: 'TrustedIssuer',
   events: eventsUnder('security.trusted_issuer'),
+  vouches: true,
   storeOf: (edit) => edit.trustedIssuers,
 }
 
@@ -47,6 +51,7 @@ export const IDENTITY_PROVIDERS: DocumentKind<IdentityProvider> = {
   idKind: 'identityProvider',
   partyType: 'IdentityProvider',
   events: eventsUnder('system.idp.lifecycle'),
+  vouches: true,
   storeOf: (edit) => edit.identityProviders,
 }
 
@@ -90,6 +95,7 @@ export async function removeDocument<Document extends Reference>(
   const document = await store.read(edit.tx, id)
   if (!document) return
   await store.delete(edit.tx, id)
+  if (kind.vouches) await revokeGrants(edit, { provider_id: id }, 'its provider was removed')
   edit.record({ type: kind.events.deleted, targets: [partyOf(kind, document)] })
 }
 

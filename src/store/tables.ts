@@ -152,6 +152,7 @@ export interface Tables {
     server_id: string
     client_id: string
     user_id: string
+    provider_id: string | null
     sign_in: string
     idle_timeout: number
     ends_at: number | null

@@ -10,6 +10,10 @@ export const DEVICE_SECRET_TYPE = 'urn:x-oath:params:oauth:token-type:device-sec
 
 type DeviceSignIn = Pick<NewGrant, 'sessionId' | 'amr' | 'signedInAt' | 'providerId'>
 
+/** Whose grants and device secrets can be ended together. */
+export type Holder =
+  { user_id: string } | { client_id: string } | { server_id: string } | { provider_id: string }
+
 export interface DeviceSecret {
   value: string
   hash: string
@@ -31,11 +35,11 @@ export function looksLikeDeviceSecret(token: string): boolean {
 }
 
 export function deviceHashOf(sent: string): string {
-  return hashToken(repaired(sent))
+  return hashToken(repairedSecret(sent))
 }
 
-// A plus that was not form-encoded arrives as a space.
-function repaired(sent: string): string {
+/** A plus that was not form-encoded arrives as a space. */
+export function repairedSecret(sent: string): string {
   return sent.replaceAll(' ', '+')
 }
 
@@ -63,6 +67,7 @@ export async function insertDeviceSecret(
       server_id: serverId,
       client_id: clientId,
       user_id: userId,
+      provider_id: providerId,
       sign_in: JSON.stringify({ sessionId, amr, signedInAt, providerId }),
       idle_timeout: idleTimeout,
       ends_at: endsAt,
@@ -82,7 +87,7 @@ export async function findDeviceSecret(
     .executeTakeFirst()
   if (!row) return undefined
   return {
-    value: repaired(sent),
+    value: repairedSecret(sent),
     hash: row.hash,
     serverId: row.server_id,
     userId: row.user_id,
@@ -91,6 +96,18 @@ export async function findDeviceSecret(
     endsAt: row.ends_at,
     expiresAt: row.expires_at,
   }
+}
+
+/** Also when the secret itself is gone: the apps that shared it may still hold tokens. */
+export function findDevice(queries: Queries, hash: string) {
+  const columns = ['server_id as serverId', 'user_id as userId'] as const
+  const grants = queries.selectFrom('grants').where('device_hash', '=', hash)
+  return queries
+    .selectFrom('device_secrets')
+    .select(columns)
+    .where('hash', '=', hash)
+    .union(grants.select(columns).where('revoked_at', 'is', null))
+    .executeTakeFirst()
 }
 
 /** Restarts its idle time and holds off a revocation until `tx` ends. False once it is revoked. */
@@ -105,7 +122,7 @@ export async function useDeviceSecret({ tx, now }: Change, secret: DeviceSecret)
 
 export async function deleteDeviceSecrets(
   tx: Queries,
-  of: { hash: string } | { user_id: string } | { client_id: string } | { server_id: string },
+  of: { hash: string } | Holder,
 ): Promise<void> {
   await tx
     .deleteFrom('device_secrets')

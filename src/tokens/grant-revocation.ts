@@ -1,17 +1,12 @@
 import type { Change } from '../audit/audit-log.ts'
 import { clientParty, oauthEvent, serverParty, userParty } from '../audit/event.ts'
-import { deleteDeviceSecrets } from './device-secrets.ts'
+import { deleteDeviceSecrets, type Holder } from './device-secrets.ts'
 import type { Caller, Grant } from './grants.ts'
 import { announceEnded } from './revocation-feed.ts'
 
 const PARENTS_PER_STATEMENT = 500
 
-type GrantFilter =
-  | { id: string }
-  | { device_hash: string }
-  | { user_id: string }
-  | { client_id: string }
-  | { server_id: string }
+type GrantFilter = { id: string } | { device_hash: string } | Holder
 
 /**
  * Ends the codes and tokens of every matching grant, and of those that were exchanged for them.
@@ -20,12 +15,13 @@ type GrantFilter =
 export async function revokeGrants(change: Change, of: GrantFilter, because: string) {
   // First, so that an exchange which holds a secret has committed its grant by the next statement.
   if ('device_hash' in of) await deleteDeviceSecrets(change.tx, { hash: of.device_hash })
-  else if (!('id' in of)) await deleteDeviceSecrets(change.tx, of)
 
   const ended = await revoking(change, because)
     .where((row) => row.and(of))
     .execute()
   announceEnded(change, ended)
+  // After the grants, since a code's redemption that held one may have committed a new secret.
+  if (!('id' in of || 'device_hash' in of)) await deleteDeviceSecrets(change.tx, of)
 
   const parents = ended.map(({ id }) => id)
   while (parents.length > 0) {
@@ -74,7 +70,7 @@ export async function revokeGrantsWithScopes(
   if (scopes.length === 0) return
   const rows = await change.tx
     .selectFrom('grants')
-    .select(['id', 'scopes'])
+    .select(['id', 'scopes', 'device_hash'])
     .where((row) => row.and({ user_id: user.id, client_id: client.id, server_id: server.id }))
     .where('revoked_at', 'is', null)
     .execute()
@@ -83,7 +79,8 @@ export async function revokeGrantsWithScopes(
   for (const row of rows) {
     const held: string[] = JSON.parse(row.scopes)
     if (!held.some((scope) => scopes.includes(scope))) continue
-    await revokeGrants(change, { id: row.id }, because)
+    const device = scopes.includes('device_sso') ? row.device_hash : null
+    await revokeGrants(change, device ? { device_hash: device } : { id: row.id }, because)
     change.record({
       type: oauthEvent(server, 'token.revoke'),
       targets: [clientParty(client), serverParty(server)],

@@ -135,7 +135,9 @@ export function whyUnusable({ grant, expiresAt }: RefreshToken, now: number): st
   if (now < expiresAt) return whyEnded(grant)
   const limit =
     expiresAt === grant.refreshEndsAt ? 'refreshTokenLifetime' : 'refreshTokenIdleTimeout'
-  return `It expired ${formatDuration(now - expiresAt)} ago, by the rule's ${limit}.`
+  const mayBeAssertion = expiresAt === grant.refreshEndsAt && grant.providerId !== undefined
+  const orElse = mayBeAssertion ? ', or with the assertion that began it' : ''
+  return `It expired ${formatDuration(now - expiresAt)} ago, by the rule's ${limit}${orElse}.`
 }
 
 function expiryAfterUse(now: number, grant: Grant, lifetimes: Lifetimes): number {

@@ -3,7 +3,7 @@ import { clientParty, oauthEvent, type Party, serverParty, userParty } from '../
 import type { Origin } from '../http/trace.ts'
 import { sharesDevices } from '../registry/grant-types.ts'
 import type { Queries } from '../store/tables.ts'
-import { dsHashOf, findDeviceSecret, looksLikeDeviceSecret } from './device-secrets.ts'
+import { deviceHashOf, dsHashOf, findDevice, looksLikeDeviceSecret } from './device-secrets.ts'
 import { revokeGrants } from './grant-revocation.ts'
 import type { Caller, Grant } from './grants.ts'
 import type { TokenInspector } from './inspector.ts'
@@ -36,15 +36,16 @@ export class TokenRevoker {
 
   /** The tokens of every app that used it end with it. Any of those apps may ask. */
   async #revokeDeviceSecret({ server, client }: Caller, token: string, origin: Origin) {
-    const secret = await findDeviceSecret(this.#deps.queries, token)
-    if (!secret) return 'No such device secret is known.'
-    if (secret.serverId !== server.id) return `It was issued by the server ${secret.serverId}.`
+    const hash = deviceHashOf(token)
+    const device = await findDevice(this.#deps.queries, hash)
+    if (!device) return 'No such device secret is known.'
+    if (device.serverId !== server.id) return `It was issued by the server ${device.serverId}.`
     if (!sharesDevices(client)) return `The client ${client.id} takes no part in Native SSO.`
 
     await this.#deps.audit.commit({ actor: clientParty(client), origin }, async (change) => {
-      await revokeGrants(change, { device_hash: secret.hash }, 'its device secret was revoked')
-      const revoked = { type: 'device_secret', id: dsHashOf(secret.hash) }
-      const targets = [{ type: 'User', id: secret.userId }, serverParty(server), revoked]
+      await revokeGrants(change, { device_hash: hash }, 'its device secret was revoked')
+      const revoked = { type: 'device_secret', id: dsHashOf(hash) }
+      const targets = [{ type: 'User', id: device.userId }, serverParty(server), revoked]
       change.record({ type: oauthEvent(server, 'token.revoke'), targets })
     })
     return undefined

@@ -2,9 +2,9 @@ import { clientParty } from '../../audit/event.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { isPublic } from '../../registry/clients.ts'
 import type { Lifetimes } from '../../registry/policies.ts'
-import { hashToken } from '../../secrets/digest.ts'
 import { list, quote } from '../../text/quote.ts'
 import { formatDuration } from '../../time/duration.ts'
+import { deviceHashOf, repairedSecret } from '../../tokens/device-secrets.ts'
 import { revokeForReuse } from '../../tokens/grant-revocation.ts'
 import { type Grant, requireIssuedTo } from '../../tokens/grants.ts'
 import { type RefreshToken, whyUnusable } from '../../tokens/refresh-tokens.ts'
@@ -49,7 +49,8 @@ export const refreshTokenGrant: GrantType = {
 /** OpenID Connect Native SSO §3.3. Only its hash is stored, so only the one that was sent comes back. */
 function deviceSecretAgain({ parameters }: GrantContext, { deviceHash }: Grant) {
   const sent = parameters.get('device_secret')
-  return sent !== undefined && hashToken(sent) === deviceHash ? { device_secret: sent } : undefined
+  if (sent === undefined || deviceHashOf(sent) !== deviceHash) return undefined
+  return { device_secret: repairedSecret(sent) }
 }
 
 /** Narrower scopes hold for this access token only. The refresh token keeps them all. */

@@ -52,6 +52,7 @@ export function oauthExtensions(): string[] {
       server_id text not null,
       client_id text not null,
       user_id text not null references users (id) on delete cascade,
+      provider_id text,
       sign_in text not null,
       idle_timeout bigint not null,
       ends_at bigint,
