@@ -43,6 +43,16 @@ export async function findUserByLogin(queries: Queries, login: string): Promise<
   return row && toUser(queries, row)
 }
 
+/**
+ * The user whom another party names. Only the case of ASCII letters may differ: an address with an
+ * accent more or less is somebody else's.
+ */
+export async function findVouchedUser(queries: Queries, login: string): Promise<User | undefined> {
+  const lowered = (text: string) => text.replaceAll(/[A-Z]/g, (letter) => letter.toLowerCase())
+  const user = login.includes('\0') ? undefined : await findUserByLogin(queries, login)
+  return user && lowered(user.login) === lowered(login) ? user : undefined
+}
+
 /** Enough logins to suggest a spelling from. */
 export async function someLogins(queries: Queries): Promise<string[]> {
   const rows = await queries.selectFrom('users').select('login').limit(1000).execute()

@@ -74,8 +74,9 @@ export class ForeignKeys {
   async #refresh(source: KeySource, chosenBy: Call['chosenBy'], known?: Fetched): Promise<Fetched> {
     const now = this.#deps.clock.now()
     try {
-      const url = source.jwksUri ?? (await this.#discover(source.issuer ?? '', chosenBy))
-      const { keys } = await this.#getJson(url, chosenBy)
+      const { keys } = source.jwksUri
+        ? await this.#getJson(source.jwksUri, chosenBy)
+        : await this.#discover(source.issuer ?? '', chosenBy)
       if (!Array.isArray(keys)) throw new OutboundError('its answer has no list of keys')
       return { keys: usableKeys(keys), fetchedAt: now, triedAt: now }
     } catch (error) {
@@ -85,13 +86,18 @@ export class ForeignKeys {
     }
   }
 
-  async #discover(issuer: string, chosenBy: Call['chosenBy']): Promise<string> {
+  /** The key set that the issuer's discovery document points to. */
+  async #discover(issuer: string, chosenBy: Call['chosenBy']): Promise<JsonObject> {
     const url = `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`
     const metadata = await this.#getJson(url, chosenBy)
     const keysUrl = URL.parse(typeof metadata.jwks_uri === 'string' ? metadata.jwks_uri : '')
     // OpenID Connect Discovery §4.3
-    if (metadata.issuer === issuer && keysUrl && isSecureUrl(keysUrl)) return keysUrl.href
-    throw new OutboundError('its discovery document names another issuer, or no https jwks_uri')
+    if (metadata.issuer !== issuer || !keysUrl || !isSecureUrl(keysUrl)) {
+      throw new OutboundError('its discovery document names another issuer, or no https jwks_uri')
+    }
+    // The operator chose only the issuer's origin. Any other is held to the limits of a client's URL.
+    const isElsewhere = keysUrl.origin !== new URL(issuer).origin
+    return this.#getJson(keysUrl.href, isElsewhere ? 'client' : chosenBy)
   }
 
   async #getJson(url: string, chosenBy: Call['chosenBy']): Promise<JsonObject> {

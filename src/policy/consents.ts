@@ -42,6 +42,19 @@ export async function reviewConsent(
   }
 }
 
+/** For grant types that show no page. Returns the scopes, less those that the user has declined. */
+export async function requireEarlierConsent(
+  queries: Queries,
+  parties: ConsentParties,
+  requested: string[],
+): Promise<string[]> {
+  const { toAsk, scopes } = await reviewConsent(queries, parties, requested)
+  const open = toAsk.map(({ name }) => name)
+  if (open.length > 0) throw consentRequired(open, 'This grant type shows no page')
+  if (scopes.length > 0) return scopes
+  throw new Refusal('access_denied', 'The user has declined every requested scope.')
+}
+
 export function consentRequired(scopes: string[], whyNotAsked: string): Refusal {
   return new Refusal('consent_required', `The scopes ${list(scopes)} need the user's consent.`, {
     cause: `${whyNotAsked}, and the user has yet to consent to ${list(scopes)}.`,

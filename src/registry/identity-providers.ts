@@ -21,6 +21,10 @@ export interface SamlProvider {
 export type IdentityProvider = SamlProvider
 export type IdentityProviders = Documents<IdentityProvider>
 
+export function servesClient({ clients }: IdentityProvider, clientId: string): boolean {
+  return clients?.includes(clientId) ?? true
+}
+
 export function mayVouchFor({ logins }: IdentityProvider, login: string): boolean {
   return logins.some((pattern) => fitsPattern(nameKey(login), nameKey(pattern)))
 }

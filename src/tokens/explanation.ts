@@ -5,12 +5,13 @@ import {
   type Admission,
   PolicyRefusal,
 } from '../policy/access.ts'
-import { reviewConsent } from '../policy/consents.ts'
+import { requireEarlierConsent, reviewConsent } from '../policy/consents.ts'
 import type { PolicyStep } from '../policy/decision.ts'
 import { idFromNames } from '../secrets/ids.ts'
 import type { JsonObject } from '../store/json.ts'
 import type { Queries } from '../store/tables.ts'
 import { type Clock, toSeconds } from '../time/clock.ts'
+import type { SignIn } from './claims/token-shapes.ts'
 import type { Drafter } from './drafts.ts'
 
 interface Allowed {
@@ -44,6 +45,10 @@ interface Refused {
 
 export type Explanation = Allowed | Refused
 
+/** A request that the policy has admitted, with the scopes that it gave. */
+export type Question = AccessRequest & { scopes: string[] }
+export type Foresight = Pick<SignIn, 'amr' | 'providerId'>
+
 interface Dependencies {
   queries: Queries
   access: AccessControl
@@ -52,12 +57,20 @@ interface Dependencies {
 }
 
 /** Takes a request along the road to a token, and stops before anything is signed or stored. */
-export async function explain(deps: Dependencies, request: AccessRequest): Promise<Explanation> {
+export async function explain(
+  deps: Dependencies,
+  request: AccessRequest,
+  foresee?: (question: Question) => Promise<Foresight>,
+): Promise<Explanation> {
   let policies: PolicyStep[] = []
   try {
     const admission = await deps.access.admit(request)
     policies = admission.steps
-    return { allowed: true, policies, ...(await outcome(deps, request, admission)) }
+    const foreseen = await foresee?.({ ...request, scopes: admission.scopes })
+    const { user } = request
+    if (foreseen && user)
+      await requireEarlierConsent(deps.queries, { ...request, user }, admission.scopes)
+    return { allowed: true, policies, ...(await outcome(deps, request, admission, foreseen)) }
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     if (error instanceof PolicyRefusal) policies = error.steps
@@ -70,11 +83,12 @@ async function outcome(
   { queries, drafter, clock }: Dependencies,
   { server, client, user, grantType }: AccessRequest,
   admission: Admission,
+  signIn: Foresight = { amr: ['pwd'] },
 ) {
   const { policy, rule } = admission
   const consent = user && (await reviewConsent(queries, { server, client, user }, admission.scopes))
   const scopes = consent?.scopes ?? admission.scopes
-  const grant = user && { id: idFromNames('grant'), user, amr: ['pwd'], signedInAt: clock.now() }
+  const grant = user && { id: idFromNames('grant'), user, ...signIn, signedInAt: clock.now() }
   const withRefreshToken = grantType === 'refresh_token' || scopes.includes('offline_access')
 
   const caller = { server, client }

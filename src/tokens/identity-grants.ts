@@ -31,6 +31,11 @@ export function identityGrantClaims(facts: Facts, random: Random): JsonObject {
   }
 }
 
+/** It gives no refresh token: the client asks for a new assertion, so its issuer stays in control. */
+export function withoutOfflineAccess(scopes: string[]): string[] {
+  return scopes.filter((scope) => scope !== 'offline_access')
+}
+
 /** The grant whose ID token was exchanged for one of ours. */
 export function grantIdBehind({ jti }: JsonObject): string {
   return String(jti).split('.')[1] ?? ''

@@ -4,7 +4,7 @@ import { OperatorError } from '../../logging/operator-error.ts'
 import { quietLogger } from '../../logging/quiet-logger.ts'
 import { printableLines } from '../../logging/readable-logger.ts'
 import { grantTypesOf } from '../../oauth/grants/index.ts'
-import type { AccessRequest } from '../../policy/access.ts'
+import { TOKEN_EXCHANGE } from '../../registry/grant-types.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
 import { clientNamed, serverNamed, unknownName, userNamed } from '../../server/lookups.ts'
 import { closeServices, openServices, type Services } from '../../server/services.ts'
@@ -33,7 +33,12 @@ interface Options extends StorageOptions {
 export async function explain(options: Options): Promise<boolean> {
   const services = await open(options)
   try {
-    const explanation = await explainRequest(services, await toRequest(options, services))
+    const { request, foresee } = await toRequest(options, services)
+    const explanation = await explainRequest(
+      services,
+      request,
+      foresee && ((question) => foresee(question, services)),
+    )
     if (options.json) console.log(printableLines(JSON.stringify(explanation, null, 2)))
     else console.log(describeExplanation(explanation))
     return explanation.allowed
@@ -64,32 +69,35 @@ async function open(options: Options): Promise<Services> {
   return services
 }
 
-async function toRequest(options: Options, services: Services): Promise<AccessRequest> {
+async function toRequest(options: Options, services: Services) {
   const server = await serverNamed(services, options.server)
   const client = await clientNamed(services, options.client)
   const scopes = options.scope?.flatMap((text) => text.split(' ')).filter(Boolean)
   const user = options.user === undefined ? undefined : await userNamed(services, options.user)
-  const grantType = chooseGrantType(server, options.grant, user !== undefined)
+  const { name: grantType, foresee } = chooseGrantType(server, options.grant, user !== undefined)
   // Rules see a refresh as the grant that began it.
   const originalGrantType = grantType === 'refresh_token' ? 'authorization_code' : undefined
   const distinct = scopes?.length ? [...new Set(scopes)] : undefined
-  return { server, client, user, grantType, originalGrantType, scopes: distinct }
+  const request = { server, client, user, grantType, originalGrantType, scopes: distinct }
+  return { request, foresee }
 }
 
-function chooseGrantType(
-  server: AuthorizationServer,
-  name: string | undefined,
-  hasUser: boolean,
-): string {
-  if (name === undefined) return hasUser ? 'authorization_code' : 'client_credentials'
+function chooseGrantType(server: AuthorizationServer, given: string | undefined, hasUser: boolean) {
+  const name = given ?? (hasUser ? 'authorization_code' : 'client_credentials')
   const served = grantTypesOf(server)
-  const grantType = served.find((candidate) => candidate.name === name)
-  if (!grantType)
-    throw unknownName(
-      'grant type',
-      name,
-      served.map((candidate) => candidate.name),
+  const grantType = served.find((one) => one.name === name || shortName(one) === name)
+  if (!grantType) throw unknownName('grant type', name, served.map(shortName))
+  if (server.isOrg && grantType.name === TOKEN_EXCHANGE) {
+    throw new OperatorError(
+      'Here an exchange gives an assertion, which the server that it is for decides on. ' +
+        'Ask that server, with --grant jwt-bearer.',
     )
-  if (grantType.subjects.includes(hasUser ? 'user' : 'client')) return name
+  }
+  if (grantType.subjects.includes(hasUser ? 'user' : 'client')) return grantType
   throw new OperatorError(`The grant type ${name} ${hasUser ? 'takes no' : 'needs'} --user.`)
+}
+
+/** Of a URN, its last part. */
+function shortName({ name }: { name: string }): string {
+  return name.replace(/^urn:.*:/, '')
 }

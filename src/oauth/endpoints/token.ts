@@ -35,9 +35,9 @@ export const tokenEndpoint: Endpoint = {
 
 async function issue(context: GrantContext, proof: Proof, { issuer }: OAuthServices) {
   const { server, client, grantType, keyThumbprint, trace } = context
-  const { assertionFor, grant, scopes } = proof
+  const { assertionFor, grant, scopes, facts } = proof
   if (assertionFor && grant) {
-    const redemption = { server: assertionFor, client, grantType: JWT_BEARER, grant, scopes }
+    const redemption = { server: assertionFor, client, grantType: JWT_BEARER, grant, scopes, facts }
     const issued = await issuer.issueIdentityGrant(redemption, server, trace)
     return {
       // RFC 8693 §2.2.1: it is no access token.

@@ -2,6 +2,7 @@ import type { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Trace } from '../../http/trace.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
+import type { Foresight, Question } from '../../tokens/explanation.ts'
 import type { Caller } from '../../tokens/grants.ts'
 import type { ProvenGrant } from '../../tokens/token-request.ts'
 import type { OAuthServices } from '../services.ts'
@@ -29,6 +30,11 @@ export interface GrantType {
   /** Left out: by every server. */
   isServedBy?(server: AuthorizationServer): boolean
   prove?(context: GrantContext, services: OAuthServices): Promise<Proof>
+  /**
+   * For `grantor explain`, of a grant type that shows no page: it refuses what no proof could make
+   * good, and otherwise says how the user would have signed in.
+   */
+  foresee?(question: Question, services: OAuthServices): Promise<Foresight>
 }
 
 /** The `scope` parameter. The usual limit is Okta's. */

@@ -1,4 +1,7 @@
+import { Refusal } from '../../http/refusal.ts'
+import { isPublic } from '../../registry/clients.ts'
 import { JWT_BEARER } from '../../registry/grant-types.ts'
+import { ORG_SERVER_ID } from '../../registry/servers.ts'
 import { decodeForeignJwt } from '../../tokens/foreign-jwt.ts'
 import { byOrgServer } from './assertions/by-org-server.ts'
 import { byTrustedIssuer } from './assertions/by-trusted-issuer.ts'
@@ -17,5 +20,19 @@ export const jwtBearerGrant: GrantType = {
     if (!jwt) throw invalidAssertion('It is not a signed JWT.')
     const isOurs = jwt.claims.iss === services.servers.org.issuer
     return (isOurs ? byOrgServer : byTrustedIssuer)(jwt, context, services)
+  },
+
+  async foresee({ server, client, user }, { trustedIssuers }) {
+    const isForUser = user !== undefined
+    const issuer = (await trustedIssuers.all()).find(({ allow }) =>
+      allow.some((one) => one.client === client.id && (one.loginClaim !== undefined) === isForUser),
+    )
+    if (issuer) return { amr: [], providerId: issuer.id }
+    const takesOurOwn = server.trustedServers.includes(ORG_SERVER_ID) && !isPublic(client)
+    if (isForUser && takesOurOwn) return { amr: ['pwd'] }
+    const entry = `an entry for ${client.id} ${isForUser ? 'with' : 'without'} a \`loginClaim\``
+    throw new Refusal('invalid_grant', `No trusted issuer has ${entry}.`, {
+      fix: 'See `allow` in `trustedIssuers`.',
+    })
   },
 }

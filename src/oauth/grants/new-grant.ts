@@ -1,7 +1,6 @@
 import type { Change } from '../../audit/audit-log.ts'
 import { clientParty } from '../../audit/event.ts'
-import { Refusal } from '../../http/refusal.ts'
-import { consentRequired, reviewConsent } from '../../policy/consents.ts'
+import { requireEarlierConsent } from '../../policy/consents.ts'
 import { MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'
 import { randomId } from '../../secrets/ids.ts'
 import { noteAppSession } from '../../signin/logout/app-sessions.ts'
@@ -29,16 +28,7 @@ export async function newGrant(
   trace.user = vouching.user
 
   const admission = await access.admit({ ...parties, grantType, scopes: requested })
-  const { toAsk, scopes } = await reviewConsent(queries, parties, admission.scopes)
-  if (toAsk.length > 0) {
-    throw consentRequired(
-      toAsk.map(({ name }) => name),
-      'This grant type shows no page',
-    )
-  }
-  if (scopes.length === 0) {
-    throw new Refusal('access_denied', 'The user has declined every requested scope.')
-  }
+  const scopes = await requireEarlierConsent(queries, parties, admission.scopes)
 
   const grant: Grant = {
     id: randomId('grant', random),

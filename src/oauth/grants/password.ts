@@ -9,6 +9,7 @@ export const passwordGrant: GrantType = {
   name: 'password',
   subjects: ['user'],
   isServedBy: (server) => server.profile.servesPasswordGrant,
+  foresee: async () => ({ amr: ['pwd'] }),
 
   async prove(context, services) {
     const { server, client, parameters, trace } = context

@@ -1,7 +1,7 @@
-import { findUserByLogin } from '../../directory/users.ts'
+import { findVouchedUser } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { SAML_BEARER } from '../../registry/grant-types.ts'
-import { mayVouchFor } from '../../registry/identity-providers.ts'
+import { mayVouchFor, servesClient } from '../../registry/identity-providers.ts'
 import { spendId } from '../../store/spent-ids.ts'
 import { quote } from '../../text/quote.ts'
 import { CLOCK_SKEW } from '../../tokens/foreign-jwt.ts'
@@ -27,13 +27,13 @@ export const samlBearerGrant: GrantType = {
 
     const { provider, id, nameId, signedInAt, expiresAt } = assertion
     const from = `The provider ${quote(provider.name)}`
-    if (provider.clients?.includes(client.id) === false) {
+    if (!servesClient(provider, client.id)) {
       throw invalid(`${from} does not have ${client.id} among its \`clients\`.`)
     }
     if (!mayVouchFor(provider, nameId)) {
       throw invalid(`${from} does not have ${quote(nameId)} among its \`logins\`.`)
     }
-    const user = await findUserByLogin(services.queries, nameId)
+    const user = await findVouchedUser(services.queries, nameId)
     if (!user) throw invalid(`No user has the login ${quote(nameId)}.`)
 
     const once = {
@@ -49,10 +49,22 @@ export const samlBearerGrant: GrantType = {
       providerId: provider.id,
       refreshEndsAt: expiresAt,
       async spend({ tx }) {
+        if (!(await services.identityProviders.read(tx, provider.id)))
+          throw invalid(`${from} was removed a moment ago.`)
         if (!(await spendId(tx, once))) throw invalid('Its ID has been used before.')
       },
     })
-    return { ...proven, facts: { assertionIssuer: provider.issuer } }
+    return { ...proven, facts: { assertionIssuer: provider.issuer, assertionSubject: nameId } }
+  },
+
+  async foresee({ client, user }, { identityProviders }) {
+    const provider = (await identityProviders.all()).find(
+      (one) => user && servesClient(one, client.id) && mayVouchFor(one, user.login),
+    )
+    if (provider) return { amr: [], providerId: provider.id }
+    throw new Refusal('invalid_grant', `No provider may vouch for this user to ${client.id}.`, {
+      fix: 'See `logins` and `clients` in `identityProviders`.',
+    })
   },
 }
 

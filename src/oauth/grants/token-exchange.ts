@@ -1,8 +1,8 @@
 import { Refusal } from '../../http/refusal.ts'
-import { TOKEN_EXCHANGE } from '../../registry/grant-types.ts'
+import { sharesDevices, TOKEN_EXCHANGE } from '../../registry/grant-types.ts'
 import { forIdentityGrant } from './exchange/identity-grant.ts'
 import { byDeviceSecret } from './exchange/native-sso.ts'
-import { onBehalfOfUser } from './exchange/on-behalf-of.ts'
+import { onBehalfOfUser, refuseBuiltInScopes, requireService } from './exchange/on-behalf-of.ts'
 import { requireType, TOKEN_TYPES } from './exchange/parameters.ts'
 import type { GrantType } from './grant-type.ts'
 
@@ -31,5 +31,13 @@ export const tokenExchangeGrant: GrantType = {
     }
     const proven = await (isNativeSso ? byDeviceSecret : onBehalfOfUser)(context, services)
     return { ...proven, answer: { ...proven.answer, issued_token_type: TOKEN_TYPES.access } }
+  },
+
+  async foresee({ client, scopes }) {
+    if (!sharesDevices(client)) {
+      requireService(client)
+      refuseBuiltInScopes(scopes)
+    }
+    return { amr: ['pwd'] }
   },
 }

@@ -25,11 +25,19 @@ const allowance = z
       .describe("The claim that holds a user's login. Left out: the token is the client's own."),
   })
   .superRefine(({ claims, loginClaim }, context) => {
-    const narrows = (list: string[]) => list.every((text) => /[^*]/.test(text))
-    if (loginClaim !== undefined || Object.values(claims).some(narrows)) return
-    // A CI provider signs tokens for all of its customers.
-    reporter(context)(['claims'], 'Name a claim that only your workload has, such as its sub.')
+    // A CI provider signs tokens for all of its customers, and for any audience that they name.
+    if (Object.entries(claims).some(narrows)) return
+    const report = reporter(context)
+    if (loginClaim === undefined) {
+      report(['claims'], 'Name a claim that only your workload has, such as its sub.')
+    } else if (!Object.hasOwn(claims, loginClaim)) {
+      report(['claims'], `Say which values of ${loginClaim} it may vouch for. "*" is everybody.`)
+    }
   })
+
+function narrows([claim, values]: [string, string[]]): boolean {
+  return claim !== 'iss' && claim !== 'aud' && values.every((text) => /[^*]/.test(text))
+}
 
 export const trustedIssuerDefinition = z
   .strictObject({

@@ -32,11 +32,15 @@ export async function byOrgServer(
   const parent = await findGrant(queries, grantIdBehind(jwt.claims))
   if (!parent) throw invalidAssertion('The grant behind it is gone.')
   refuseIf(whyEnded(parent))
-  return newGrant(context, services, scopes, {
+  const proven = await newGrant(context, services, scopes, {
     ...derivedFrom(parent),
     async spend({ tx }) {
       await spendAssertion(tx, jwt)
       if (!(await holdGrant(tx, parent.id))) throw invalidAssertion('It was revoked a moment ago.')
     },
   })
+  return {
+    ...proven,
+    facts: { assertionIssuer: servers.org.issuer, assertionSubject: parent.userId },
+  }
 }

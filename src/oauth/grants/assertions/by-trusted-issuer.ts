@@ -1,4 +1,4 @@
-import { findUserByLogin } from '../../../directory/users.ts'
+import { findVouchedUser } from '../../../directory/users.ts'
 import type { Allowance, TrustedIssuer } from '../../../registry/trusted-issuers.ts'
 import type { JsonObject } from '../../../store/json.ts'
 import type { Queries } from '../../../store/tables.ts'
@@ -29,7 +29,7 @@ export async function byTrustedIssuer(
   context: GrantContext,
   services: OAuthServices,
 ): Promise<ProvenGrant> {
-  const { queries, clock } = services
+  const { queries, trustedIssuers, clock } = services
   const issuer = await requireSigner(jwt, services)
   const now = clock.now()
   const isIdentityGrant = jwt.type === IDENTITY_GRANT_TYPE
@@ -38,15 +38,13 @@ export async function byTrustedIssuer(
     : checkPlain(jwt, issuer, context, now)
   const subject = textIn(jwt.claims, 'sub')
   if (subject === undefined) throw invalidAssertion('It has no sub.')
-  const { loginClaim } = requireAllowance(jwt.claims, issuer, context.client.id)
+  const { loginClaim } = requireAllowance(jwt, issuer, context.client.id)
 
   const facts = { assertionIssuer: issuer.issuer, assertionSubject: subject.slice(0, 255) }
   const spend = async (tx: Queries) => {
     if (isIdentityGrant || !issuer.reusable) await spendAssertion(tx, jwt)
   }
   if (loginClaim === undefined) {
-    if (isIdentityGrant) throw invalidAssertion('It is for a user, and no `loginClaim` is set.')
-    context.trace.proven = true
     return { scopes, facts, commit: () => spend(queries).then(() => undefined) }
   }
 
@@ -55,7 +53,12 @@ export async function byTrustedIssuer(
     amr: [],
     signedInAt: signInTime(jwt.claims, now),
     refreshEndsAt: Math.floor(Number(jwt.claims.exp) * SECOND),
-    spend: ({ tx }) => spend(tx),
+    providerId: issuer.id,
+    async spend({ tx }) {
+      if (!(await trustedIssuers.read(tx, issuer.id)))
+        throw invalidAssertion('Its issuer was removed a moment ago.')
+      await spend(tx)
+    },
   })
   return { ...proven, facts }
 }
@@ -84,8 +87,15 @@ function checkPlain(jwt: ForeignJwt, issuer: TrustedIssuer, context: GrantContex
   return requestedScopes(parameters)
 }
 
-function requireAllowance(claims: JsonObject, issuer: TrustedIssuer, clientId: string): Allowance {
-  const own = issuer.allow.filter(({ client }) => client === clientId)
+function requireAllowance(
+  { claims, type }: ForeignJwt,
+  issuer: TrustedIssuer,
+  clientId: string,
+): Allowance {
+  const needsUser = type === IDENTITY_GRANT_TYPE
+  const own = issuer.allow.filter(
+    ({ client, loginClaim }) => client === clientId && (!needsUser || loginClaim !== undefined),
+  )
   const misfits = own.map((allowance) => firstMisfit(claims, allowance))
   const fitting = own[misfits.indexOf(undefined)]
   if (fitting) return fitting
@@ -93,7 +103,7 @@ function requireAllowance(claims: JsonObject, issuer: TrustedIssuer, clientId: s
   const [name] = misfits
   const why =
     name === undefined
-      ? 'has no entry'
+      ? `has no entry${needsUser ? ' with a `loginClaim`' : ''}`
       : `does not allow the ${name} ${shown(claimOf(claims, name))}`
   throw invalidAssertion(
     `The trusted issuer ${quote(issuer.name)} ${why} for ${clientId}.`,
@@ -116,12 +126,13 @@ function claimOf(claims: JsonObject, name: string) {
 async function requireUser(queries: Queries, claims: JsonObject, loginClaim: string) {
   const login = textIn(claims, loginClaim)
   if (login === undefined) throw invalidAssertion(`It has no ${loginClaim}.`)
-  // OIDC Core §5.7
-  if (loginClaim === 'email' && (claims.email_verified ?? true) !== true) {
-    throw invalidAssertion('Its email is not verified.')
-  }
-  const user = await findUserByLogin(queries, login)
+  const user = await findVouchedUser(queries, login)
   if (!user) throw invalidAssertion(`No user has the login ${quote(login)}.`)
+  // OIDC Core §5.7. An issuer that never says is taken at its word, within `claims`.
+  const { email_verified: isVerified = true } = claims
+  if (loginClaim === 'email' && (isVerified !== true || !user.emailVerified)) {
+    throw invalidAssertion('Its email is not verified, by its issuer or here.')
+  }
   return user
 }
 

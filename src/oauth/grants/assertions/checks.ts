@@ -9,7 +9,7 @@ import {
   textIn,
   timeProblem,
 } from '../../../tokens/foreign-jwt.ts'
-import { IDENTITY_GRANT_LIFETIME } from '../../../tokens/identity-grants.ts'
+import { IDENTITY_GRANT_LIFETIME, withoutOfflineAccess } from '../../../tokens/identity-grants.ts'
 import type { GrantContext } from '../grant-type.ts'
 
 export function invalidAssertion(problem: string, fix?: string): Refusal {
@@ -47,6 +47,5 @@ export function checkIdentityGrant(jwt: ForeignJwt, context: GrantContext, now: 
   const scopes = textIn(jwt.claims, 'scope')?.split(' ').filter(Boolean) ?? []
   if (!textIn(jwt.claims, 'jti') || scopes.length === 0)
     throw invalidAssertion('It lacks jti or scope.')
-  // The client asks for a new assertion instead, so that its issuer stays in control.
-  return [...new Set(scopes)].filter((scope) => scope !== 'offline_access')
+  return withoutOfflineAccess([...new Set(scopes)])
 }

@@ -1,14 +1,17 @@
 import { Refusal } from '../../../http/refusal.ts'
+import { requireEarlierConsent } from '../../../policy/consents.ts'
 import { isPublic } from '../../../registry/clients.ts'
+import { JWT_BEARER } from '../../../registry/grant-types.ts'
 import { ORG_SERVER_ID } from '../../../registry/servers.ts'
+import { withoutOfflineAccess } from '../../../tokens/identity-grants.ts'
 import type { OAuthServices } from '../../services.ts'
 import { type GrantContext, type Proof, requestedScopes } from '../grant-type.ts'
 import { invalidToken, refuseActor, requireType, TOKEN_TYPES, wrongClient } from './parameters.ts'
 
 /** At the org server: a client's ID token, for an assertion that a custom server will take. */
 export async function forIdentityGrant(
-  { server, client, parameters, trace }: GrantContext,
-  { servers, inspector }: OAuthServices,
+  { server, client, grantType, parameters, trace }: GrantContext,
+  { servers, inspector, access, queries }: OAuthServices,
 ): Promise<Proof> {
   requireType(parameters, 'requested_token_type', [TOKEN_TYPES.identityGrant])
   requireType(parameters, 'subject_token_type', [TOKEN_TYPES.id])
@@ -39,5 +42,15 @@ export async function forIdentityGrant(
     throw invalidToken('subject_token', 'It is not an ID token of this client.')
   }
   trace.user = grant.user
-  return { grant, scopes: requestedScopes(parameters), assertionFor: target }
+
+  // The target decides now as it will when the assertion reaches it, so that none is made in vain.
+  const parties = { server: target, client, user: grant.user }
+  const admission = await access.admit({
+    ...parties,
+    grantType: JWT_BEARER,
+    scopes: requestedScopes(parameters),
+  })
+  const scopes = await requireEarlierConsent(queries, parties, admission.scopes)
+  const facts = { grantType, audience, subjectToken: found.jwt.jti }
+  return { grant, scopes: withoutOfflineAccess(scopes), facts, assertionFor: target }
 }

@@ -51,5 +51,5 @@ export async function byDeviceSecret(
   const answer = proven.grant.scopes.includes('device_sso')
     ? { device_secret: secret.value }
     : undefined
-  return { ...proven, answer }
+  return { ...proven, answer, facts: { subjectToken: jwt.jti, subjectClient: jwt.clientId } }
 }

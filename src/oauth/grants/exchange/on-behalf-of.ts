@@ -1,5 +1,5 @@
 import { Refusal } from '../../../http/refusal.ts'
-import { isPublic } from '../../../registry/clients.ts'
+import { type Client, isPublic } from '../../../registry/clients.ts'
 import { isBuiltInScope } from '../../../registry/scopes.ts'
 import type { AuthorizationServer, Servers } from '../../../registry/servers.ts'
 import { list } from '../../../text/quote.ts'
@@ -16,8 +16,9 @@ export async function onBehalfOfUser(
   services: OAuthServices,
 ): Promise<Proof> {
   const { server, client, parameters } = context
-  if (client.type !== 'service' || isPublic(client))
-    throw wrongClient('service clients with a secret or a key')
+  requireService(client)
+  const scopes = requestedScopes(parameters)
+  refuseBuiltInScopes(scopes ?? [])
   refuseActor(parameters)
 
   const token = parameters.require('subject_token')
@@ -29,23 +30,15 @@ export async function onBehalfOfUser(
     throw invalidToken('subject_token', "It is not a user's access token.")
   }
 
-  const proven = await newGrant(context, services, requestedScopes(parameters), {
+  const proven = await newGrant(context, services, scopes, {
     ...derivedFrom(parent),
     async spend({ tx }) {
       if (!(await holdGrant(tx, parent.id)))
         throw invalidToken('subject_token', 'It was just revoked.')
     },
   })
-  const personal = proven.grant.scopes.filter(isBuiltInScope)
-  if (personal.length > 0) {
-    throw new Refusal(
-      'invalid_scope',
-      `The scopes ${list(personal)} cannot be got by this exchange.`,
-      {
-        fix: 'Ask only for scopes that you defined on the server.',
-      },
-    )
-  }
+  // The server's default scopes may hold some too.
+  refuseBuiltInScopes(proven.grant.scopes)
   // Otherwise a service could trade its own tokens for ever.
   const notAfter = parent.parentId === undefined ? undefined : found.jwt.expiresAt
   return {
@@ -53,6 +46,23 @@ export async function onBehalfOfUser(
     notAfter,
     facts: { subjectToken: found.jwt.jti, subjectClient: found.client.id },
   }
+}
+
+export function requireService(client: Client): void {
+  if (client.type !== 'service' || isPublic(client))
+    throw wrongClient('service clients with a secret or a key')
+}
+
+export function refuseBuiltInScopes(scopes: string[]): void {
+  const personal = scopes.filter(isBuiltInScope)
+  if (personal.length === 0) return
+  throw new Refusal(
+    'invalid_scope',
+    `The scopes ${list(personal)} cannot be got by this exchange.`,
+    {
+      fix: 'Ask only for scopes that you defined on the server.',
+    },
+  )
 }
 
 /** The server that the token names. Its signature is checked next. */
