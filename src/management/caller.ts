@@ -2,10 +2,9 @@ import type { FastifyRequest } from 'fastify'
 import { clientParty, type Party } from '../audit/event.ts'
 import { credentialsOf } from '../http/headers.ts'
 import { forbidden } from '../http/okta-api.ts'
-import { Refusal } from '../http/refusal.ts'
+import { type Diagnosis, Refusal } from '../http/refusal.ts'
 import { requireAccessToken, tokenInHeader } from '../oauth/access-token.ts'
 import { secretsMatch } from '../secrets/digest.ts'
-import { list } from '../text/quote.ts'
 import type { ManagementServices } from './services.ts'
 
 const API_TOKEN_PARTY = {
@@ -22,8 +21,9 @@ export async function requireApiCaller(
 ): Promise<Party> {
   const apiToken = credentialsOf(request.headers.authorization, 'SSWS')
   if (apiToken === undefined) return byAccessToken(request, services, scope)
-  if (services.apiToken === undefined) throw invalidToken('No GRANTOR_API_TOKEN is set.')
-  if (!secretsMatch(apiToken, services.apiToken)) throw invalidToken('The API token is wrong.')
+  if (services.apiToken === undefined) throw invalidToken({ cause: 'No GRANTOR_API_TOKEN is set.' })
+  if (!secretsMatch(apiToken, services.apiToken))
+    throw invalidToken({ cause: 'The API token is wrong.' })
   request.trace.proven = true
   return API_TOKEN_PARTY
 }
@@ -40,19 +40,23 @@ async function byAccessToken(request: FastifyRequest, services: ManagementServic
   }
   const call = { request, server: services.servers.org }
   const { client, jwt } = await requireAccessToken(call, services, presented).catch((error) => {
-    throw error instanceof Refusal ? invalidToken(error.diagnosis.cause) : error
+    if (!(error instanceof Refusal)) throw error
+    const challenge = `${presented.scheme} error="${error.code}"`
+    throw invalidToken(error.diagnosis, { 'www-authenticate': challenge })
   })
   request.trace.proven = true
+  // A scope that was taken from the client stops working before its tokens expire.
   if (jwt.scopes.includes(scope) && client.apiScopes.includes(scope)) return clientParty(client)
   throw forbidden(
     {
-      cause: `The call needs the scope ${scope}, and the token is good for ${list(jwt.scopes.filter((name) => client.apiScopes.includes(name)))}.`,
+      cause: `The call needs the scope ${scope}, which the token or its client ${client.id} lacks.`,
       fix: 'List it in `apiScopes` of the client, and ask the org server for it.',
     },
     { 'www-authenticate': `${presented.scheme} error="insufficient_scope", scope="${scope}"` },
   )
 }
 
-function invalidToken(cause: string): Refusal {
-  return new Refusal('invalid_token', 'Invalid token provided', { oktaCode: 'E0000011', cause })
+function invalidToken(diagnosis: Diagnosis, headers?: Record<string, string>): Refusal {
+  const detail = { ...diagnosis, headers, oktaCode: 'E0000011' }
+  return new Refusal('invalid_token', 'Invalid token provided', detail)
 }

@@ -1,4 +1,5 @@
 import { userParty } from '../audit/event.ts'
+import { refusalEvent } from '../audit/refusals.ts'
 import { findUser, findUserByLogin, type User } from '../directory/users.ts'
 import { notFound } from '../http/errors.ts'
 import { jsonOf, requireText, sendOktaError, validationFailed } from '../http/okta-api.ts'
@@ -11,12 +12,20 @@ import { isJsonObject, type JsonObject } from '../store/json.ts'
 import { requireApiCaller } from './caller.ts'
 import type { ManagementServices } from './services.ts'
 
+const EVENT = 'user.authentication.universal_logout'
+
 /** Ends every session and token of one user, at every server, and tells their apps. */
 export function globalRevocationRoute(services: ManagementServices): Route {
   return {
     paths: [GLOBAL_REVOCATION_PATH],
     methods: ['POST'],
-    refuse: sendOktaError,
+
+    refuse(reply, refusal) {
+      const { trace } = reply.request
+      const event = refusalEvent(EVENT, refusal, trace, { actedBy: 'client' })
+      services.audit.enqueue(event, trace.origin)
+      return sendOktaError(reply, refusal)
+    },
 
     async handle(request, reply) {
       const actor = await requireApiCaller(request, services, UNIVERSAL_LOGOUT_SCOPE)
@@ -31,7 +40,7 @@ export function globalRevocationRoute(services: ManagementServices): Route {
         'api',
         async (edit) => {
           await endAccess(edit, user, 'all tokens of its user were revoked')
-          edit.record({ type: 'user.authentication.universal_logout', targets: [userParty(user)] })
+          edit.record({ type: EVENT, targets: [userParty(user)] })
         },
       )
       return reply.status(204).send()

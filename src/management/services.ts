@@ -1,3 +1,4 @@
+import type { AuditLog } from '../audit/audit-log.ts'
 import type { Provisioning } from '../provisioning/provisioning.ts'
 import type { IdentityProviders } from '../registry/identity-providers.ts'
 import type { Servers } from '../registry/servers.ts'
@@ -15,4 +16,5 @@ export interface ManagementServices {
   inspector: TokenInspector
   dpop: DpopProofs
   provisioning: Provisioning
+  audit: AuditLog
 }

@@ -7,7 +7,7 @@ import { isRegisteredUri } from '../../registry/redirect-uris.ts'
 import { deviceHashOf, dsHashOf } from '../../tokens/device-secrets.ts'
 import { readState, requireActiveClient } from '../authorization/callback.ts'
 import { type Call, type Endpoint, parametersOf } from '../endpoint.ts'
-import { readIdTokenHint } from '../id-token-hint.ts'
+import { type IdTokenHint, readIdTokenHint } from '../id-token-hint.ts'
 import type { OAuthServices } from '../services.ts'
 import { unregisteredUri } from '../uri-mismatch.ts'
 
@@ -34,7 +34,10 @@ export const logoutEndpoint: Endpoint = {
     const returnTo = await returnUri(call, services.clients, clientId, parameters)
     const deviceSecret = parameters.get('device_secret')
     if (deviceSecret !== undefined) await signOutDevice(call, services, deviceSecret, hint)
-    return requestSignOut(reply, services, { userId: hint?.userId, returnTo })
+    return requestSignOut(reply, services, {
+      hint: hint && { userId: hint.userId, sid: hint.sid },
+      returnTo,
+    })
   },
 }
 
@@ -43,7 +46,7 @@ async function signOutDevice(
   call: Call,
   { clients, revoker }: OAuthServices,
   secret: string,
-  hint: { clientId: string; dsHash: unknown } | undefined,
+  hint: IdTokenHint | undefined,
 ): Promise<void> {
   if (!hint || hint.dsHash !== dsHashOf(deviceHashOf(secret))) {
     throw new Refusal('invalid_request', "The 'device_secret' is not that of the 'id_token_hint'.")

@@ -33,7 +33,8 @@ export function signedOutView(): View {
 
 /** `Refresh` goes on once the frames have loaded. This is for an app that never answers. */
 const IMPATIENCE_SCRIPT = `
-setTimeout(() => location.replace(document.getElementById('onward').href), 3000)
+const timer = setTimeout(() => location.replace(document.getElementById('onward').href), 3000)
+addEventListener('load', () => clearTimeout(timer))
 `
 
 /** Front-Channel Logout §2: the browser calls on each app in a hidden frame. */

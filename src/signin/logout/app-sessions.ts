@@ -2,25 +2,19 @@ import type { Change } from '../../audit/audit-log.ts'
 import { type Client, hearsOfLogout } from '../../registry/clients.ts'
 import { hashToken } from '../../secrets/digest.ts'
 import { DAY } from '../../time/clock.ts'
+import { revokeGrants } from '../../tokens/grant-revocation.ts'
 import type { NewGrant } from '../../tokens/grants.ts'
 
 /** As long as the longest browser session. An app's own session may outlive ours. */
 const KEPT_FOR = 365 * DAY
 
-export interface AppSession {
-  serverId: string
-  clientId: string
-}
+/** A user's sign-in to one app. It has no `sessionId` if no browser session was behind it. */
+export type AppSession = Pick<NewGrant, 'userId' | 'sessionId' | 'serverId' | 'clientId'>
 
 /** Remembers that an app has signed this user in, if it wants to hear when that ends. */
 export async function noteAppSession({ tx, now }: Change, client: Client, grant: NewGrant) {
   if (!hearsOfLogout(client) || !grant.scopes.includes('openid')) return
-  const who = {
-    user_id: grant.userId,
-    session_id: grant.sessionId,
-    server_id: grant.serverId,
-    client_id: client.id,
-  }
+  const who = columnsOf(grant)
   const expiry = { expires_at: now + KEPT_FOR }
   await tx
     .insertInto('app_sessions')
@@ -34,27 +28,55 @@ export async function noteAppSession({ tx, now }: Change, client: Client, grant:
  * `andAllOthers`, the user's other apps get one notice each, which names the user alone.
  */
 export async function endAppSessions(
-  { tx, now }: Change,
+  change: Change,
   userId: string,
   sessionIds: string[],
   { andAllOthers = false } = {},
 ): Promise<AppSession[]> {
-  const ended = await tx
+  const rows = await change.tx
     .deleteFrom('app_sessions')
     .where('user_id', '=', userId)
     .$if(!andAllOthers, (query) => query.where('session_id', 'in', sessionIds))
-    .returning(['user_id', 'session_id', 'server_id', 'client_id'])
+    .returning(['session_id as sessionId', 'server_id as serverId', 'client_id as clientId'])
     .execute()
 
-  for (const row of ended) {
-    const isNamed = row.session_id !== null && sessionIds.includes(row.session_id)
-    const notice = { ...row, session_id: isNamed ? row.session_id : null }
-    const id = hashToken(JSON.stringify([notice, now]))
-    await tx
-      .insertInto('logout_notices')
-      .values({ id, ...notice, attempts: 0, created_at: now, due_at: now })
-      .onConflict((conflict) => conflict.doNothing())
-      .execute()
+  const ended = rows.map((app) => {
+    const sessionId = sessionIds.find((id) => id === app.sessionId) ?? null
+    return { ...app, userId, sessionId }
+  })
+  for (const app of ended) {
+    await queueNotice(change, app)
+    await revokeUnspentCodes(change, app)
   }
-  return ended.map((row) => ({ serverId: row.server_id, clientId: row.client_id }))
+  return ended
+}
+
+async function queueNotice({ tx, now }: Change, app: AppSession): Promise<void> {
+  const who = columnsOf(app)
+  const id = hashToken(JSON.stringify([who, now]))
+  await tx
+    .insertInto('logout_notices')
+    .values({ id, ...who, attempts: 0, created_at: now, due_at: now })
+    .onConflict((conflict) => conflict.doNothing())
+    .execute()
+}
+
+/** Such a code would sign the user in to the app after its notice, and no other notice would come. */
+async function revokeUnspentCodes(change: Change, app: AppSession): Promise<void> {
+  if (app.sessionId === null) return
+  const grants = await change.tx
+    .selectFrom('grants')
+    .innerJoin('authorization_codes', 'grant_id', 'grants.id')
+    .select('grants.id')
+    .where((row) => row.and(columnsOf(app)))
+    .where('spent_at', 'is', null)
+    .where('authorization_codes.expires_at', '>', change.now)
+    .execute()
+  for (const { id } of grants) {
+    await revokeGrants(change, { id }, 'its user signed out before the code was redeemed')
+  }
+}
+
+function columnsOf({ userId, sessionId, serverId, clientId }: AppSession) {
+  return { user_id: userId, session_id: sessionId, server_id: serverId, client_id: clientId }
 }

@@ -67,8 +67,7 @@ export class BackChannel {
     const client = await clients.find(notice.client_id)
     const server = await servers.find(notice.server_id)
     if (!server || client?.status !== 'active' || !client.backchannelLogoutUri) {
-      await queries.deleteFrom('logout_notices').where('id', '=', notice.id).execute()
-      return
+      return remove(queries, notice)
     }
 
     const failure = await this.#post(client.backchannelLogoutUri, { server, client }, notice)
@@ -122,8 +121,9 @@ export class BackChannel {
       // §2.8: 400 is the app's own no. Any other status may be a proxy's, during a deployment.
       return { problem: `it answered with status ${status}`, isFinal: status === 400 }
     } catch (error) {
-      if (error instanceof Refusal)
-        return { problem: 'its encryption key is missing', isFinal: false }
+      if (error instanceof Refusal) {
+        return { problem: 'it publishes no key to encrypt the token to', isFinal: false }
+      }
       if (!(error instanceof OutboundError)) throw error
       return { problem: error.message, isFinal: false }
     }
@@ -132,7 +132,7 @@ export class BackChannel {
   async #finish(notice: Notice, parties: Party[], cause: string | undefined): Promise<void> {
     const origin = { requestId: randomId('request', this.#deps.random) }
     await this.#deps.audit.commit({ actor: GRANTOR_PARTY, origin }, async ({ tx, record }) => {
-      await tx.deleteFrom('logout_notices').where('id', '=', notice.id).execute()
+      await remove(tx, notice)
       record({
         type: 'user.authentication.slo',
         targets: [{ type: 'User', id: notice.user_id }, ...parties],
@@ -145,4 +145,8 @@ export class BackChannel {
       })
     })
   }
+}
+
+async function remove(queries: Queries, { id }: Notice): Promise<void> {
+  await queries.deleteFrom('logout_notices').where('id', '=', id).execute()
 }
