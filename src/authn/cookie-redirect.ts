@@ -18,7 +18,7 @@ export async function redirectWithCookie(
   const target = await requireTrustedTarget(parameters.require('redirectUrl'), services)
 
   const browser = { replacedToken: cookies.get(request, 'session') }
-  cookies.set(reply, 'session', await sessionTokens.redeem(token, browser, request.trace.origin))
+  cookies.set(reply, 'session', await sessionTokens.redeem(token, browser, request.trace))
   return redirect(reply, target)
 }
 

@@ -53,7 +53,8 @@ export async function showOwnUser(
 async function requireSession(
   request: FastifyRequest,
   services: AuthnServices,
-  use?: { renew: boolean },
+  // A page that keeps asking whether there is a session must not keep it alive by that.
+  use = { renew: false },
 ) {
   const session = await currentSession(request, services, use)
   if (!session) throw noSession()

@@ -62,17 +62,26 @@ export async function someLogins(queries: Queries): Promise<string[]> {
 /**
  * One query, whether or not the login exists. As at Okta, the part before the `@` will do where
  * only one user has it.
+ *
+ * Guesses are counted by `guessKey`. A login and its short form share it even when no user has
+ * them, or else a wait that carried over from one to the other would show that the user exists.
  */
 export async function findCredentials(queries: Queries, typed: string) {
   const key = nameKey(typed)
-  const [first, second] = await queries
+  const shortKey = shortFormOf(key)
+  const [first, namesake] = await queries
     .selectFrom('users')
-    .select(['id', 'login', 'status', 'password_hash as passwordHash'])
-    .where((row) => row.or({ login_key: key, short_login_key: key }))
+    .select(['id', 'login', 'password_hash as passwordHash'])
+    .where('short_login_key', '=', shortKey)
     .orderBy((row) => row('login_key', '=', key), 'desc')
     .limit(2)
     .execute()
-  return first && (!second || nameKey(first.login) === key) ? first : undefined
+  const isMeant = first && (nameKey(first.login) === key || (key === shortKey && !namesake))
+  return { account: isMeant ? first : undefined, guessKey: namesake ? key : shortKey }
+}
+
+function shortFormOf(loginKey: string): string {
+  return loginKey.split('@', 1).join()
 }
 
 export async function passwordHashesOf(queries: Queries, id: string): Promise<PasswordHashes> {
@@ -97,7 +106,7 @@ export async function putUser(tx: Queries, user: UserRecord, manager: ManagedBy,
   const values = {
     login: user.login,
     login_key: nameKey(user.login),
-    short_login_key: nameKey(user.login).replace(/@[^@]*$/, ''),
+    short_login_key: shortFormOf(nameKey(user.login)),
     status: user.status,
     profile: JSON.stringify(user.profile),
     email_verified: Number(user.emailVerified),

@@ -43,7 +43,7 @@ interface UserCodeGuess {
 
 interface PasswordGuess {
   of: 'password'
-  /** As typed. Logins that don't exist are limited alike, so a wait tells nothing. */
+  /** Logins that don't exist are limited alike, so a wait tells nothing. */
   login: string
   address: string
   /** A browser in which the owner has signed in before. Strangers' failures don't lock it out. */
@@ -58,7 +58,7 @@ export class TooManyGuesses extends Refusal {
     super('access_denied', `Too many failed attempts. Try again in ${inWords}.`, {
       status: 429,
       headers: { 'retry-after': String(seconds) },
-      cause: `Too many failed sign-ins for ${limit.of}; ${formatDuration(wait)} are left to wait.`,
+      cause: `Too many failed attempts for ${limit.of}; ${formatDuration(wait)} are left to wait.`,
     })
   }
 }

@@ -1,8 +1,9 @@
 import type { AuditLog } from '../audit/audit-log.ts'
 import { userParty } from '../audit/event.ts'
+import { refusalEvent } from '../audit/refusals.ts'
 import { findUser } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
-import type { Origin } from '../http/trace.ts'
+import type { Origin, Trace } from '../http/trace.ts'
 import type { Random } from '../secrets/random.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { Queries } from '../store/tables.ts'
@@ -17,6 +18,8 @@ interface Content {
   amr: string[]
   signedInAt: number
 }
+
+type Browser = Pick<SignIn, 'client' | 'replacedToken'>
 
 interface Dependencies {
   queries: Queries
@@ -54,16 +57,28 @@ export class SessionTokens {
   }
 
   /** Spends the token, and returns the cookie's value for the new session. */
-  async redeem(token: string, browser: Pick<SignIn, 'client' | 'replacedToken'>, origin: Origin) {
+  async redeem(token: string, browser: Browser, trace: Trace): Promise<string> {
+    try {
+      return await this.#redeem(token, browser, trace)
+    } catch (error) {
+      if (!(error instanceof BadSessionToken)) throw error
+      const event = refusalEvent('user.session.start', error, trace, { actedBy: 'user' })
+      this.#deps.audit.enqueue(event, trace.origin)
+      throw error
+    }
+  }
+
+  async #redeem(token: string, browser: Browser, trace: Trace): Promise<string> {
     const { queries, sessions } = this.#deps
     const content = await this.#tickets.find(token)
     const user = content && (await findUser(queries, content.userId))
     if (!content || user?.status !== 'ACTIVE') throw new BadSessionToken()
+    trace.user = user
 
     const requireCurrent = async (tx: Queries) => {
       if (!(await this.#tickets.spend(tx, token))) throw new BadSessionToken()
     }
-    return sessions.start({ ...content, ...browser, user, requireCurrent }, origin)
+    return sessions.start({ ...content, ...browser, user, requireCurrent }, trace.origin)
   }
 }
 
@@ -71,7 +86,7 @@ export class BadSessionToken extends Refusal {
   constructor() {
     super('access_denied', 'This sign-in has expired.', {
       status: 403,
-      cause: 'The session token is unknown, was used before, or is more than 5 minutes old.',
+      cause: 'The session token is unknown, used, withdrawn, or more than 5 minutes old.',
       fix: 'Get a new one from /api/v1/authn for each sign-in.',
     })
   }

@@ -56,6 +56,7 @@ export class Sessions {
 
     await audit.commit({ actor: userParty(user), origin }, async (change) => {
       const { tx, now, record } = change
+      const { signedInAt = now } = signIn
       await signIn.requireCurrent(tx)
       const keptId = replacedToken && (await replace(change, replacedToken, user))
       const id = keptId || randomId('session', random)
@@ -66,9 +67,9 @@ export class Sessions {
           token_hash: hashToken(token),
           user_id: user.id,
           amr: JSON.stringify(amr),
-          signed_in_at: signIn.signedInAt ?? now,
+          signed_in_at: signedInAt,
           last_used_at: now,
-          expires_at: now + Math.min(lifetime, idleTimeout),
+          expires_at: Math.min(signedInAt + lifetime, now + idleTimeout),
         })
         .execute()
       const targets = client && [clientParty(client)]
@@ -77,8 +78,8 @@ export class Sessions {
     return token
   }
 
-  /** The live session of an active user. Finding it counts as use. */
-  async find(token: string | undefined, { renew = false } = {}): Promise<Session | undefined> {
+  /** The live session of an active user. Finding it counts as use, unless `renew` is false. */
+  async find(token: string | undefined, use?: { renew: boolean }): Promise<Session | undefined> {
     if (token === undefined) return undefined
     const { queries, installation, clock } = this.#deps
     const row = await queries
@@ -97,7 +98,7 @@ export class Sessions {
     if (user?.status !== 'ACTIVE') return undefined
 
     // Not on every request: a write costs a sync to disk.
-    if (renew || now - row.last_used_at >= Math.min(MINUTE, idleTimeout / 10)) {
+    if (use?.renew ?? now - row.last_used_at >= Math.min(MINUTE, idleTimeout / 10)) {
       await queries
         .updateTable('sessions')
         .set({ last_used_at: now, expires_at: endAfterUseAt(now) })

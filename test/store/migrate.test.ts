@@ -48,6 +48,13 @@ test('a database of version 1 is upgraded at the start, and keeps its data', asy
   expect(users.find(({ id }) => id === 'old-id').created_at).toBe(1_700_000_000_000)
 })
 
+test('an upgrade gives the users of before their short logins', async () => {
+  const database = await (await emptyDatabase()).open()
+  await createVersionOne(database)
+  await migrate(database)
+  expect((await dumpTables(database.queries)).users).toMatchObject([{ short_login_key: 'ada' }])
+})
+
 test('an upgrade that fails half way leaves the database as it was', async () => {
   const database = await (await emptyDatabase()).open()
   await createVersionOne(database)

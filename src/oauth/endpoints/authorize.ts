@@ -96,12 +96,10 @@ async function signInByToken(call: ClientCall, token: string, services: OAuthSer
   const { client, request, reply } = call
   try {
     const browser = { client, replacedToken: cookies.get(request, 'session') }
-    const cookie = await sessionTokens.redeem(token, browser, request.trace.origin)
+    const cookie = await sessionTokens.redeem(token, browser, request.trace)
     cookies.set(reply, 'session', cookie)
-    const session = await sessions.find(cookie)
-    request.trace.user = session?.user
     request.trace.proven = true
-    return session
+    return await sessions.find(cookie)
   } catch (error) {
     if (!(error instanceof BadSessionToken)) throw error
     request.trace.diagnosis = error.diagnosis

@@ -34,8 +34,9 @@ export const passwordGrant: GrantType = {
 }
 
 function asGrantError(error: unknown): never {
-  if (error instanceof TooManyGuesses)
+  if (error instanceof TooManyGuesses) {
     throw new Refusal('invalid_grant', error.message, error.detail)
+  }
   if (!(error instanceof Refusal) || error.code !== 'invalid_grant') throw error
   throw new Refusal('invalid_grant', 'The credentials provided were invalid.', error.detail)
 }

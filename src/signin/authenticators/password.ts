@@ -46,7 +46,7 @@ export class PasswordAuthenticator {
   async #verify({ login, password, browser = '', browserProof }: PasswordAttempt, trace: Trace) {
     const { queries, vault, guessLimits } = this.#deps
     if (password.length > MAX_PASSWORD_LENGTH) throw failed('The password is too long to be one.')
-    const account = await findCredentials(queries, login)
+    const { account, guessKey } = await findCredentials(queries, login)
     trace.user = account && { id: account.id, login: account.login }
 
     // Tied to the password's hash, so that a new password forgets every browser.
@@ -55,8 +55,7 @@ export class PasswordAuthenticator {
     const isKnown = secretsMatch(browserProof ?? '', expectedProof)
     const address = trace.origin.address ?? ''
     const knownBrowser = isKnown ? browser : undefined
-    // By the whole login, so that its short form brings no further guesses.
-    const guess = { of: 'password', login: account?.login ?? login, address, knownBrowser } as const
+    const guess = { of: 'password', login: guessKey, address, knownBrowser } as const
 
     await guessLimits.charge(guess)
     const isRight = await verifyPassword(passwordHash, password)

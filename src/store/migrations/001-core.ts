@@ -12,7 +12,6 @@ export function core(): string[] {
       id text not null primary key,
       login text not null,
       login_key text not null unique,
-      short_login_key text not null,
       status text not null,
       profile text not null,
       email_verified integer not null,
@@ -23,7 +22,6 @@ export function core(): string[] {
       created_at bigint not null,
       updated_at bigint not null
     )`,
-    'create index users_by_short_login on users (short_login_key)',
     `create table groups (
       id text not null primary key,
       name text not null,

@@ -1,3 +1,5 @@
+import type { Engine } from '../database.ts'
+
 const managedDocuments = (table: string) => `create table ${table} (
   id text not null primary key,
   sealed_settings text not null,
@@ -6,11 +8,16 @@ const managedDocuments = (table: string) => `create table ${table} (
   updated_at bigint not null
 )`
 
-export function oauthExtensions(): string[] {
+export function oauthExtensions(engine: Engine): string[] {
+  const position = engine === 'sqlite' ? 'instr' : 'strpos'
   return [
     managedDocuments('trusted_origins'),
     managedDocuments('trusted_issuers'),
     managedDocuments('identity_providers'),
+
+    "alter table users add column short_login_key text not null default ''",
+    `update users set short_login_key = substr(login_key, 1, ${position}(login_key || '@', '@') - 1)`,
+    'create index users_by_short_login on users (short_login_key)',
 
     'alter table grants add column parent_id text',
     'alter table grants add column provider_id text',

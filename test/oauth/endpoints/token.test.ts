@@ -38,9 +38,9 @@ test.each([
 })
 
 test('a grant type that a client lists is still refused when it is not served', async () => {
-  const tv = byId(quickExample().clients, 'tv')
+  const legacy = byId(quickExample().clients, 'legacy')
 
-  const response = await grantor.at().post('token', tv, { grant_type: tv.grantTypes[0] })
+  const response = await grantor.at('modern').post('token', legacy, { grant_type: 'password' })
 
   expect(outcome(response)).toBe('400 unsupported_grant_type')
 })
