@@ -21,7 +21,7 @@ export function auditRefusal(
   const type = failedToProve ? 'app.oauth2.invalid_client_credentials' : ofEndpoint
   if (!type) return
 
-  const actedBy = name === 'authorize' && trace.user ? 'user' : 'client'
+  const actedBy = name?.startsWith('authorize') && trace.user ? 'user' : 'client'
   const event = refusalEvent(type, refusal, trace, { actedBy, server: serverParty(server) })
   audit.enqueue(event, trace.origin)
 }

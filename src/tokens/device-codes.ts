@@ -39,8 +39,13 @@ interface Dependencies {
 export function normalizeUserCode(typed: string): string {
   return typed
     .normalize('NFKC')
-    .replaceAll(/[\s\p{P}\p{Cf}]/gu, '')
+    .replaceAll(/[^\p{L}\p{N}]/gu, '')
     .toUpperCase()
+}
+
+/** Whether a normalized text has the shape of a user code. */
+export function isUserCode(text: string): boolean {
+  return text.length === USER_CODE_LENGTH && [...text].every((letter) => ALPHABET.includes(letter))
 }
 
 /** Requests of devices that wait for a user to approve them elsewhere (RFC 8628). */
@@ -79,13 +84,21 @@ export class DeviceCodes {
   }
 
   find(deviceCode: string): Promise<DeviceAuthorization | undefined> {
-    return this.#findBy('hash', hashToken(deviceCode))
+    return this.findByHash(hashToken(deviceCode))
+  }
+
+  findByHash(hash: string): Promise<DeviceAuthorization | undefined> {
+    return this.#findBy('hash', hash)
   }
 
   async findPending(userCode: string): Promise<DeviceAuthorization | undefined> {
-    const { vault, clock } = this.#deps
-    const found = await this.#findBy('user_code_hash', vault.digest('user-code', userCode))
-    return found?.status === 'pending' && found.endsAt > clock.now() ? found : undefined
+    const userCodeHash = this.#deps.vault.digest('user-code', userCode)
+    const found = await this.#findBy('user_code_hash', userCodeHash)
+    return this.isPending(found) ? found : undefined
+  }
+
+  isPending(found: DeviceAuthorization | undefined): boolean {
+    return found?.status === 'pending' && found.endsAt > this.#deps.clock.now()
   }
 
   /** RFC 8628 §3.5: a poll that comes too soon is not allowed, and lengthens the interval. */

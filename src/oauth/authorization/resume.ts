@@ -6,7 +6,7 @@ import { ownForm } from '../../pages/navigation.ts'
 import { scopeField } from '../../pages/views/consent.tsx'
 import { ORG_SERVER_ID } from '../../registry/servers.ts'
 import { ConsentDenied } from '../../signin/authorization-flow.ts'
-import { denyingDevice, requireStillPending } from '../device/decision.ts'
+import { refusingToDevice } from '../device/decision.ts'
 import { requireServer } from '../require-server.ts'
 import type { OAuthServices } from '../services.ts'
 import { refusingToClient, requireActiveClient, requireRedirectUri } from './callback.ts'
@@ -55,13 +55,12 @@ async function findWaiting(
   const customId = request.serverId === ORG_SERVER_ID ? undefined : request.serverId
   const call = { request: reply.request, reply, server: await requireServer(servers, customId) }
   const client = await requireActiveClient(call, clients, request.clientId)
-  if ('device' in request) await requireStillPending(request, services)
-  else requireRedirectUri(client, request.redirectUri)
+  if (!('device' in request)) requireRedirectUri(client, request.redirectUri)
 
   const session = await currentSession(reply.request, services)
   const tellingClient = (work: () => Promise<FastifyReply>) =>
     'device' in request
-      ? denyingDevice(call, services, request, work)
+      ? refusingToDevice(call, services, { client, request }, work)
       : refusingToClient(call, services, request, work)
   return { call, waiting: { client, request, attempt, session }, tellingClient }
 }

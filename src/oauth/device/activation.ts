@@ -1,4 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { refusalEvent } from '../../audit/refusals.ts'
 import { traceRefusal } from '../../http/errors.ts'
 import { Parameters, queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
@@ -9,7 +10,7 @@ import { activationView } from '../../pages/views/device.tsx'
 import { DEVICE_CODE } from '../../registry/grant-types.ts'
 import { secretsMatch } from '../../secrets/digest.ts'
 import type { DeviceRequest } from '../../signin/authorization-request.ts'
-import { normalizeUserCode } from '../../tokens/device-codes.ts'
+import { isUserCode, normalizeUserCode } from '../../tokens/device-codes.ts'
 import type { OAuthServices } from '../services.ts'
 
 /** RFC 8628 §3.3. A link only fills the code in: nothing is looked up until the user goes on. */
@@ -18,15 +19,14 @@ export async function activate(
   reply: FastifyReply,
   services: OAuthServices,
 ): Promise<FastifyReply> {
-  const { cookies, attempts, pages, vault } = services
+  const { cookies, attempts, pages, vault, audit } = services
+  const { trace } = request
   const browser = cookies.identifyBrowser(reply)
   const formToken = vault.digest('activation-form', browser)
   if (request.method === 'GET') {
     const linked = normalizeUserCode(new Parameters(queryOf(request)).get('user_code') ?? '')
-    return pages.send(
-      reply,
-      activationView({ formToken, code: /^[A-Z]{8}$/.test(linked) ? linked : '' }),
-    )
+    // Any other text would let a link put words on our page.
+    return pages.send(reply, activationView({ formToken, code: isUserCode(linked) ? linked : '' }))
   }
 
   const form = ownForm(request, services.url)
@@ -38,7 +38,10 @@ export async function activate(
     return redirect(reply, appendQuery(PATHS.resume, { attempt: handle }))
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
-    traceRefusal(error, request.trace)
+    traceRefusal(error, trace)
+    // Without a right code no server is known, so the event is the org server's.
+    const event = refusalEvent('app.oauth2.authorize.device', error, trace, { actedBy: 'user' })
+    audit.enqueue(event, trace.origin)
     const view = activationView({ formToken, code: typed.slice(0, 32), problem: error.message })
     return pages.refuse(reply, error, view)
   }
@@ -49,13 +52,18 @@ async function findRequest(
   { trace }: FastifyRequest,
   { deviceCodes, guessLimits, vault }: OAuthServices,
 ): Promise<DeviceRequest> {
-  if (userCode === '')
-    throw new Refusal('invalid_request', 'Enter the code that your device shows.')
+  if (userCode === '') throw new Refusal('invalid_request', 'Enter the code first.')
   const guess = { of: 'userCode', address: trace.origin.address ?? '' } as const
   await guessLimits.charge(guess)
   const pending = await deviceCodes.findPending(userCode)
   if (!pending) {
-    throw new Refusal('invalid_grant', 'This code is not right, or has expired. Check your device.')
+    throw new Refusal(
+      'invalid_grant',
+      'This code is not right, or has expired. Check your device.',
+      {
+        cause: 'No device waits with the code that was typed.',
+      },
+    )
   }
   await guessLimits.refund(guess)
 

@@ -26,7 +26,10 @@ export function consentView({ attempt, question, appName, login, scopes, userCod
   )
   const content = (
     <>
-      <Heading title={title}>Allow it only if you trust this app.</Heading>
+      <Heading title={title}>
+        Allow it only if{' '}
+        {userCode ? 'a device in front of you shows this code' : 'you trust this app'}.
+      </Heading>
       {userCode && <DeviceCode code={userCode} />}
       <Account login={login} />
       <form method="post" action={PATHS.consent}>
@@ -61,10 +64,9 @@ export function consentView({ attempt, question, appName, login, scopes, userCod
 function DeviceCode({ code }: { code: string }) {
   return (
     <div class="device">
-      <p class="code">{`${code.slice(0, 4)}-${code.slice(4)}`}</p>
+      <p class="code">{code}</p>
       <p class="note">
-        A device in front of you must show this code. If somebody sent you the code or a link,
-        choose Deny: they would get into your account.
+        Did somebody send you this code or a link? Choose Deny, or they get into your account.
       </p>
     </div>
   )

@@ -11,7 +11,11 @@ export function activationView({ formToken, code, problem }: Props): View {
   const flagged = problem && ({ 'aria-invalid': true, 'aria-describedby': 'problem' } as const)
   const content = (
     <>
-      <Heading title="Connect a device">Enter the code that your device shows.</Heading>
+      <Heading title="Connect a device">
+        {code && !problem
+          ? 'Check that your device shows this code.'
+          : 'Enter the code that your device shows.'}
+      </Heading>
       {problem && (
         <p id="problem" class="alert" role="alert">
           {problem}
@@ -29,6 +33,7 @@ export function activationView({ formToken, code, problem }: Props): View {
             value={code}
             autocomplete="off"
             autocapitalize="characters"
+            autocorrect="off"
             spellcheck={false}
             required
             autofocus
@@ -46,18 +51,50 @@ export function activationView({ formToken, code, problem }: Props): View {
 
 export function deviceConnectedView(appName: string): View {
   const content = (
-    <Heading title="Your device is connected">
-      <Name>{appName}</Name> will go on in a few seconds. You can close this page.
-    </Heading>
+    <>
+      <Mark path="m7 12.5 3.5 3.5 6.5-7.5" />
+      <Heading title="Your device is connected">
+        <Name>{appName}</Name> will be signed in within a few seconds. You can close this page.
+      </Heading>
+    </>
   )
   return { title: 'Device connected', content }
 }
 
-export function deviceDeniedView(): View {
+export function deviceDeniedView(appName: string): View {
   const content = (
-    <Heading title="The device was not connected">
-      It has no access. You can close this page.
-    </Heading>
+    <>
+      <Mark path="m8.5 8.5 7 7m0-7-7 7" />
+      <Heading title="The device was not connected">
+        <Name>{appName}</Name> got no access from this code. You can close this page.
+      </Heading>
+    </>
   )
   return { title: 'Device not connected', content }
+}
+
+export function staleCodeView(): View {
+  const content = (
+    <>
+      <Heading title="This code no longer works">
+        It has expired, or has been used. Start again on your device to get a new one.
+      </Heading>
+      <form method="get" action={PATHS.activate}>
+        <button class="primary" type="submit">
+          Enter another code
+        </button>
+      </form>
+    </>
+  )
+  return { title: 'Code no longer works', content }
+}
+
+/** The outcome at a glance, for somebody whose eyes are on the other screen. */
+function Mark({ path }: { path: string }) {
+  return (
+    <svg class="mark" viewBox="0 0 24 24" fill="none" stroke="currentColor" aria-hidden="true">
+      <circle cx="12" cy="12" r="11" />
+      <path d={path} />
+    </svg>
+  )
 }

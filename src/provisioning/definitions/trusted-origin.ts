@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { redirectUriProblem } from '../../registry/redirect-uris.ts'
 import { ORIGIN_USES, originOf } from '../../registry/trusted-origins.ts'
 import { name, reporter } from './fields.ts'
 
@@ -11,7 +12,8 @@ const origin = z
   .transform((text, context) => {
     const url = ORIGIN.test(text) ? URL.parse(text) : null
     const normal = url && originOf(url)
-    if (!normal) reporter(context)([], HINT)
+    const problem = normal ? redirectUriProblem(normal) : HINT
+    if (problem) reporter(context)([], problem)
     return normal ?? text
   })
 
