@@ -16,6 +16,7 @@ const WITHOUT_STORAGE = [
   'test/policy/expression/**',
   'test/config/file/**',
   'test/outbound/**',
+  'test/keys/foreign-keys.test.ts',
   'test/tokens/claims/reserved.test.ts',
 ]
 

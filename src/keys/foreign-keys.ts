@@ -35,27 +35,32 @@ interface Fetched extends KeySet {
 export class ForeignKeys {
   readonly #deps: { outbound: Outbound; clock: Clock }
   readonly #listed = new WeakMap<object, KeySet>()
-  readonly #fetched = new LRUCache<string, Promise<Fetched>>({ max: 1000 })
+  readonly #fetched = new LRUCache<string, Fetched>({ max: 1000 })
+  readonly #fetching = new Map<string, Promise<Fetched>>()
 
   constructor(deps: { outbound: Outbound; clock: Clock }) {
     this.#deps = deps
   }
 
-  /** Fetches anew when `kid` is not among the keys in the cache. */
+  /** Fetches anew when `kid` is not in the cache. A caller whose key is there does not wait for that. */
   async of(source: KeySource, chosenBy: Call['chosenBy'], kid?: string): Promise<KeySet> {
     if (source.jwks) return this.#parseOnce(source.jwks)
     if (!source.jwksUri && !source.issuer) return { keys: [] }
 
     const slot = JSON.stringify([chosenBy, source.jwksUri, source.issuer])
-    const cached = this.#fetched.get(slot)
-    const known = cached && (await cached)
+    const known = this.#fetched.get(slot)
     if (known && !this.#isDue(known, kid)) return known
-    // Callers that waited together share the fetch that the first of them starts.
-    const newer = this.#fetched.get(slot)
-    if (newer && newer !== cached) return newer
+    const shared = this.#fetching.get(slot)
+    if (shared) return shared
+
     const fetching = this.#refresh(source, chosenBy, known)
-    this.#fetched.set(slot, fetching)
-    return fetching
+    this.#fetching.set(slot, fetching)
+    try {
+      this.#fetched.set(slot, await fetching)
+      return fetching
+    } finally {
+      this.#fetching.delete(slot)
+    }
   }
 
   #parseOnce(jwks: { keys: JsonObject[] }): KeySet {

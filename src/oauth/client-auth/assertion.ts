@@ -30,24 +30,23 @@ export function readAssertion(
   { parameters }: Presentation,
   signedWith: 'secret' | 'key',
   keysOf: KeysOf,
-): Credentials | undefined {
+): Credentials | Refusal | undefined {
   const text = parameters.get('client_assertion')
   if (text === undefined) return undefined
+  const jwt = decodeForeignJwt(text)
+  const usesSecret = SECRET_ALGORITHMS.some((algorithm) => algorithm === jwt?.header.alg)
+  if (usesSecret !== (signedWith === 'secret')) return undefined
+
   if (parameters.get('client_assertion_type') !== ASSERTION_TYPE) {
-    throw new Refusal('invalid_request', 'The client_assertion_type is invalid.', {
+    return new Refusal('invalid_request', 'The client_assertion_type is invalid.', {
       fix: `Send client_assertion_type=${ASSERTION_TYPE}.`,
     })
   }
-  const jwt = decodeForeignJwt(text)
   const clientId = jwt && textIn(jwt.claims, 'sub')
   if (!jwt || !clientId) {
-    throw new Refusal(
-      'invalid_client',
-      "The client_assertion must be a JWT with the client's id as its sub.",
-    )
+    const description = "The client_assertion must be a JWT with the client's id as its sub."
+    return new Refusal('invalid_client', description)
   }
-  const usesSecret = SECRET_ALGORITHMS.includes(textIn(jwt.header, 'alg') ?? '')
-  if (usesSecret !== (signedWith === 'secret')) return undefined
 
   return {
     clientId,

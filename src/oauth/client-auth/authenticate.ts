@@ -59,10 +59,11 @@ function methodProblem(client: Client, used: AuthMethod, exact: boolean): Diagno
   const { id, authMethod } = client
   const takesPlainSecret = authMethod === undefined || PLAIN_SECRET.includes(authMethod)
   const takesEither = authMethod === undefined || (takesPlainSecret && !exact)
-  if (used === authMethod || (takesEither && PLAIN_SECRET.includes(used))) return undefined
+  const usedPlainSecret = PLAIN_SECRET.includes(used)
+  if (used === authMethod || (takesEither && usedPlainSecret)) return undefined
   // A missing or a needless secret is better described by the method's own check.
-  if ((used === 'none' && takesPlainSecret) || (PLAIN_SECRET.includes(used) && isPublic(client)))
-    return undefined
+  if (used === 'none' && takesPlainSecret) return undefined
+  if (usedPlainSecret && isPublic(client)) return undefined
   return {
     cause: `The client ${id} must use ${authMethod ?? PLAIN_SECRET.join(' or ')}, and it used ${used}.`,
     fix: 'Change the method in the app, or `authMethod` of the client.',
@@ -111,7 +112,8 @@ function chooseMethod(
   }
 
   const [chosen] = used.length > 0 ? used : readWith(none)
-  if (chosen?.credentials.clientId) return chosen
+  if (chosen?.credentials instanceof Refusal) throw chosen.credentials
+  if (chosen?.credentials.clientId) return { ...chosen, credentials: chosen.credentials }
   throw new Refusal('invalid_client', 'No client credentials found.', {
     fix: 'Send the id and secret by Basic authentication, or client_id in the form.',
   })

@@ -1,5 +1,5 @@
 import type { Parameters } from '../../http/parameters.ts'
-import type { Diagnosis } from '../../http/refusal.ts'
+import type { Diagnosis, Refusal } from '../../http/refusal.ts'
 import type { AuthMethod, Client } from '../../registry/clients.ts'
 import type { Call } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
@@ -20,6 +20,6 @@ export interface Credentials {
 
 export interface ClientAuthMethod {
   name: AuthMethod
-  /** The credentials of this kind in the request, if it has any. */
-  read(presentation: Presentation): Credentials | undefined
+  /** The credentials of this kind in the request, if it has any, or why they can't be read. */
+  read(presentation: Presentation): Credentials | Refusal | undefined
 }

@@ -9,5 +9,10 @@ const publicJwk = attributes.superRefine((jwk, context) => {
 })
 
 export const jwks = z
-  .strictObject({ keys: z.array(publicJwk).min(1).max(MAX_KEYS) })
+  .strictObject({
+    keys: z
+      .array(publicJwk)
+      .min(1, 'Must not be empty.')
+      .max(MAX_KEYS, `Must have at most ${MAX_KEYS} keys.`),
+  })
   .describe('Public keys, as a JSON Web Key Set.')

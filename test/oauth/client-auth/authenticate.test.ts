@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { outcome, quickExample } from '../../support/back-channel.ts'
+import { ASSERTION_TYPE } from '../../support/client-keys.ts'
 import { SERVICE, SPA } from '../../support/example.ts'
 import { useGrantor } from '../../support/grantor.ts'
 import { basic } from '../../support/issuer.ts'
@@ -67,7 +68,10 @@ describe.each(['token', 'introspect', 'revoke'])('at /%s', (endpoint) => {
     ['one client in the header and another in client_id', { ...inHeader(SERVICE), ...inForm(SPA) }],
     ['one client in the form and another in the header', { ...inForm(SERVICE), ...inHeader(SPA) }],
     ['an inactive client', inHeader(INACTIVE)],
-    ['an assertion, which is not supported', { client_id: SPA.id, client_assertion: 'a.b.c' }],
+    [
+      "a broken assertion beside a public client's id",
+      { client_id: SPA.id, client_assertion: 'a.b.c', client_assertion_type: ASSERTION_TYPE },
+    ],
   ])('%s is refused with a challenge', async (_, credentials) => {
     const response = await call(endpoint, credentials)
 
