@@ -1,5 +1,6 @@
-import { isLoopbackHost, isSecureUrl } from '../http/urls.ts'
+import { isSecureUrl } from '../http/urls.ts'
 import { GRANT_TYPE_NAMES } from '../oauth/grants/index.ts'
+import { isOutOfReach } from '../outbound/reach.ts'
 import type { ClientDefinition } from '../provisioning/definitions/client.ts'
 import type { Problem } from './problems.ts'
 import type { ConfigData } from './schema.ts'
@@ -15,8 +16,8 @@ export function findWarnings({ users, clients, outbound }: ConfigData): Problem[
     warnings.push({ path: ['users', index, 'totpSecret'], message })
   }
   for (const [index, client] of clients.entries()) {
-    const local = outbound.allow.length > 0 ? [] : ofLocalUrls(client)
-    const found = [...ofClient(client), ...ofPlainRedirects(client), ...local]
+    const called = ofCalledUrls(client, outbound.allow)
+    const found = [...ofClient(client), ...ofPlainRedirects(client), ...called]
     for (const { path, message } of found)
       warnings.push({ path: ['clients', index, ...path], message })
   }
@@ -46,10 +47,10 @@ function* ofPlainRedirects({ grantTypes, redirectUris }: ClientDefinition): Gene
   }
 }
 
-function* ofLocalUrls(client: ClientDefinition): Generator<Problem> {
+function* ofCalledUrls(client: ClientDefinition, allowed: string[]): Generator<Problem> {
   for (const key of ['jwksUri', 'backchannelLogoutUri'] as const) {
     const url = URL.parse(client[key] ?? '')
-    if (!url || (url.protocol === 'https:' && !isLoopbackHost(url.hostname))) continue
+    if (!url || !isOutOfReach(allowed, url)) continue
     const message = '`grantor serve` calls this URL only if `outbound.allow` lists its host.'
     yield { path: [key], message }
   }

@@ -72,7 +72,8 @@ export class Outbound {
     if (chosenBy === 'operator') return new Agent({ connections: 128 })
     const { guardedConnector } = await import('./guarded-connector.ts')
     const connect = guardedConnector(this.#deps.exceptions, this.#deps.network)
-    return new Agent({ connections: 16, connect })
+    // No connection is kept for another call, so each meets the exceptions as they are now.
+    return new Agent({ connections: 16, pipelining: 0, connect })
   }
 }
 

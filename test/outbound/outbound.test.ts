@@ -1,16 +1,18 @@
 import { once } from 'node:events'
 import { afterAll, expect, test } from 'vitest'
-import { Outbound, OutboundError } from '../../src/outbound/outbound.ts'
+import { Outbound } from '../../src/outbound/outbound.ts'
+import { OutboundError } from '../../src/outbound/outbound-error.ts'
 import { reply, useHookService } from '../support/hook-service.ts'
 
 const service = await useHookService()
-const outbound = new Outbound()
+const outbound = new Outbound({ exceptions: async () => [] })
 afterAll(() => outbound.close())
 
 function post(changes = {}) {
   const deadline = new AbortController().signal
   return outbound.post({
     url: service.url,
+    chosenBy: 'operator',
     headers: {},
     body: '',
     deadline,
