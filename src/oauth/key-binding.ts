@@ -5,6 +5,8 @@ import { proofOf } from './access-token.ts'
 import { type Call, calledUrl } from './endpoint.ts'
 import type { OAuthServices } from './services.ts'
 
+type Prover = Caller & { keyThumbprint?: string }
+
 /** The thumbprint of the DPoP key that a client's request proves, where a proof counts. */
 export async function provenKey(call: Call, { dpop }: OAuthServices, client: Client) {
   const proof = proofOf(call.request)
@@ -15,14 +17,13 @@ export async function provenKey(call: Call, { dpop }: OAuthServices, client: Cli
 }
 
 /** RFC 9449 §5 and §10 */
-export function requireBoundKey(
-  { server, keyThumbprint }: Caller & { keyThumbprint?: string },
-  boundKey: string | undefined,
-  what: string,
-): void {
-  if (boundKey === undefined || boundKey === keyThumbprint) return
+export function requireBoundKey(caller: Prover, boundKey: string | undefined, what: string): void {
+  if (boundKey !== undefined && boundKey !== caller.keyThumbprint) throw otherKey(caller, what)
+}
+
+export function otherKey({ server, keyThumbprint }: Prover, what: string): Refusal {
   const { code } = server.profile.errors.otherKey
-  throw new Refusal(code, `Invalid DPoP Public Key binding in ${what}`, {
+  return new Refusal(code, `Invalid DPoP Public Key binding in ${what}`, {
     cause: `The ${what} is bound to a key, and the request proves ${keyThumbprint ? 'another' : 'none'}.`,
     fix: 'Keep one DPoP key for as long as its tokens last.',
   })

@@ -42,8 +42,12 @@ export class DpopProofs {
     this.#deps = deps
   }
 
+  nonce(): string {
+    return this.#nonceOf(0)
+  }
+
   /** Derived from the day, so every node accepts it and none stores it. */
-  nonce(age = 0): string {
+  #nonceOf(age: number): string {
     const day = Math.floor((this.#deps.clock.now() - age) / DAY)
     return this.#deps.vault.digest('dpop-nonce', String(day)).slice(0, 32)
   }
@@ -53,7 +57,7 @@ export class DpopProofs {
     if (proof === undefined) {
       // Okta's SDKs switch DPoP on when they read this text.
       throw new Refusal('invalid_dpop_proof', 'The DPoP proof JWT header is missing.', {
-        fix: 'Send a DPoP header, or remove `dpop: true` from the client.',
+        fix: 'Send a proof in the DPoP header. A client with `dpop: true` always needs one.',
       })
     }
     const jwt = decodeForeignJwt(proof)
@@ -81,7 +85,7 @@ export class DpopProofs {
 
   #requireNonce({ claims }: ForeignJwt): void {
     const sent = textIn(claims, 'nonce') ?? ''
-    if (NONCE_AGES.some((age) => secretsMatch(sent, this.nonce(age)))) return
+    if (NONCE_AGES.some((age) => secretsMatch(sent, this.#nonceOf(age)))) return
     throw new Refusal('use_dpop_nonce', 'Authorization server requires nonce in DPoP proof.', {
       fix: 'Repeat the request with the nonce from the DPoP-Nonce header.',
     })

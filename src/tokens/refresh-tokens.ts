@@ -64,6 +64,19 @@ export class RefreshTokens {
     return value
   }
 
+  /** Binds a grant's refresh tokens to a DPoP key. False if they are bound to another. */
+  async bind({ tx }: Change, grant: Grant, keyThumbprint: string): Promise<boolean> {
+    const { numUpdatedRows } = await tx
+      .updateTable('grants')
+      .set({ key_thumbprint: keyThumbprint })
+      .where('id', '=', grant.id)
+      .where((row) =>
+        row.or([row('key_thumbprint', 'is', null), row('key_thumbprint', '=', keyThumbprint)]),
+      )
+      .executeTakeFirstOrThrow()
+    return numUpdatedRows === 1n
+  }
+
   /** Restarts the idle time of a token that doesn't rotate. */
   async prolong(change: Change, token: RefreshToken, lifetimes: Lifetimes): Promise<void> {
     const expiresAt = expiryAfterUse(change.now, token.grant, lifetimes)

@@ -27,6 +27,27 @@ export async function dpopKey(alg = 'ES256') {
   return { keys, jwk, jkt: await calculateJwkThumbprint(jwk), prove }
 }
 
+/** Calls a test server with proofs by `key`, which are sound but for the changes. */
+export function provingCaller(grantor, key, serverId = 'default') {
+  const server = grantor.at(serverId)
+
+  function prove(endpoint, claims = {}, header = {}, signer = undefined) {
+    const usual = {
+      htm: 'POST',
+      htu: `${server.base}/${endpoint}`,
+      iat: Math.floor(grantor.now() / 1000),
+      ath: undefined,
+      nonce: grantor.server.services.dpop.nonce(),
+    }
+    return key.prove('', { ...usual, ...claims }, header, signer)
+  }
+
+  async function post(endpoint, client, fields, ...changes) {
+    return server.post(endpoint, client, fields, { dpop: await prove(endpoint, ...changes) })
+  }
+  return { prove, post }
+}
+
 /** openid-client with a client credentials token that is bound to `keys`. */
 export async function dpopCaller(issuer, client, keys, parameters) {
   const authentication = openid.ClientSecretBasic(client.secret)

@@ -25,7 +25,8 @@ export const pushedRequestEndpoint: Endpoint = {
       throw new Refusal('invalid_request', "A pushed request must not have a 'request_uri'.")
     }
     // RFC 9449 §10.1: a proof may stand in for dpop_jkt.
-    const proven = proofOf(call.request) && (await provenKey(call, services, client))
+    const hasProof = proofOf(call.request) !== undefined
+    const proven = hasProof ? await provenKey(call, services, client) : undefined
 
     const caller = { server: call.server, client }
     const parameters = await unpackRequestObject(caller, sent, services)
@@ -36,7 +37,7 @@ export const pushedRequestEndpoint: Endpoint = {
     }
 
     const uri = await pushRequest(services, {
-      request: { ...request, keyThumbprint: proven || request.keyThumbprint },
+      request: { ...request, keyThumbprint: proven ?? request.keyThumbprint },
       sessionToken: parameters.get('sessionToken'),
     })
     return call.reply

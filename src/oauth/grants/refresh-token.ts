@@ -1,14 +1,15 @@
+import type { Change } from '../../audit/audit-log.ts'
 import { clientParty } from '../../audit/event.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { isPublic } from '../../registry/clients.ts'
-import type { Lifetimes } from '../../registry/policies.ts'
 import { list, quote } from '../../text/quote.ts'
 import { formatDuration } from '../../time/duration.ts'
 import { deviceHashOf, repairedSecret } from '../../tokens/device-secrets.ts'
 import { revokeForReuse } from '../../tokens/grant-revocation.ts'
 import { type Grant, requireIssuedTo } from '../../tokens/grants.ts'
 import { type RefreshToken, whyUnusable } from '../../tokens/refresh-tokens.ts'
-import { requireBoundKey } from '../key-binding.ts'
+import type { RefreshTerms } from '../../tokens/token-request.ts'
+import { otherKey, requireBoundKey } from '../key-binding.ts'
 import type { OAuthServices } from '../services.ts'
 import { type GrantContext, type GrantType, requestedScopes } from './grant-type.ts'
 
@@ -40,7 +41,7 @@ export const refreshTokenGrant: GrantType = {
     return {
       grant,
       scopes: narrowedScopes(context, grant),
-      commit: (lifetimes) => renew(context, services, token, lifetimes),
+      commit: (terms) => renew(context, services, token, terms),
       answer: deviceSecretAgain(context, grant),
     }
   },
@@ -69,23 +70,38 @@ async function renew(
   context: GrantContext,
   services: OAuthServices,
   token: RefreshToken,
-  lifetimes: Lifetimes,
+  terms: RefreshTerms,
 ): Promise<string> {
   const { audit, refreshTokens } = services
   const { client, server, trace } = context
   const { rotate, gracePeriod } = client.refreshToken
   const mustRotate = isPublic(client) && server.profile.rotatesPublicRefreshTokens
   const author = { actor: clientParty(client), origin: trace.origin }
+  const isKept = !rotate && !mustRotate && token.rotatedAt === null
 
-  if (!rotate && !mustRotate && token.rotatedAt === null) {
-    await audit.commit(author, (change) => refreshTokens.prolong(change, token, lifetimes))
-    return token.value
-  }
-  const successor = await audit.commit(author, (change) =>
-    refreshTokens.rotate(change, token, { ...lifetimes, gracePeriod }),
-  )
+  const successor = await audit.commit(author, async (change) => {
+    if (isKept) await refreshTokens.prolong(change, token, terms)
+    const next = isKept
+      ? token.value
+      : await refreshTokens.rotate(change, token, { ...terms, gracePeriod })
+    if (next !== undefined) await bindToFirstKey(change, context, services, token.grant, terms)
+    return next
+  })
   if (successor === undefined) throw await reused(context, services, token)
   return successor
+}
+
+/** RFC 9449 §5: a refresh token that began without a proof is bound by the first that comes with it. */
+async function bindToFirstKey(
+  change: Change,
+  context: GrantContext,
+  { refreshTokens }: OAuthServices,
+  grant: Grant,
+  { keyThumbprint }: RefreshTerms,
+): Promise<void> {
+  if (keyThumbprint === undefined || grant.keyThumbprint !== undefined) return
+  const isBound = await refreshTokens.bind(change, grant, keyThumbprint)
+  if (!isBound) throw otherKey(context, 'refresh token')
 }
 
 async function reused(context: GrantContext, { audit, clock }: OAuthServices, token: RefreshToken) {
