@@ -1,4 +1,5 @@
 import { isIPv4 } from 'node:net'
+import { type PrivateKey, readSigningKey } from '../client/provider/private-key.ts'
 import { type DpopOptions, readDpopOptions } from './dpop/options.ts'
 import type { VerificationError } from './errors.ts'
 import { demand, demandKnownOptions, parseUrl } from './misuse.ts'
@@ -23,6 +24,12 @@ export interface VerifierOptions {
   /** This API's own client at the provider. Every mode but `local` needs it. */
   clientId?: string
   clientSecret?: string
+  /** In place of `clientSecret`: signs the client's assertions, for `private_key_jwt`. */
+  privateKey?: PrivateKey
+  /** The `kid` under which the provider knows `privateKey`. By default the JWK's own. */
+  privateKeyId?: string
+  /** The `aud` of those assertions. The default is `issuer`. */
+  assertionAudience?: string
   /** Replaces the rule of `hybrid`. Only `false` skips introspection. */
   introspectWhen?: (request: { method: string; path: string }) => boolean
   /** Accepts tokens that are bound to a key (RFC 9449). Without it, they are refused. */
@@ -47,6 +54,9 @@ const NAMES: (keyof VerifierOptions)[] = [
   'mode',
   'clientId',
   'clientSecret',
+  'privateKey',
+  'privateKeyId',
+  'assertionAudience',
   'introspectWhen',
   'dpop',
   'internalUrl',
@@ -77,6 +87,7 @@ export function readOptions(options: VerifierOptions) {
     dpop: dpop === undefined ? undefined : readDpopOptions(dpop),
     ...readUrls(options),
     ...readMode(options),
+    ...readCredentials(options),
     ...readTimes(options),
   }
 }
@@ -98,11 +109,12 @@ function isLoopback(hostname: string): boolean {
   return hostname === '[::1]' || hostname === 'localhost' || hostname.endsWith('.localhost')
 }
 
-function readMode({ mode = 'local', clientId, clientSecret, introspectWhen }: VerifierOptions) {
+function readMode(options: VerifierOptions) {
+  const { mode = 'local', clientId, clientSecret, privateKey, introspectWhen } = options
   demand(MODES.includes(mode), `mode must be one of ${MODES.join(', ')}.`)
   demand(
-    mode === 'local' || (isText(clientId) && isText(clientSecret)),
-    `The mode "${mode}" needs clientId and clientSecret, to ask the provider about tokens.`,
+    mode === 'local' || (isText(clientId) && (isText(clientSecret) || privateKey !== undefined)),
+    `The mode "${mode}" needs clientId and clientSecret or privateKey, to ask the provider about tokens.`,
   )
   demand(
     introspectWhen === undefined || (mode === 'hybrid' && typeof introspectWhen === 'function'),
@@ -110,10 +122,20 @@ function readMode({ mode = 'local', clientId, clientSecret, introspectWhen }: Ve
   )
   return {
     mode,
-    clientId: clientId ?? '',
-    clientSecret: clientSecret ?? '',
     introspectWhen: introspectWhen ?? (({ method }) => !READING_METHODS.includes(method)),
   }
+}
+
+function readCredentials(options: VerifierOptions) {
+  const { issuer, clientId = '', clientSecret = '', assertionAudience } = options
+  const privateKey = readSigningKey(options)
+  demand(!privateKey || !clientSecret, 'Give clientSecret or privateKey, not both.')
+  demand(
+    assertionAudience === undefined || (privateKey && isText(assertionAudience)),
+    'assertionAudience must be a string, and needs a privateKey.',
+  )
+  // Never a discovered endpoint: a hostile provider could name another's, and use the assertion there.
+  return { clientId, clientSecret, privateKey, assertionAudience: assertionAudience ?? issuer }
 }
 
 function readTimes(options: VerifierOptions) {

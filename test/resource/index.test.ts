@@ -30,7 +30,7 @@ test('the library exports three values, and loads two packages and nothing of th
 
   expect(exports.toSorted()).toEqual(['VerificationError', 'createVerifier', 'tokenOf'])
   expect(new Set(packages)).toEqual(new Set(['jose', 'lru-cache']))
-  expect(Object.keys(inputs).filter((path) => !path.startsWith('src/resource/'))).toEqual([])
+  expect(Object.keys(inputs).filter((path) => !/^src\/(resource|client)\//.test(path))).toEqual([])
 })
 
 test('a process that follows the feed ends without close', async () => {

@@ -1,9 +1,11 @@
+import { generateKeyPairSync } from 'node:crypto'
 import { expect, test } from 'vitest'
 import { createVerifier, tokenOf } from '../../src/resource/index.ts'
 
 // No verifier here is given a token, so none calls its issuer.
 const SOUND = { issuer: 'https://id.example.com/oauth2/default', audience: 'api://default' }
 const CLIENT = { clientId: 'api', clientSecret: 'secret' }
+const { privateKey, publicKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' })
 const DPOP = { publicUrl: 'https://api.example.com' }
 
 function expectMisuse(call, message) {
@@ -31,6 +33,12 @@ test.each([
   [{ mode: 'remote' }, 'needs clientId and clientSecret'],
   [{ mode: 'hybrid', clientId: 'api' }, 'needs clientId and clientSecret'],
   [{ mode: 'live', clientSecret: 'secret' }, 'needs clientId and clientSecret'],
+  [{ mode: 'live', privateKey }, 'needs clientId and clientSecret or privateKey'],
+  [{ ...CLIENT, privateKey }, 'not both'],
+  [{ privateKey: publicKey }, 'privateKey must be a private key'],
+  [{ privateKeyId: 'one' }, 'needs a privateKey'],
+  [{ ...CLIENT, assertionAudience: 'urn:id' }, 'needs a privateKey'],
+  [{ privateKey, assertionAudience: '' }, 'assertionAudience must be'],
   [{ introspectWhen: () => true }, 'needs the mode "hybrid"'],
   [{ ...CLIENT, mode: 'hybrid', introspectWhen: true }, 'must be a function'],
   [{ clockTolerance: -1 }, 'clockTolerance must be'],
@@ -64,6 +72,7 @@ test.each([
   { issuer: 'http://grantor:9000', allowInsecureHttp: true },
   { internalUrl: 'http://grantor:9000', allowInsecureHttp: true },
   { dpop: { ...DPOP, required: true, nonceSecret: 'x'.repeat(32), maxProofs: 1 } },
+  { mode: 'live', clientId: 'api', privateKey, privateKeyId: 'one', assertionAudience: 'urn:id' },
   { ...CLIENT, mode: 'live', clockTolerance: 0, internalUrl: undefined },
 ])('the option %o is sound', (changes) => {
   expect(() => createVerifier({ ...SOUND, ...changes })).not.toThrow()

@@ -1,11 +1,10 @@
-import { createSecretKey, randomUUID } from 'node:crypto'
-import { SignJWT } from 'jose'
+import { createSecretKey } from 'node:crypto'
 import { type ClientAuth, ClientSecretPost, None, type ServerMetadata } from 'openid-client'
+import { assertionFields } from './assertion.ts'
 import type { AuthenticatedEndpoint, SecretMethod } from './credentials.ts'
 import type { Settings } from './options.ts'
 import type { LoadedKey } from './private-key.ts'
 
-const ASSERTION_SECONDS = 60
 const BY_PREFERENCE: SecretMethod[] = [
   'client_secret_basic',
   'client_secret_post',
@@ -47,16 +46,9 @@ function basic(secret: string): ClientAuth {
   }
 }
 
-/** RFC 7523 §2.2 and §3. */
-function assertion(signer: LoadedKey, aud: string, now: () => number): ClientAuth {
-  return async (_server, { client_id: id }, body) => {
-    const iat = Math.floor(now() / 1000)
-    const claims = { iss: id, sub: id, aud, jti: randomUUID(), iat, exp: iat + ASSERTION_SECONDS }
-    const signed = await new SignJWT(claims)
-      .setProtectedHeader({ alg: signer.algorithms[0], kid: signer.kid })
-      .sign(signer.key)
-    body.set('client_id', id)
-    body.set('client_assertion_type', 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer')
-    body.set('client_assertion', signed)
+function assertion(signer: LoadedKey, audience: string, now: () => number): ClientAuth {
+  return async (_server, { client_id: clientId }, body) => {
+    const fields = await assertionFields(signer, { clientId, audience, now })
+    for (const [name, value] of Object.entries(fields)) body.set(name, value)
   }
 }

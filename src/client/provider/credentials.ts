@@ -1,5 +1,5 @@
 import { checkKeys, demand, isText } from '../checks.ts'
-import { type LoadedKey, type PrivateKey, readSigningKey } from './private-key.ts'
+import { type PrivateKey, readSigningKey } from './private-key.ts'
 
 const SECRET_METHODS = ['client_secret_basic', 'client_secret_post', 'client_secret_jwt'] as const
 const METHODS = [...SECRET_METHODS, 'private_key_jwt'] as const
@@ -40,7 +40,7 @@ export function readCredentials(options: CredentialOptions, issuer: string | und
     method === undefined || METHODS.includes(method),
     `clientAuthentication must be one of: ${METHODS.join(', ')}.`,
   )
-  const privateKey = readPrivateKey(options)
+  const privateKey = readSigningKey(options)
   demand(!privateKey || !clientSecret, 'Give clientSecret or privateKey, not both.')
   if (method === 'private_key_jwt') demand(privateKey, 'private_key_jwt needs a privateKey.')
   else if (method) demand(clientSecret, `${method} needs a clientSecret.`)
@@ -51,19 +51,6 @@ export function readCredentials(options: CredentialOptions, issuer: string | und
   }
   const secretMethod = method === 'private_key_jwt' ? undefined : method
   return { clientSecret, secretMethod, privateKey, audiences }
-}
-
-function readPrivateKey({ privateKey, privateKeyId }: CredentialOptions): LoadedKey | undefined {
-  if (privateKey === undefined) {
-    demand(privateKeyId === undefined, 'privateKeyId needs a privateKey.')
-    return undefined
-  }
-  demand(
-    privateKeyId === undefined || isText(privateKeyId),
-    'privateKeyId must be a non-empty string.',
-  )
-  const loaded = readSigningKey(privateKey)
-  return { ...loaded, kid: privateKeyId ?? loaded.kid }
 }
 
 function readAudiences(

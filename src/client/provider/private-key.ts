@@ -30,7 +30,24 @@ export interface LoadedKey {
   algorithms: [string, ...string[]]
 }
 
-export const readSigningKey = (given: PrivateKey) => readKey('privateKey', given, SIGNING)
+interface SigningOptions {
+  privateKey?: PrivateKey | undefined
+  privateKeyId?: string | undefined
+}
+
+export function readSigningKey({ privateKey, privateKeyId }: SigningOptions) {
+  if (privateKey === undefined) {
+    demand(privateKeyId === undefined, 'privateKeyId needs a privateKey.')
+    return undefined
+  }
+  demand(
+    privateKeyId === undefined || isText(privateKeyId),
+    'privateKeyId must be a non-empty string.',
+  )
+  const loaded = readKey('privateKey', privateKey, SIGNING)
+  return { ...loaded, kid: privateKeyId ?? loaded.kid }
+}
+
 export const readDecryptionKey = (given: PrivateKey) => readKey('decryptionKey', given, DECRYPTING)
 
 function readKey(name: string, given: PrivateKey, byKind: Algorithms): LoadedKey {

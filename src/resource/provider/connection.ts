@@ -1,3 +1,4 @@
+import { assertionFields } from '../../client/provider/assertion.ts'
 import { quote, VerificationError } from '../errors.ts'
 import type { Settings } from '../options.ts'
 import { isObject, isText, type JsonObject } from '../values.ts'
@@ -34,7 +35,8 @@ export class Connection {
       if (answer.status === 404 && otherUrl) answer = await this.#send(this.#locate(otherUrl), form)
 
       const { status, headers, body } = answer
-      if (status !== 200) throw new Error(describeRefusal(status, body, form !== undefined))
+      const credential = this.#settings.privateKey ? 'privateKey' : 'clientSecret'
+      if (status !== 200) throw new Error(describeRefusal(status, body, form && credential))
       if (!body) throw new Error('the answer is not a JSON object')
       return read(body, headers)
     } catch (cause) {
@@ -54,18 +56,24 @@ export class Connection {
   }
 
   async #send(url: URL, form: Record<string, string> | undefined) {
-    const { clientId, clientSecret, timeoutMs } = this.#settings
+    const signed = form && (await this.#withCredentials(form))
     const response = await fetch(url, {
       method: form ? 'POST' : 'GET',
-      headers: {
-        accept: 'application/json',
-        ...(form && { authorization: basicCredentials(clientId, clientSecret) }),
-      },
-      body: form && new URLSearchParams(form),
+      headers: { accept: 'application/json', ...signed?.headers },
+      body: signed && new URLSearchParams(signed.form),
       redirect: 'manual',
-      signal: AbortSignal.timeout(timeoutMs),
+      signal: AbortSignal.timeout(this.#settings.timeoutMs),
     })
     return { status: response.status, headers: response.headers, body: await readBody(response) }
+  }
+
+  async #withCredentials(form: Record<string, string>) {
+    const { clientId, clientSecret, privateKey, assertionAudience: audience, now } = this.#settings
+    if (!privateKey) {
+      return { form, headers: { authorization: basicCredentials(clientId, clientSecret) } }
+    }
+    const assertion = await assertionFields(privateKey, { clientId, audience, now })
+    return { form: { ...form, ...assertion } }
   }
 
   #describeFailure(error: unknown): string {
@@ -112,9 +120,9 @@ async function readBody(response: Response): Promise<JsonObject | undefined> {
   }
 }
 
-function describeRefusal(status: number, body: JsonObject | undefined, hadCredentials: boolean) {
+function describeRefusal(status: number, body: JsonObject | undefined, credential?: string) {
   if (status >= 300 && status < 400) return 'the answer is a redirect, and none is followed'
   const code = isText(body?.error) ? ` ${quote(body.error)}` : ''
-  const blamesClient = hadCredentials && (status === 401 || body?.error === 'invalid_client')
-  return `the answer is ${status}${code}${blamesClient ? '; check clientId and clientSecret' : ''}`
+  const blamesClient = credential && (status === 401 || body?.error === 'invalid_client')
+  return `the answer is ${status}${code}${blamesClient ? `; check clientId and ${credential}` : ''}`
 }
