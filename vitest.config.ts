@@ -18,6 +18,8 @@ const WITHOUT_STORAGE = [
   'test/outbound/**',
   'test/keys/foreign-keys.test.ts',
   'test/tokens/claims/reserved.test.ts',
+  'test/tokens/signer.test.ts',
+  'test/oauth/authorization/response-modes.test.ts',
 ]
 
 const project = (name: string, test: object) => ({

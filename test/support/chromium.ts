@@ -1,7 +1,10 @@
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import axe from 'axe-core'
 import { chromium } from 'playwright-core'
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
 import { chromiumPath } from './programs.ts'
+import { temporaryFolder } from './storage.ts'
 
 const OFFLINE = [
   '--disable-gpu',
@@ -15,13 +18,28 @@ const OFFLINE = [
   '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1',
 ]
 
+const LAUNCH = { executablePath: chromiumPath, args: OFFLINE }
+
+// Debian's Chromium blocks them, and only a profile on disk can say otherwise.
+async function launchWithThirdPartyCookies(folder) {
+  mkdirSync(join(folder, 'Default'))
+  const preferences = JSON.stringify({ profile: { cookie_controls_mode: 0 } })
+  writeFileSync(join(folder, 'Default', 'Preferences'), preferences)
+  return (await chromium.launchPersistentContext(folder, LAUNCH)).browser()
+}
+
 /** One Chromium for all the tests of a file. */
-export function useChromium() {
+export function useChromium({ thirdPartyCookies = false } = {}) {
   let browser
+  let profile
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: chromiumPath, args: OFFLINE })
+    profile = thirdPartyCookies ? temporaryFolder() : undefined
+    browser = await (profile ? launchWithThirdPartyCookies(profile.path) : chromium.launch(LAUNCH))
   })
-  afterAll(() => browser?.close())
+  afterAll(async () => {
+    await browser?.close()
+    profile?.remove()
+  })
 
   return {
     /**

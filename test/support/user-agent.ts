@@ -32,7 +32,7 @@ export function formOn(page) {
   if (!tag)
     throw new Error(`No form at ${page.url} (${page.status}, ${page.headers.get('location')})`)
   const fields = {}
-  for (const [input] of page.text.matchAll(/<input[^>]*>/g)) {
+  for (const [input] of page.text.matchAll(/<input(?:[^>"]|"[^"]*")*>/g)) {
     const isCheckbox = attribute(input, 'type') === 'checkbox'
     fields[attribute(input, 'name')] = isCheckbox ? 'on' : attribute(input, 'value')
   }
