@@ -29,7 +29,9 @@ export function describeIssue(issue: z.core.$ZodRawIssue): string | undefined {
     case 'invalid_value':
       return describeChoice(input, issue.values.map(String))
     case 'too_small':
-      return issue.origin === 'string' ? 'Must not be empty.' : `Must be at least ${issue.minimum}.`
+      if (issue.origin === 'string' || (issue.origin === 'array' && issue.minimum === 1))
+        return 'Must not be empty.'
+      return `Must be at least ${issue.minimum}.`
     case 'too_big':
       return `Must be at most ${issue.maximum}${issue.origin === 'string' ? ' characters long' : ''}.`
     default:

@@ -1,11 +1,12 @@
 import { DOMParser } from '@xmldom/xmldom'
-import { SignedXml } from 'xml-crypto'
+import { type SignatureAlgorithm, SignedXml } from 'xml-crypto'
 
 const SIGNATURE_NS = 'http://www.w3.org/2000/09/xmldsig#'
 const SHA1_DIGEST = `${SIGNATURE_NS}sha1`
 const SHA1_SIGNATURE = `${SIGNATURE_NS}rsa-sha1`
 /** Canonical form takes time that grows faster than the document. */
 const MAX_TAGS = 2000
+const MAX_ATTRIBUTES = 2000
 const MAX_DEPTH = 16
 const ELEMENT_NODE = 1
 
@@ -18,6 +19,8 @@ export function parseXml(xml: string): Element {
   const root = parseStrictly(xml)
   if (!root) throw new SamlProblem('It is not well-formed XML.')
   if (nestsDeeperThan(root, MAX_DEPTH)) throw new SamlProblem('It nests too deeply.')
+  if (attributeCount(root) > MAX_ATTRIBUTES)
+    throw new SamlProblem(`It has over ${MAX_ATTRIBUTES} attributes.`)
   return root
 }
 
@@ -36,6 +39,11 @@ function parseStrictly(xml: string): Element | undefined {
 
 function nestsDeeperThan(element: Element, levels: number): boolean {
   return levels === 0 || elementsIn(element).some((child) => nestsDeeperThan(child, levels - 1))
+}
+
+function attributeCount(element: Element): number {
+  const below = elementsIn(element).map(attributeCount)
+  return below.reduce((sum, count) => sum + count, element.attributes.length)
 }
 
 export function elementsIn(parent: Element): Element[] {
@@ -64,23 +72,35 @@ export function signedRoot(xml: string, root: Element, certificates: string[]): 
     throw new SamlProblem('Its signature has more than two transforms.')
   }
 
-  for (const certificate of certificates) {
-    const signed = verifiedBytes(xml, signature, certificate)
-    if (signed !== undefined) return parseXml(signed)
-  }
-  throw new SamlProblem(
-    'Its signature is not by a configured certificate, with SHA-256 or SHA-512.',
-  )
+  return parseXml(verifiedBytes(xml, signature, certificates))
 }
 
-function verifiedBytes(xml: string, signature: Element, certificate: string): string | undefined {
-  const verifier = new SignedXml({ publicCert: certificate, getCertFromKeyInfo: () => null })
+function verifiedBytes(xml: string, signature: Element, certificates: string[]): string {
+  const verifier = new SignedXml({ publicCert: certificates[0], getCertFromKeyInfo: () => null })
+  verifier.idAttributes = ['ID']
   delete verifier.HashAlgorithms[SHA1_DIGEST]
   delete verifier.SignatureAlgorithms[SHA1_SIGNATURE]
+  for (const [name, Algorithm] of Object.entries(verifier.SignatureAlgorithms)) {
+    verifier.SignatureAlgorithms[name] = tryingEach(certificates, Algorithm)
+  }
+
+  let bytes: string | undefined
   try {
     verifier.loadSignature(signature)
-    return verifier.checkSignature(xml) ? verifier.getSignedReferences()[0] : undefined
+    if (verifier.checkSignature(xml)) [bytes] = verifier.getSignedReferences()
   } catch {
-    return undefined
+    throw new SamlProblem(
+      'Its signature is not by a configured certificate, with SHA-256 or SHA-512.',
+    )
+  }
+  if (bytes === undefined) throw new SamlProblem('It was changed after it was signed.')
+  return bytes
+}
+
+// The verifier takes one key, and a whole pass for each would repeat the costly work on the XML.
+function tryingEach(certificates: string[], Algorithm: new () => SignatureAlgorithm) {
+  return class extends Algorithm {
+    override verifySignature = (material: string, _key: unknown, value: string) =>
+      certificates.some((one) => new Algorithm().verifySignature(material, one, value))
   }
 }
