@@ -20,6 +20,9 @@ const WITHOUT_STORAGE = [
   'test/tokens/claims/reserved.test.ts',
   'test/tokens/signer.test.ts',
   'test/oauth/authorization/response-modes.test.ts',
+  'test/signin/saml/**',
+  'test/oauth/grants/assertions/**',
+  'test/cli/commands/explain-grants.test.ts',
 ]
 
 const project = (name: string, test: object) => ({
