@@ -23,7 +23,7 @@ export const trustedOriginDefinition = z
     name: name.optional(),
     allow: z
       .array(z.enum(ORIGIN_USES))
-      .min(1)
+      .min(1, 'Must not be empty.')
       .default(['cors', 'redirect'])
       .describe(
         'cors: its pages may call with the session cookie. redirect: browsers may be sent there ' +
