@@ -8,6 +8,7 @@ import {
   signIn,
   useChromium,
 } from '../support/chromium.ts'
+import { startDevice, TV } from '../support/device.ts'
 import { ADA, WEB_APP } from '../support/example.ts'
 import { startGrantor } from '../support/grantor.ts'
 import { temporaryFolder } from '../support/storage.ts'
@@ -29,6 +30,7 @@ const BRANDED = {
   user: { ...ADA, login: 'augusta.ada.king.countess.of.lovelace@analytical-engines.example.com' },
   client: { ...WEB_APP, name: 'Donaudampfschifffahrtsgesellschaft Photo Printing and Framing' },
   development: true,
+  withDevice: true,
 }
 
 const SCOPES = [
@@ -38,7 +40,7 @@ const SCOPES = [
 ].map((scope) => ({ ...scope, consent: 'required' }))
 
 /** Goes to each page in turn, and yields its heading as it should read. */
-async function* everyPage(page, grantor, { user, client }) {
+async function* everyPage(page, grantor, { user, client, withDevice }) {
   const scope = ['openid', ...SCOPES.map(({ name }) => name)].join(' ')
   await page.goto(grantor.url)
   yield 'You are not signed in'
@@ -48,6 +50,7 @@ async function* everyPage(page, grantor, { user, client }) {
   yield 'Sign in'
   await signIn(page, user)
   yield `${client.name} asks for access`
+  if (withDevice) yield* devicePages(page, grantor, client, scope)
   await page.goto(grantor.url)
   yield 'You are signed in'
   await page.goto(`${grantor.at().base}/logout`)
@@ -60,13 +63,36 @@ async function* everyPage(page, grantor, { user, client }) {
   yield 'Page not found'
 }
 
+async function* devicePages(page, grantor, { name }, scope) {
+  async function followLink() {
+    await page.goto((await startDevice(grantor.at(), scope)).verification_uri_complete)
+    await press(page, 'Continue')
+  }
+  await followLink()
+  yield `${name} asks for access`
+  await press(page, 'Allow')
+  yield 'Your device is connected'
+  await followLink()
+  await press(page, 'Deny')
+  yield 'The device was not connected'
+  await followLink()
+  grantor.advance('10m')
+  await press(page, 'Allow')
+  yield 'This code no longer works'
+  await press(page, 'Enter another code')
+  await page.getByLabel('Code').fill('wrong')
+  await press(page, 'Continue')
+  yield 'Connect a device'
+}
+
 test.each([
   ['as it comes', PLAIN],
   ['with a logo, a pale colour and long names', BRANDED],
 ])('every page %s is accessible in light and dark, and fits 320 px', async (_, look) => {
   const { organization, user, client, development } = look
   const authorizationServers = [{ id: 'default', scopes: SCOPES }]
-  const config = { organization, users: [user], clients: [client], authorizationServers }
+  const clients = [client, { ...TV, name: client.name }]
+  const config = { organization, users: [user], clients, authorizationServers }
   const grantor = await startGrantor(config, { development })
   const page = await chromium.newPage({ viewport: { width: 320, height: 640 } })
 
