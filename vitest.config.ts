@@ -10,6 +10,7 @@ const WITHOUT_STORAGE = [
   'test/cli/{options,storage}.test.ts',
   'test/store/sqlite.test.ts',
   'test/cli/tls.test.ts',
+  'test/authn/okta-sdk.test.ts',
   'test/client/**',
   'test/examples/**',
   'test/resource/**',
