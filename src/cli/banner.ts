@@ -1,4 +1,5 @@
 import type { Config } from '../config/config.ts'
+import { DEMO_FLOWS } from '../config/demo.ts'
 import { paint } from '../logging/readable-logger.ts'
 import { isBuiltInScope } from '../registry/scopes.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
@@ -20,6 +21,7 @@ export function banner(url: string, config: Config | undefined, authorityFile?: 
     section('Other issuers', [[`${url} (the org server)`], ...others]),
     config && section('Users', userRows(config)),
     config && section('Clients', clientRows(config)),
+    config?.settings.demo && section('Clients for other flows', [otherFlows()]),
     config && tokenSection(url, config, authorityFile),
     authorityFile &&
       section('Trust the local certificate authority', trustInstructions(authorityFile)),
@@ -37,11 +39,16 @@ function userRows({ data, settings }: Config): string[][] {
 }
 
 function clientRows({ data, settings }: Config): string[][] {
-  return data.clients.flatMap(({ id, type, secret, redirectUris: [uri] }) => {
+  const listed = data.clients.filter(({ id }) => !(settings.demo && DEMO_FLOWS.has(id)))
+  return listed.flatMap(({ id, type, secret, redirectUris: [uri] }) => {
     const details = [settings.demo && secret && `secret ${secret}`, uri && `redirect URI ${uri}`]
     const [first = '', ...more] = details.filter((detail) => typeof detail === 'string')
     return [[id, type, first], ...more.map((detail) => ['', '', detail])]
   })
+}
+
+function otherFlows(): string[] {
+  return [...DEMO_FLOWS].map(([id, flows]) => `${id} (${flows})`)
 }
 
 function tokenSection(
@@ -49,9 +56,9 @@ function tokenSection(
   { data, settings }: Config,
   authorityFile?: string,
 ): string | undefined {
-  const client = data.clients.find(({ status, authMethod, grantTypes }) => {
+  const client = data.clients.find(({ status, authMethod, grantTypes, dpop }) => {
     const takesBasic = authMethod === undefined || authMethod === 'client_secret_basic'
-    return status === 'active' && takesBasic && grantTypes.includes('client_credentials')
+    return status === 'active' && takesBasic && !dpop && grantTypes.includes('client_credentials')
   })
   const server = data.authorizationServers.find(({ id }) => id === DEFAULT_SERVER_ID)
   const scope = server?.scopes.find(

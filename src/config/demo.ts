@@ -1,6 +1,15 @@
+import { DEVICE_CODE, TOKEN_EXCHANGE } from '../registry/grant-types.ts'
 import { type Config, parseConfig } from './config.ts'
 
-const DEMO = {
+/** The clients that are there for one flow or another. The banner gives them a line, and no details. */
+export const DEMO_FLOWS = new Map([
+  ['tv', 'device'],
+  ['phone', 'Native SSO'],
+  ['legacy', 'implicit, password'],
+  ['gateway', 'exchange, DPoP'],
+])
+
+export const DEMO = {
   organization: { name: 'Grantor Demo' },
   users: [
     {
@@ -32,6 +41,28 @@ const DEMO = {
       type: 'spa',
       redirectUris: ['http://localhost:5173/callback'],
       postLogoutRedirectUris: ['http://localhost:5173/', 'http://localhost:5173'],
+    },
+    { id: 'tv', type: 'native', grantTypes: [DEVICE_CODE, 'refresh_token', TOKEN_EXCHANGE] },
+    {
+      id: 'phone',
+      type: 'native',
+      grantTypes: ['authorization_code', 'refresh_token', TOKEN_EXCHANGE],
+      redirectUris: ['http://127.0.0.1/callback'],
+    },
+    {
+      id: 'legacy',
+      type: 'web',
+      secret: 'legacy-test-secret-0123456789abcdefgh',
+      grantTypes: ['authorization_code', 'implicit', 'password', 'refresh_token'],
+      redirectUris: ['http://localhost:8080/authorization-code/callback'],
+    },
+    {
+      id: 'gateway',
+      type: 'service',
+      secret: 'gateway-test-secret-0123456789abcdefg',
+      authMethod: 'client_secret_jwt',
+      dpop: true,
+      grantTypes: ['client_credentials', TOKEN_EXCHANGE],
     },
   ],
   authorizationServers: [

@@ -65,6 +65,15 @@ clients:
     type: spa
     redirectUris: [http://localhost:5173/callback]
 
+  # Every other flow is off until a client lists its grant type.
+  # - id: my-cli                  # a tool or a TV: it shows a code, and you approve it elsewhere
+  #   type: native
+  #   grantTypes: [urn:ietf:params:oauth:grant-type:device_code, refresh_token]
+  # - id: my-worker               # a service with a key in place of a secret (private_key_jwt)
+  #   type: service
+  #   jwksUri: https://worker.example.com/jwks.json
+  #   dpop: true                  # its tokens work only with a proof of their key
+
 authorizationServers:
   - id: default                   # its issuer is http://localhost:9000/oauth2/default
     audience: api://default

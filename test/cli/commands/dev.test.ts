@@ -31,6 +31,9 @@ describe.runIf(curlPath)('the banner', () => {
     const tokens = await dev.at().tokens({ client, user: { login, password } })
     expect(decodeJwt(tokens.access_token).sub).toBe(login)
 
+    expect(dev.stdout).toMatch(/Clients for other flows\n +tv \(device\)/)
+    expect(dev.stdout).not.toContain('…')
+
     expect(await dev.stop('SIGINT')).toBe(0)
     expect(dev.stderr).toBe('')
     expect(readdirSync(cwd)).toEqual([])

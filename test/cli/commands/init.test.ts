@@ -35,6 +35,7 @@ test('the file is private, has secrets of its own, and its comments hold valid k
   const uncommented = one.text.replaceAll(/^( +)# (?=[ -]*\w+:( |$))/gm, '$1')
   const { data, warnings } = await load(uncommented, { 'logo.svg': '<svg/>' })
   expect(data.authorizationServers[0].policies[0].name).toBe('Apps')
+  expect(data.clients.at(-1).authMethod).toBe('private_key_jwt')
   expect(warnings).toEqual([])
 })
 
