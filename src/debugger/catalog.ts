@@ -1,12 +1,9 @@
 import type { Client } from '../registry/clients.ts'
-import { isBuiltInScope } from '../registry/scopes.ts'
 import { type AuthorizationServer, DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import type { Choices } from './choices.ts'
 import type { Flow } from './flows/flow.ts'
 import { FLOWS } from './flows/index.ts'
 import type { DebuggerServices } from './services.ts'
-
-const USUAL_USER_SCOPES = ['openid', 'profile', 'offline_access']
 
 /** What there is to choose from. */
 export interface Catalog {
@@ -21,7 +18,9 @@ export async function readCatalog({ servers, clients, queries }: DebuggerService
 }
 
 export function flowsOf(client: Client): Flow[] {
-  return FLOWS.filter(({ grantType }) => client.grantTypes.includes(grantType))
+  return FLOWS.filter(
+    ({ grantType, suits }) => client.grantTypes.includes(grantType) && (suits?.(client) ?? true),
+  )
 }
 
 /** What the form opens with: the last choices, or else some that are likely to work. */
@@ -29,19 +28,14 @@ export function preselect({ servers, clients }: Catalog, choices?: Choices) {
   const byId = <Item extends { id: string }>(items: Item[], id?: string) =>
     items.find((item) => item.id === id)
   const server = byId(servers, choices?.server) ?? byId(servers, DEFAULT_SERVER_ID)
-  const active = clients.filter(({ status }) => status === 'active')
-  const [likely] = FLOWS.flatMap((flow) => active.filter((one) => flowsOf(one).includes(flow)))
+  const handy = clients.filter((one) => one.status === 'active' && isPlain(one))
+  const [likely] = FLOWS.flatMap((flow) => handy.filter((one) => flowsOf(one).includes(flow)))
   const client = byId(clients, choices?.client) ?? likely ?? clients[0]
   const flow = byId(FLOWS, choices?.flow) ?? (client && flowsOf(client)[0]) ?? FLOWS[0]
   return { server, client, flow }
 }
 
-/** The scopes that a request with or without a user can have, and those to tick at first. */
-export function scopesOn(server: AuthorizationServer, hasUser: boolean) {
-  const all = [...server.scopes.values()]
-  if (hasUser) return { offered: all.map(({ name }) => name), usual: USUAL_USER_SCOPES }
-  const offered = all
-    .filter(({ name, consent }) => !server.isOrg && !isBuiltInScope(name) && consent !== 'required')
-    .map(({ name }) => name)
-  return { offered, usual: offered.slice(0, 1) }
+/** It needs no pasted key, and its first request is the one that gets a token. */
+function isPlain({ authMethod, dpop }: Client): boolean {
+  return authMethod !== 'private_key_jwt' && !dpop
 }

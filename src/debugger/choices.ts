@@ -24,6 +24,12 @@ export function readChoices(form: URLSearchParams): Choices {
   }
 }
 
+/** What may be kept, and shown in the form again. */
+export function withoutSecrets(choices: Choices): Choices {
+  const { password: _password, private_key: _key, ...fields } = choices.fields
+  return { ...choices, fields }
+}
+
 export async function requireParties({ servers, clients }: DebuggerServices, choices: Choices) {
   const server = (await servers.all()).find(({ id }) => id === choices.server)
   if (!server) throw unknownChoice('server', choices.server)

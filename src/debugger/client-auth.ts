@@ -1,27 +1,43 @@
-import { Refusal } from '../http/refusal.ts'
-import type { Client } from '../registry/clients.ts'
+import type { JWTPayload } from 'jose'
+import type { AuthMethod, Client } from '../registry/clients.ts'
 import type { Fields } from './http-request.ts'
+
+const ASSERTION_TYPE = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer'
 
 interface Proof {
   headers?: Record<string, string>
   form?: Fields
 }
 
-const METHODS = new Map<string, (client: Client) => Proof>([
-  ['client_secret_basic', (client) => ({ headers: { authorization: basic(client) } })],
-  ['client_secret_post', ({ id, secret }) => ({ form: { client_id: id, client_secret: secret } })],
-  ['none', ({ id }) => ({ form: { client_id: id } })],
-])
+/** Plays a client, and can sign as it. */
+interface Prover {
+  client: Client
+  random(): string
+  sign(claims: JWTPayload): Promise<string>
+}
+
+const METHODS: Record<AuthMethod, (prover: Prover) => Proof | Promise<Proof>> = {
+  client_secret_basic: ({ client }) => ({ headers: { authorization: basic(client) } }),
+  client_secret_post: ({ client }) => ({
+    form: { client_id: client.id, client_secret: client.secret },
+  }),
+  client_secret_jwt: byAssertion,
+  private_key_jwt: byAssertion,
+  none: ({ client }) => ({ form: { client_id: client.id } }),
+}
 
 /** What a request of this client carries, to say who sent it. */
-export function proofOf(client: Client): Proof {
-  const { authMethod = 'client_secret_basic' } = client
-  const prove = METHODS.get(authMethod)
-  if (prove) return prove(client)
-  throw new Refusal('invalid_request', `The debugger cannot authenticate by ${authMethod}.`)
+export async function proofOf(prover: Prover): Promise<Proof> {
+  return METHODS[prover.client.authMethod ?? 'client_secret_basic'](prover)
 }
 
 // RFC 6749 §2.3.1: both parts are form-encoded first.
 function basic({ id, secret = '' }: Client): string {
   return `Basic ${btoa(`${encodeURIComponent(id)}:${encodeURIComponent(secret)}`)}`
+}
+
+/** RFC 7523 §2.2 */
+async function byAssertion(prover: Prover): Promise<Proof> {
+  const assertion = await prover.sign({ sub: prover.client.id, jti: prover.random() })
+  return { form: { client_assertion_type: ASSERTION_TYPE, client_assertion: assertion } }
 }

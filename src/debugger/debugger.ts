@@ -8,13 +8,14 @@ import { redirect } from '../pages/navigation.ts'
 import { randomToken } from '../secrets/random.ts'
 import { Agent } from './agent.ts'
 import { readCatalog } from './catalog.ts'
-import { readChoices } from './choices.ts'
-import { answerAt, type Detour } from './detour.ts'
+import { type Choices, readChoices, withoutSecrets } from './choices.ts'
+import { type Detour, deliveryIn, isFor } from './detour.ts'
 import { requireFlow } from './flows/index.ts'
 import { followUpsFor } from './follow-ups.ts'
 import { runPath } from './paths.ts'
 import type { Run } from './run.ts'
-import type { DebuggerOptions, DebuggerServices, Target } from './services.ts'
+import type { DebuggerOptions, DebuggerServices } from './services.ts'
+import type { Target } from './target.ts'
 import { cleanToken } from './token-text.ts'
 import { judge, judgeRun } from './verdict.ts'
 import { type PageProps, sendPage } from './views/page.tsx'
@@ -34,11 +35,18 @@ export class Debugger {
 
   constructor(services: DebuggerServices, app: FastifyInstance, options: DebuggerOptions) {
     this.#services = services
-    this.#target = { ...options, app, services, diagnosisOf: (id) => this.#diagnoses.get(id) }
+    this.#target = {
+      ...options,
+      app,
+      services,
+      diagnosisOf: (id) => this.#diagnoses.get(id),
+      runs: () => [...this.#runs.values()],
+    }
   }
 
   showHome(request: RouteRequest, reply: FastifyReply) {
-    return this.#send(reply, { view: welcomeView(), choices: readChoices(queryOf(request)) })
+    const form = request.method === 'POST' ? formOf(request) : queryOf(request)
+    return this.#send(reply, { view: welcomeView(), choices: withoutSecrets(readChoices(form)) })
   }
 
   async inspect(request: RouteRequest, reply: FastifyReply) {
@@ -52,10 +60,11 @@ export class Debugger {
     const flow = requireFlow(choices)
     const run: Run = {
       id: randomToken(this.#services.random),
-      choices,
+      choices: withoutSecrets(choices),
       flow,
       steps: [],
       tokens: {},
+      privateKey: this.#privateKeyFor(choices),
     }
     const detour = await flow.start(await Agent.for(this.#target, run), choices)
     this.#runs.set(run.id, run)
@@ -70,7 +79,7 @@ export class Debugger {
   async showRun(request: RouteRequest, reply: FastifyReply) {
     const run = this.#requireRun(request)
     const view = runView(run, await judgeRun(this.#services, run))
-    return this.#send(reply, { view, choices: run.choices })
+    return this.#send(reply, { view, choices: run.choices, keyFrom: run.privateKey && run.id })
   }
 
   async followUp(request: RouteRequest, reply: FastifyReply) {
@@ -82,22 +91,28 @@ export class Debugger {
   }
 
   /**
-   * Sees each answer of the server as it leaves. A redirect to an app that carries the `state` of a
-   * run is led back here. So a run uses the client's own redirect URI, and no check is relaxed.
+   * Sees each answer of the server as it leaves. One for an app that carries the `state` of a run
+   * becomes a redirect to here. So a run uses the client's own redirect URI, and no check is relaxed.
    */
-  observe(reply: FastifyReply): Promise<void> | undefined {
+  observe(reply: FastifyReply, payload: unknown): Promise<void> | undefined {
     const { id, trace } = reply.request
     if (trace.diagnosis) this.#diagnoses.set(id, trace.diagnosis)
 
-    const location = reply.getHeader('location')
-    if (typeof location !== 'string') return undefined
-    const answer = answerAt(location)
-    const away = this.#away.get(answer.state ?? '')
-    if (!away || !location.startsWith(away.detour.redirectUri)) return undefined
+    const delivery = this.#away.size > 0 ? deliveryIn(reply, payload) : undefined
+    const away = this.#away.get(delivery?.answer.state ?? '')
+    if (!delivery || !away || !isFor(away.detour, delivery)) return undefined
 
     this.#away.delete(away.detour.state)
-    reply.header('location', runPath(away.run.id))
-    return away.detour.arrive({ status: reply.statusCode, location, requestId: id }, answer)
+    reply.status(303).header('location', runPath(away.run.id))
+    return away.detour.arrive(delivery)
+  }
+
+  /** The form of a run names that run, so that a key is pasted once and never sent back. */
+  #privateKeyFor({ client, fields }: Choices): string | undefined {
+    const earlier = this.#runs.peek(fields.key_from ?? '')
+    return (
+      fields.private_key ?? (earlier?.choices.client === client ? earlier.privateKey : undefined)
+    )
   }
 
   #requireRun({ params }: RouteRequest): Run {

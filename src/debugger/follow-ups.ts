@@ -1,12 +1,13 @@
 import type { Agent } from './agent.ts'
+import { poll } from './flows/device.ts'
 import type { Run, TokenName } from './run.ts'
 
 /** Something to do with a token that a flow gave. */
 interface FollowUp {
   id: string
   label: string
-  uses: TokenName
-  send(agent: Agent, token: string): Promise<void>
+  uses: TokenName | 'device_code'
+  send(agent: Agent, token: string): Promise<unknown>
 }
 
 const FOLLOW_UPS: FollowUp[] = [
@@ -30,12 +31,16 @@ const FOLLOW_UPS: FollowUp[] = [
   },
   aboutToken('Introspect', 'refresh_token'),
   aboutToken('Revoke', 'refresh_token'),
+  aboutToken('Introspect', 'device_secret'),
+  aboutToken('Revoke', 'device_secret'),
+  { id: 'poll', label: 'Poll', uses: 'device_code', send: poll },
 ]
 
 /** Those for which the run has a token. */
-export function followUpsFor({ tokens }: Run): (FollowUp & { token: string })[] {
+export function followUpsFor({ tokens, device }: Run): (FollowUp & { token: string })[] {
+  const held = { ...tokens, device_code: device?.code }
   return FOLLOW_UPS.flatMap((followUp) => {
-    const token = tokens[followUp.uses]
+    const token = held[followUp.uses]
     return token === undefined ? [] : [{ ...followUp, token }]
   })
 }

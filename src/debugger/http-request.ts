@@ -14,14 +14,21 @@ export function sentFields(fields: Fields = {}): [name: string, value: string][]
   return Object.entries(fields).filter((field): field is [string, string] => field[1] !== undefined)
 }
 
-/** The same request for a POSIX shell. */
+export function withoutPassword(request: HttpRequest): HttpRequest {
+  if (request.form?.password === undefined) return request
+  return { ...request, form: { ...request.form, password: '(hidden)' } }
+}
+
+/** The same request for a POSIX shell, which must supply a user's password. */
 export function curlLine({ url, headers, form }: HttpRequest, authorityFile?: string): string {
+  const { password, ...fields } = form ?? {}
   const options = [
     ...(authorityFile ? [['--cacert', authorityFile]] : []),
     ...Object.entries(headers).map(headerOption),
-    ...sentFields(form).map(fieldOption),
+    ...sentFields(fields).map(fieldOption),
   ]
   const parts = [['curl', url], ...options].map((words) => words.map(forShell).join(' '))
+  if (password !== undefined) parts.push('--data-urlencode "password=$PASSWORD"')
   return parts.join(' \\\n  ')
 }
 

@@ -1,6 +1,7 @@
 export const DEBUGGER_PATHS = {
   home: '/',
   runs: '/dev/debugger/runs',
+  choose: '/dev/debugger/choose',
   inspect: '/dev/debugger/inspect',
   /** The hosted home page, which gives up its place. */
   account: '/dev/account',

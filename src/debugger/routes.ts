@@ -10,6 +10,7 @@ type Handler = Exclude<keyof Debugger, 'observe'>
 
 const ROUTES: [path: string, methods: Method[], handler: Handler][] = [
   [DEBUGGER_PATHS.home, ['GET', 'HEAD'], 'showHome'],
+  [DEBUGGER_PATHS.choose, ['POST'], 'showHome'],
   [DEBUGGER_PATHS.inspect, ['POST'], 'inspect'],
   [DEBUGGER_PATHS.runs, ['POST'], 'startRun'],
   [runPath(':runId'), ['GET'], 'showRun'],
@@ -31,8 +32,8 @@ export function withDebugger(
   }
 
   app.addHook('onSend', (_request, reply, payload, done) => {
-    const work = loaded?.observe(reply)
-    if (work) work.then(() => done(null, payload), done)
+    const work = loaded?.observe(reply, payload)
+    if (work) work.then(() => done(null, ''), done)
     else done(null, payload)
   })
 

@@ -26,7 +26,7 @@ export async function rulingOn(
   await audit.flush()
   const range = { after: 0, through: await lastSequence(queries) }
   for await (const event of findEvents(queries, { requestId }, range)) {
-    const { decision, policy, rule, scopes } = event.debugContext.debugData
+    const { decision, policy, rule, scopes, grantType } = event.debugContext.debugData
     if (decision) return { steps: decision as PolicyStep[] }
     if (typeof policy !== 'string' || typeof rule !== 'string') continue
 
@@ -34,7 +34,9 @@ export async function rulingOn(
     const userId = event.target.find(({ type }) => type === 'User')?.id
     const user = userId === undefined ? undefined : await findUser(queries, userId)
     const granted = { scopes: [scopes ?? []].flat().map(String), scopesAreDefaults: false }
-    const again = decide(server.policies, { ...question, ...granted, user })
+    // The two halves of a hybrid flow are of two grant types.
+    const asked = grantType === 'implicit' ? { ...question, grantType } : question
+    const again = decide(server.policies, { ...asked, ...granted, user })
     const agrees = again.match?.policy.name === policy && again.match.rule.name === rule
     return { match: { policy, rule }, steps: agrees ? again.steps : [] }
   }

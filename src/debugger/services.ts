@@ -1,5 +1,3 @@
-import type { FastifyInstance } from 'fastify'
-import type { Diagnosis } from '../http/refusal.ts'
 import type { PageServices } from '../pages/services.ts'
 import type { Servers } from '../registry/servers.ts'
 import type { Random } from '../secrets/random.ts'
@@ -17,12 +15,4 @@ export interface DebuggerServices extends PageServices {
 export interface DebuggerOptions {
   /** The certificate of the local authority, which curl must be told to trust. */
   authorityFile?: string
-}
-
-/** The server that is being debugged. */
-export interface Target extends DebuggerOptions {
-  app: FastifyInstance
-  services: DebuggerServices
-  /** What the log said of a recent request. */
-  diagnosisOf(requestId: string): Diagnosis | undefined
 }

@@ -13,7 +13,7 @@ export interface DecodedJwt {
 /** A token without what gets copied along: quotes, a header's name, and a terminal's line breaks. */
 export function cleanToken(pasted: string): string {
   const unquoted = (text: string) => text.replace(/^(["'])(.*)\1,?$/s, '$2')
-  const bare = unquoted(pasted.trim()).replace(/^(authorization:\s*)?bearer\s+/i, '')
+  const bare = unquoted(pasted.trim()).replace(/^(authorization:\s*)?(bearer|dpop)\s+/i, '')
   return unquoted(bare).replaceAll(/\s/g, '')
 }
 
@@ -26,6 +26,16 @@ export function decodeToken(token: string): DecodedJwt | undefined {
   } catch {
     return undefined
   }
+}
+
+/** RFC 7516 §7.1 */
+export function isEncrypted(token: string): boolean {
+  return /^eyJ[\w-]+(\.[\w-]*){4}$/.test(token)
+}
+
+/** RFC 9449 §6.1 */
+export function isBound(token: string): boolean {
+  return decodeToken(token)?.claims.cnf !== undefined
 }
 
 /** The date that a claim stands for, if it is a time. */

@@ -1,15 +1,16 @@
 import type { AuthorizationServer } from '../registry/servers.ts'
 import { quote } from '../text/quote.ts'
 import { formatDuration } from '../time/duration.ts'
+import { looksLikeDeviceSecret } from '../tokens/device-secrets.ts'
 import { type Run, TOKEN_NAMES, type TokenName } from './run.ts'
 import type { DebuggerServices } from './services.ts'
-import { type DecodedJwt, decodeToken } from './token-text.ts'
+import { type DecodedJwt, decodeToken, isBound, isEncrypted } from './token-text.ts'
 
 /** Whether a token is good at this moment, by the checks behind introspection. */
 export interface Verdict {
   token: string
   decoded?: DecodedJwt
-  status: 'good' | 'invalid' | 'expired' | 'revoked'
+  status: 'good' | 'invalid' | 'expired' | 'revoked' | 'encrypted'
   reason: string
 }
 
@@ -42,12 +43,29 @@ async function judgeJwt(services: DebuggerServices, token: string, { claims }: D
 
 // A refresh token does not say which server it is from.
 async function judgeOpaque(services: DebuggerServices, token: string): Promise<Finding> {
+  if (isEncrypted(token)) {
+    const reason = "Only the client's private key opens it. Paste that key, and run the flow."
+    return { status: 'encrypted', reason }
+  }
   if (token.includes('.')) return invalid('It is not a well-formed JWT. Was all of it copied?')
+  const judgeOne = looksLikeDeviceSecret(token) ? judgeDeviceSecret : judgeAt
   for (const server of await services.servers.all()) {
-    const finding = await judgeAt(services, server, token)
+    const finding = await judgeOne(services, server, token)
     if (finding.status !== 'invalid') return finding
   }
-  return invalid('It is no JWT, and no refresh token of any server here.')
+  return invalid('It is no JWT, and no refresh token or device secret of any server here.')
+}
+
+async function judgeDeviceSecret(
+  { inspector, clock }: DebuggerServices,
+  server: AuthorizationServer,
+  token: string,
+): Promise<Finding> {
+  const found = await inspector.inspectDeviceSecret(server, token)
+  if ('cause' in found) return { status: found.status, reason: found.cause }
+  const left = formatDuration(found.secret.expiresAt - clock.now())
+  const reason = `A device secret of the server ${server.id}, for Native SSO. It expires in ${left}.`
+  return { status: 'good', reason }
 }
 
 async function judgeAt(
@@ -66,6 +84,7 @@ async function judgeAt(
     `${what} that the server ${server.id} gave to ${found.client.id}, ${user}.`,
     `It expires in ${formatDuration(expiresAt - clock.now())}.`,
     ...(kind === 'id' ? ['It is for the app alone: an API refuses it.'] : []),
+    ...(isBound(token) ? ['It is bound to a key: an API needs a DPoP proof with it.'] : []),
   ]
   return { status: 'good', reason: sentences.join(' ') }
 }

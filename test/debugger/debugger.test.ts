@@ -1,11 +1,17 @@
-import { execFile } from 'node:child_process'
-import { promisify } from 'node:util'
 import { decodeJwt } from 'jose'
 import { beforeAll, describe, expect, test } from 'vitest'
-import { card, listings, textOf, useDebugger } from '../support/debugger.ts'
+import {
+  card,
+  lastAnswer,
+  listings,
+  pasteLastCurl,
+  startRun,
+  textOf,
+  useDebugger,
+} from '../support/debugger.ts'
 import { ADA, BEN, example, SERVICE, SPA, WEB_APP } from '../support/example.ts'
 import { curlPath } from '../support/programs.ts'
-import { form, isConsentPage, isSignInPage, UserAgent } from '../support/user-agent.ts'
+import { isConsentPage, isSignInPage, UserAgent } from '../support/user-agent.ts'
 
 const ODD_SCOPE = "it's&$(odd)<b"
 const ODD = { id: "o'dd$(x)", type: 'service', secret: `a b+c%41'"$(odd)&é:0123456789abcdefghij` }
@@ -28,18 +34,13 @@ const ben = new UserAgent()
 
 beforeAll(() => grantor.at().authorize({ client: SPA, user: BEN, browser: ben }))
 
-function run(choices, browser = ben) {
-  const { scopes = ['openid'], ...fields } = choices
-  const body = form({ server: 'default', client: SPA.id, flow: 'authorization_code', ...fields })
-  for (const scope of scopes) body.append('scope', scope)
-  return browser.open(`${grantor.url}/dev/debugger/runs`, { method: 'POST', body })
-}
+const run = (choices, browser = ben) =>
+  startRun(grantor, browser, { client: SPA.id, flow: 'authorization_code', ...choices })
 
 const runAsService = (choices = {}) =>
   run({ client: SERVICE.id, flow: 'client_credentials', scopes: ['weather:read'], ...choices })
 
 const followUp = (page, id) => ben.open(`${page.url}/${id}`, { method: 'POST' })
-const lastAnswer = (page) => listings(page, 'Answer').at(-1)
 
 describe('client credentials', () => {
   test('show the request, the answer, the rule and a token that the server stands by', async () => {
@@ -61,12 +62,11 @@ describe('client credentials', () => {
 
   test.runIf(curlPath).each([ODD, BY_FORM])('the curl line of $id works', async ({ id }) => {
     const page = await runAsService({ client: id, scopes: [ODD_SCOPE, 'weather:read'] })
-    const env = { ...process.env, no_proxy: 'localhost' }
-    const { stdout } = await promisify(execFile)('sh', ['-c', ...listings(page, 'curl')], { env })
+    const answer = await pasteLastCurl(page)
 
     expect(lastAnswer(page)).toMatch(/^200 OK/)
     expect(page.text).not.toContain(')<b')
-    expect(decodeJwt(JSON.parse(stdout).access_token)).toMatchObject({
+    expect(decodeJwt(answer.access_token)).toMatchObject({
       cid: id,
       scp: [ODD_SCOPE, 'weather:read'],
     })
@@ -75,7 +75,7 @@ describe('client credentials', () => {
   test.each([
     [{ scopes: ['wether:read'] }, /refused with invalid_scope.*Did you mean.*Fix: /],
     [{ client: WEB_APP.id }, /refused with unauthorized_client.*Fix: Add client_credentials/],
-    [{ server: 'org' }, /refused with invalid_client.*Use a custom server/],
+    [{ server: 'org' }, /refused with invalid_client.*use a custom server/],
     [{ server: 'payroll', scopes: ['payroll:read'] }, /Policy “Payroll apps” does not apply/],
   ])('a refusal of %j comes with its cause', async (choices, expected) => {
     const page = await runAsService(choices)

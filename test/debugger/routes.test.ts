@@ -23,6 +23,7 @@ async function everyRoute() {
   const run = (await call(grantor.url, 'POST', '/dev/debugger/runs')).headers.location
   return [
     ['GET', '/'],
+    ['POST', '/dev/debugger/choose'],
     ['POST', '/dev/debugger/inspect'],
     ['POST', '/dev/debugger/runs'],
     ['GET', run],

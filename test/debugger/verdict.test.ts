@@ -31,6 +31,7 @@ test.each([
 
 test.each([
   ['a header line', (token) => `Authorization: Bearer ${token}`],
+  ['a DPoP header line', (token) => `authorization: DPoP ${token}`],
   ['a JSON value', (token) => ` "${token}",\n`],
   ['wrapped lines', (token) => token.replaceAll(/.{80}/g, '$&\r\n  ')],
 ])('a token is found in %s', async (_, wrap) => {
@@ -44,7 +45,7 @@ test.each([
   ['a time past every date', () => altered({ exp: 1e300 }), /exp1e\+300/],
   ['a direction mark', () => altered({ sub: '\u202eeve' }), /sub"\\u202eeve"/],
   ['its end cut off', () => tokens.access_token.slice(0, 200), /Was all of it copied/],
-  ['no form at all', () => 'nonsense\0', /no refresh token of any server/],
+  ['no form at all', () => 'nonsense\0', /no refresh token or device secret of any server/],
   [
     'endless nesting',
     () => `e30.${btoa(`{"a":${'['.repeat(15_000)}${']'.repeat(15_000)}}`).replaceAll('=', '')}.e30`,

@@ -1,14 +1,34 @@
-import type { ComponentChildren } from 'preact'
 import type { AuthorizationServer } from '../../registry/servers.ts'
-import { type Catalog, flowsOf, preselect, scopesOn } from '../catalog.ts'
+import { type Catalog, flowsOf, preselect } from '../catalog.ts'
 import type { Choices } from '../choices.ts'
 import type { Field } from '../flows/flow.ts'
 import { FLOWS } from '../flows/index.ts'
+import { hasKeys } from '../keys.ts'
 import { DEBUGGER_PATHS } from '../paths.ts'
+import { SCOPE_KINDS, type ScopeKind, scopesOn } from '../scopes.ts'
+import { AS_TYPED, Group, Input, Select } from './fields.tsx'
 
-const AS_TYPED = { autocomplete: 'off', autocapitalize: 'off', spellcheck: false } as const
+const DPOP: Field = {
+  name: 'dpop',
+  label: 'DPoP',
+  whenEmpty: 'As the client requires',
+  options: ['send proofs'],
+}
 
-export function RunForm({ catalog, choices }: { catalog: Catalog; choices?: Choices }) {
+const PRIVATE_KEY: Field = {
+  name: 'private_key',
+  label: "The client's private key",
+  hint: 'The server has only the public key. This one stays in memory with the run, and is never shown.',
+  type: 'long',
+}
+
+interface RunFormProps {
+  catalog: Catalog
+  choices?: Choices
+  keyFrom?: string
+}
+
+export function RunForm({ catalog, choices, keyFrom }: RunFormProps) {
   const { server, client, flow } = preselect(catalog, choices)
   if (!client) {
     return (
@@ -22,14 +42,14 @@ export function RunForm({ catalog, choices }: { catalog: Catalog; choices?: Choi
   return (
     <form class="card" id="run" method="post" action={DEBUGGER_PATHS.runs} autocomplete="off">
       <h2>Run a flow</h2>
-      <Select id="server" name="server" label="Server">
+      <Select name="server" label="Server">
         {catalog.servers.map((one) => (
           <option key={one.id} value={one.id} selected={one === server}>
             {one.isOrg ? one.id : `${one.id} (${one.audience})`}
           </option>
         ))}
       </Select>
-      <Select id="client" name="client" label="Client">
+      <Select name="client" label="Client">
         {catalog.clients.map((one) => {
           const flows = flowsOf(one).map(({ id }) => id)
           return (
@@ -38,39 +58,51 @@ export function RunForm({ catalog, choices }: { catalog: Catalog; choices?: Choi
               value={one.id}
               selected={one === client}
               data-flows={flows.join(' ')}
+              data-keys={`${hasKeys(one)}`}
             >
               {one.id} ({one.status === 'active' ? one.type : one.status})
             </option>
           )
         })}
       </Select>
-      <Select id="flow" name="flow" label="Flow">
+      <Select name="flow" label="Flow">
         {FLOWS.map((one) => (
-          <option key={one.id} value={one.id} selected={one === flow} data-user={`${one.hasUser}`}>
+          <option key={one.id} value={one.id} selected={one === flow} data-scopes={one.scopes}>
             {one.name}
           </option>
         ))}
       </Select>
       <noscript>
-        <button type="submit" formmethod="get" formaction={DEBUGGER_PATHS.home}>
-          Show the matching scopes
+        <button type="submit" formaction={DEBUGGER_PATHS.choose} formnovalidate>
+          Show the matching fields
         </button>
       </noscript>
       {catalog.servers.flatMap((one) =>
-        [true, false].map((hasUser) => {
-          const isShown = one === server && hasUser === flow?.hasUser
-          const props = { server: one, hasUser, isShown, ticked: isShown ? ticked : undefined }
-          return <Scopes key={`${one.id} ${hasUser}`} {...props} />
+        SCOPE_KINDS.map((kind) => {
+          const isShown = one === server && kind === flow?.scopes
+          const props = { server: one, kind, isShown, ticked: isShown ? ticked : undefined }
+          return <Scopes key={`${one.id} ${kind}`} {...props} />
         }),
       )}
       {FLOWS.filter(({ fields }) => fields.length > 0).map((one) => (
         <Group key={one.id} name={`fields ${one.id}`} isShown={one === flow}>
           {one.fields.map((field) => {
-            const value = choices?.fields[field.name]
+            const value = one === flow ? choices?.fields[field.name] : undefined
             return <Input key={field.name} id={`${one.id}-${field.name}`} {...{ field, value }} />
           })}
         </Group>
       ))}
+      <Input id="dpop" field={DPOP} value={choices?.fields.dpop} />
+      <Group name="keys true" isShown={hasKeys(client)}>
+        <Input
+          id="private_key"
+          field={{
+            ...PRIVATE_KEY,
+            whenEmpty: keyFrom ? 'That of this run' : 'PEM or JWK, where the flow needs it',
+          }}
+        />
+        {keyFrom && <input type="hidden" name="key_from" value={keyFrom} />}
+      </Group>
       <button class="primary" type="submit">
         Run
       </button>
@@ -93,15 +125,15 @@ export function InspectForm({ pasted }: { pasted?: string }) {
 
 interface ScopesProps {
   server: AuthorizationServer
-  hasUser: boolean
+  kind: ScopeKind
   isShown: boolean
   ticked?: string[]
 }
 
-function Scopes({ server, hasUser, isShown, ticked }: ScopesProps) {
-  const { offered, usual } = scopesOn(server, hasUser)
+function Scopes({ server, kind, isShown, ticked }: ScopesProps) {
+  const { offered, usual } = scopesOn(server, kind)
   return (
-    <Group name={`scopes ${server.id} ${hasUser}`} isShown={isShown}>
+    <Group name={`scopes ${server.id} ${kind}`} isShown={isShown}>
       <legend>Scopes</legend>
       <div class="scopes">
         {offered.map((name) => (
@@ -115,52 +147,8 @@ function Scopes({ server, hasUser, isShown, ticked }: ScopesProps) {
             <code>{name}</code>
           </label>
         ))}
-        {offered.length === 0 && (
-          <p class="muted">This server has none for a flow without a user.</p>
-        )}
+        {offered.length === 0 && <p class="muted">This server has none for this flow.</p>}
       </div>
     </Group>
-  )
-}
-
-/** Fields that belong to one choice. While another is chosen, they are neither shown nor sent. */
-function Group(props: { name: string; isShown: boolean; children: ComponentChildren }) {
-  return (
-    <fieldset data-group={props.name} hidden={!props.isShown} disabled={!props.isShown}>
-      {props.children}
-    </fieldset>
-  )
-}
-
-function Input({ id, field, value }: { id: string; field: Field; value?: string }) {
-  const { name, label, whenEmpty, options } = field
-  if (!options) {
-    return (
-      <div class="field">
-        <label for={id}>{label}</label>
-        <input id={id} name={name} value={value} placeholder={whenEmpty} {...AS_TYPED} />
-      </div>
-    )
-  }
-  return (
-    <Select id={id} name={name} label={label}>
-      <option value="">{whenEmpty}</option>
-      {options.map((option) => (
-        <option key={option} selected={option === value}>
-          {option}
-        </option>
-      ))}
-    </Select>
-  )
-}
-
-function Select(props: { id: string; name: string; label: string; children: ComponentChildren }) {
-  return (
-    <div class="field">
-      <label for={props.id}>{props.label}</label>
-      <select id={props.id} name={props.name}>
-        {props.children}
-      </select>
-    </div>
   )
 }

@@ -1,6 +1,7 @@
 import type { PolicyStep } from '../../policy/decision.ts'
 import type { Ruling } from '../ruling.ts'
 import type { Run } from '../run.ts'
+import { progressOf } from './progress.ts'
 
 /** How the newest request went, and what the policies last said. */
 export function Outcome({ run: { flow, choices, steps } }: { run: Run }) {
@@ -18,9 +19,9 @@ export function Outcome({ run: { flow, choices, steps } }: { run: Run }) {
         </p>
       </div>
       {last && (
-        <div class={last.error ? 'notice bad' : 'notice good'}>
+        <div class={`notice ${progressOf(last).tone}`}>
           <strong>
-            {last.title}: {last.error ? `refused with ${last.error}` : 'done'}
+            {last.title}: {progressOf(last).phrase}
           </strong>
           {cause && <p>{noRuleMatched ? 'No rule matched.' : cause}</p>}
           {fix && <p>Fix: {fix}</p>}

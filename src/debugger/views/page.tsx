@@ -34,6 +34,8 @@ export interface PageProps {
   view: View
   catalog: Catalog
   choices?: Choices
+  /** The run whose private key the next may use. */
+  keyFrom?: string
   pasted?: string
   /** Who is signed in, in this browser. */
   login?: string
@@ -51,7 +53,7 @@ export function sendPage(reply: FastifyReply, props: PageProps): FastifyReply {
   )
 }
 
-function Page({ view, catalog, choices, pasted, login }: PageProps) {
+function Page({ view, catalog, choices, keyFrom, pasted, login }: PageProps) {
   const styles = { dangerouslySetInnerHTML: { __html: STYLES } }
   const script = { dangerouslySetInnerHTML: { __html: SCRIPT } }
   const result = <div class="result">{view.content}</div>
@@ -71,7 +73,7 @@ function Page({ view, catalog, choices, pasted, login }: PageProps) {
               <span class="muted">Grantor</span> Token debugger
             </a>
           </h1>
-          <a class="session" href={DEBUGGER_PATHS.account}>
+          <a href={DEBUGGER_PATHS.account}>
             {login ? 'Signed in as ' : 'Not signed in'}
             {login && <bdi>{login}</bdi>}
           </a>
@@ -80,7 +82,7 @@ function Page({ view, catalog, choices, pasted, login }: PageProps) {
           {/* On a phone and in a screen reader, a result comes before the forms. */}
           {view.title && result}
           <div class="forms">
-            <RunForm catalog={catalog} choices={choices} />
+            <RunForm catalog={catalog} choices={choices} keyFrom={keyFrom} />
             <InspectForm pasted={pasted} />
           </div>
           {!view.title && result}

@@ -1,6 +1,6 @@
 import { followUpsFor } from '../follow-ups.ts'
 import { runPath } from '../paths.ts'
-import { type Run, TOKEN_NAMES, type TokenName } from '../run.ts'
+import { isInterim, type Run, TOKEN_NAMES, type TokenName } from '../run.ts'
 import type { Verdict } from '../verdict.ts'
 import { Outcome } from './outcome.tsx'
 import type { View } from './page.tsx'
@@ -34,6 +34,7 @@ export function runView(run: Run, verdicts: (Verdict & { name: TokenName })[]): 
   const content = (
     <>
       <Outcome run={run} />
+      <WaitingDevice run={run} />
       <section class="card" aria-label="Requests">
         <h2>Requests</h2>
         <ol class="steps">
@@ -49,10 +50,31 @@ export function runView(run: Run, verdicts: (Verdict & { name: TokenName })[]): 
       ))}
     </>
   )
-  return { title: last?.error ? `Refused with ${last.error}` : run.flow.name, content }
+  const isRefused = last?.error && !isInterim(last.error)
+  return { title: isRefused ? `Refused with ${last.error}` : run.flow.name, content }
 }
 
-function FollowUps({ run, name }: { run: Run; name: TokenName }) {
+function WaitingDevice({ run }: { run: Run }) {
+  if (!run.device) return null
+  // Without the origin, so that the browser stays under the name that has its cookies.
+  const { pathname, search } = new URL(run.device.page)
+  return (
+    <section class="card" aria-label="Device">
+      <h2>
+        The device shows <code class="user-code">{run.device.userCode}</code>
+      </h2>
+      <p>
+        <a href={pathname + search} target="_blank" rel="noopener">
+          Approve it in a new tab
+        </a>
+        , then poll as the device would.
+      </p>
+      <FollowUps run={run} name="device_code" />
+    </section>
+  )
+}
+
+function FollowUps({ run, name }: { run: Run; name: TokenName | 'device_code' }) {
   const followUps = followUpsFor(run).filter(({ uses }) => uses === name)
   if (followUps.length === 0) return null
   return (

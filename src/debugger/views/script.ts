@@ -7,8 +7,9 @@ form?.addEventListener('change', ({ target }) => {
     const usable = client.selectedOptions[0].dataset.flows.split(' ')
     if (usable[0] && !usable.includes(flow.value)) flow.value = usable[0]
   }
-  const { user } = flow.selectedOptions[0].dataset
-  const chosen = ['fields ' + flow.value, 'scopes ' + server.value + ' ' + user]
+  const { scopes } = flow.selectedOptions[0].dataset
+  const { keys } = client.selectedOptions[0].dataset
+  const chosen = ['fields ' + flow.value, 'scopes ' + server.value + ' ' + scopes, 'keys ' + keys]
   for (const group of form.querySelectorAll('[data-group]')) {
     group.hidden = group.disabled = !chosen.includes(group.dataset.group)
   }

@@ -3,6 +3,7 @@ import { shorten } from '../../text/quote.ts'
 import { type HttpRequest, sentFields } from '../http-request.ts'
 import type { Step } from '../run.ts'
 import { Listing } from './listing.tsx'
+import { progressOf } from './progress.ts'
 
 const SHOWN_OF_TOKEN = 48
 
@@ -15,7 +16,8 @@ interface Props {
 }
 
 export function StepItem({ step, isNewest, tokens }: Props) {
-  const { title, note, request, response, curl, error, diagnosis } = step
+  const { title, note, request, response, curl, diagnosis } = step
+  const { tone, word } = progressOf(step)
   return (
     <li>
       <details open={isNewest}>
@@ -26,9 +28,8 @@ export function StepItem({ step, isNewest, tokens }: Props) {
               {request.method} {new URL(request.url).pathname}
             </code>
           </span>
-          <span class={error ? 'badge bad' : 'badge good'}>
-            {response.status}
-            {error && ' refused'}
+          <span class={`badge ${tone}`}>
+            {response.status} {word}
           </span>
         </summary>
         <div class="exchange">

@@ -5,7 +5,15 @@ import { dateOfClaim } from '../token-text.ts'
 import type { Verdict } from '../verdict.ts'
 import { Listing } from './listing.tsx'
 
-const STATUS_NAMES = { good: 'Good', invalid: 'Invalid', expired: 'Expired', revoked: 'Revoked' }
+const STATUS_NAMES = {
+  good: 'Good',
+  invalid: 'Invalid',
+  expired: 'Expired',
+  revoked: 'Revoked',
+  encrypted: 'Encrypted',
+}
+
+const TONES: Partial<Record<Verdict['status'], string>> = { good: 'good', encrypted: 'neutral' }
 
 const MEANINGS = new Map([
   ['alg', 'Signing algorithm'],
@@ -13,7 +21,10 @@ const MEANINGS = new Map([
   ['at_hash', 'Hash of the access token'],
   ['aud', 'Audience'],
   ['auth_time', 'Signed in'],
+  ['c_hash', 'Hash of the code'],
   ['cid', 'Client'],
+  ['cnf', 'The key that it is bound to'],
+  ['ds_hash', 'Hash of the device secret'],
   ['exp', 'Expires'],
   ['iat', 'Issued'],
   ['idp', 'Identity provider'],
@@ -22,6 +33,7 @@ const MEANINGS = new Map([
   ['kid', 'Signing key'],
   ['nbf', 'Not before'],
   ['scp', 'Scopes'],
+  ['sid', 'Session'],
   ['sub', 'Subject'],
   ['uid', 'User id'],
   ['ver', 'Version'],
@@ -39,7 +51,7 @@ export function TokenCard({ title, verdict, children }: Props) {
     <section class="card" aria-label={title}>
       <div class="heading">
         <h2>{title}</h2>
-        <span class={status === 'good' ? 'badge good' : 'badge bad'}>{STATUS_NAMES[status]}</span>
+        <span class={`badge ${TONES[status] ?? 'bad'}`}>{STATUS_NAMES[status]}</span>
       </div>
       <p>{printable(reason)}</p>
       {children}
