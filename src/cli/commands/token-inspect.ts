@@ -1,13 +1,19 @@
-import { cleanToken, type DecodedJwt, dateOfClaim, decodeToken } from '../../debugger/token-text.ts'
+import {
+  cleanToken,
+  type DecodedJwt,
+  dateOfClaim,
+  decodeToken,
+  isBound,
+} from '../../debugger/token-text.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
 import { paint, printableLines } from '../../logging/readable-logger.ts'
 import { VerificationError } from '../../resource/index.ts'
 import { printable } from '../../text/quote.ts'
+import { asOperatorError } from '../token/credentials.ts'
 import { DEFAULT_ISSUER, DEV_ORIGIN } from '../token/defaults.ts'
+import { readStandardInput, withinLimit } from '../token/input.ts'
 import { type ClientOptions, knownClient } from '../token/known-client.ts'
 import { verify } from '../token/verify.ts'
-
-const LONGEST_INPUT = 64 * 1024
 
 interface Options extends Partial<ClientOptions> {
   issuer?: string
@@ -26,22 +32,13 @@ interface Report {
 
 /** Returns whether the token is good. It is decoded and shown in any case. */
 export async function inspectToken(given: string | undefined, options: Options): Promise<boolean> {
-  const token = cleanToken(await readInput(given))
+  const isPiped = given === undefined || given === '-'
+  const token = cleanToken(isPiped ? await readStandardInput('token') : withinLimit('token', given))
   if (token === '') throw new OperatorError('Give a token, as an argument or on standard input.')
-  const report = await examine(token, options)
+  const report = await examine(token, options).catch(asOperatorError)
   console.log(options.json ? printableLines(JSON.stringify(report, null, 2)) : describe(report))
   if (report.good === null) throw new OperatorError('The token could not be verified.')
   return report.good
-}
-
-async function readInput(given: string | undefined): Promise<string> {
-  const piped = process.stdin.isTTY ? [] : process.stdin.setEncoding('utf8')
-  let text = ''
-  for await (const chunk of given === undefined || given === '-' ? piped : [given]) {
-    text += chunk
-    if (text.length > LONGEST_INPUT) throw new OperatorError('The token is longer than 64 KiB.')
-  }
-  return text
 }
 
 async function examine(token: string, options: Options): Promise<Report> {
@@ -52,9 +49,10 @@ async function examine(token: string, options: Options): Promise<Report> {
   const { header = null, claims = null } = decoded ?? {}
   try {
     const verified = await verify(token, decoded, { issuer, audience, client })
-    const reason = client
+    const finding = client
       ? `${issuer} issued it, and says that it is active.`
       : `${issuer} signed it, and it has not expired. To check for revocation, give --client.`
+    const reason = isBound(token) ? `${finding} An API needs a DPoP proof with it.` : finding
     return { good: true, error: null, reason, header, claims: verified }
   } catch (error) {
     if (!(error instanceof VerificationError)) throw error

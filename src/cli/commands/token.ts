@@ -1,19 +1,20 @@
-import { AuthError, createCliClient, createServiceClient, type Tokens } from '../../client/index.ts'
+import { createCliClient, createServiceClient, type Tokens } from '../../client/index.ts'
 import { codeOf, OperatorError } from '../../logging/operator-error.ts'
 import { printableLines } from '../../logging/readable-logger.ts'
-import { printable, quote } from '../../text/quote.ts'
+import { quote } from '../../text/quote.ts'
 import { toSeconds } from '../../time/clock.ts'
-import { DEFAULT_ISSUER, FLOW_NAMES } from '../token/defaults.ts'
+import { asOperatorError, providerOptions } from '../token/credentials.ts'
+import { DEFAULT_ISSUER, FLOW_NAMES, type FlowName, GRANT_TYPE_OF_FLOW } from '../token/defaults.ts'
 import { tokensForUser } from '../token/dev-user.ts'
 import { type ClientOptions, type KnownClient, knownClient } from '../token/known-client.ts'
-
-type FlowName = (typeof FLOW_NAMES)[number]
+import { tokensByPassword } from '../token/password.ts'
 
 interface Options extends ClientOptions {
   issuer?: string
   scope?: string[]
   flow?: FlowName
   redirectUri?: string
+  username?: string
   user?: string
   json?: boolean
 }
@@ -23,6 +24,7 @@ interface Order {
   client: KnownClient
   scopes?: string[]
   redirectUri?: string
+  username?: string
 }
 
 const LOOPBACK_URI = /^http:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(\/[^?]*)?$/
@@ -30,46 +32,67 @@ const LOOPBACK_URI = /^http:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(\/[^?]*)
 const FLOWS: Record<FlowName, (order: Order) => Promise<Tokens>> = {
   client_credentials: byClientCredentials,
   authorization_code: throughBrowser,
+  device: (order) => createCliClient(optionsOf(order)).login({ flow: 'device' }),
+  password: byPassword,
 }
 
 export async function token(options: Options): Promise<void> {
-  const tokens = await obtain(options).catch((error) => {
-    // The client library reports a wrong option as a TypeError.
-    const isExpected = error instanceof AuthError || error instanceof TypeError
-    throw isExpected ? new OperatorError(printable(error.message)) : error
-  })
+  const tokens = await obtain(options).catch(asOperatorError)
   const text = options.json ? JSON.stringify(asResponse(tokens), null, 2) : tokens.accessToken
   console.log(printableLines(text))
 }
 
 async function obtain(options: Options): Promise<Tokens> {
-  const { issuer = DEFAULT_ISSUER, user, redirectUri } = options
+  const { issuer = DEFAULT_ISSUER, user, redirectUri, username } = options
   const scopes = options.scope?.flatMap((text) => text.split(' ')).filter(Boolean)
   if (user !== undefined) return tokensForUser(issuer, { client: options.client, user, scopes })
   const client = await knownClient(options, issuer)
-  const flow = options.flow ?? (redirectUri ? 'authorization_code' : usualFlow(client))
-  return FLOWS[flow]({ issuer, client, scopes, redirectUri })
-}
-
-function usualFlow({ id, secret, grantTypes }: KnownClient): FlowName {
-  if (!grantTypes) {
-    if (secret) return 'client_credentials'
+  if (client.dpop) {
     throw new OperatorError(
-      `No config file here has the client ${quote(id)}. Give its secret, or --flow authorization_code.`,
+      `The tokens of ${client.id} are bound to a key (DPoP), and of no use when printed. Use the debugger.`,
     )
   }
-  const flow = FLOW_NAMES.find((name) => grantTypes.includes(name))
+  const flow = flowOfFlags(options) ?? usualFlow(client)
+  return FLOWS[flow]({ issuer, client, scopes, redirectUri, username })
+}
+
+function flowOfFlags({ flow, redirectUri, username }: Options): FlowName | undefined {
+  const implying = (flag: string, implied: FlowName) => {
+    if ((flow ?? implied) === implied) return implied
+    throw new OperatorError(`${flag} goes with --flow ${implied}, not ${flow}.`)
+  }
+  if (username !== undefined) return implying('--username', 'password')
+  if (redirectUri !== undefined) return implying('--redirect-uri', 'authorization_code')
+  return flow
+}
+
+function usualFlow({ id, secret, privateKey, grantTypes }: KnownClient): FlowName {
+  if (!grantTypes) {
+    if (secret || privateKey) return 'client_credentials'
+    throw new OperatorError(
+      `No config file here has the client ${quote(id)}. Give its secret or key, or --flow.`,
+    )
+  }
+  const flow = FLOW_NAMES.find((name) => grantTypes.includes(GRANT_TYPE_OF_FLOW[name]))
   if (flow) return flow
-  throw new OperatorError(`The client ${id} has none of the grant types ${FLOW_NAMES.join(', ')}.`)
+  throw new OperatorError(`The client ${id} can use none of the flows ${FLOW_NAMES.join(', ')}.`)
 }
 
 function byClientCredentials(order: Order): Promise<Tokens> {
-  if (order.client.secret) return createServiceClient(providerOptions(order)).tokens()
-  throw new OperatorError('Client credentials need a secret. Set GRANTOR_CLIENT_SECRET.')
+  const options = optionsOf(order)
+  if (options.clientSecret || options.privateKey) return createServiceClient(options).tokens()
+  throw new OperatorError(
+    'Client credentials need a secret or a key. Set GRANTOR_CLIENT_SECRET, or give --private-key.',
+  )
+}
+
+function byPassword(order: Order): Promise<Tokens> {
+  if (order.username) return tokensByPassword(optionsOf(order), order.username)
+  throw new OperatorError('The password grant needs --username.')
 }
 
 async function throughBrowser(order: Order): Promise<Tokens> {
-  const { id, redirectUris } = order.client
+  const { id, redirectUris, requirePushedRequests: par } = order.client
   const redirectUri = order.redirectUri ?? redirectUris?.find((uri) => LOOPBACK_URI.test(uri))
   if (redirectUris && !redirectUri) {
     throw new OperatorError(
@@ -77,7 +100,7 @@ async function throughBrowser(order: Order): Promise<Tokens> {
     )
   }
   try {
-    return await createCliClient({ ...providerOptions(order), redirectUri }).login()
+    return await createCliClient({ ...optionsOf(order), redirectUri, par }).login()
   } catch (error) {
     if (codeOf(error) !== 'EADDRINUSE') throw error
     throw new OperatorError(
@@ -86,10 +109,8 @@ async function throughBrowser(order: Order): Promise<Tokens> {
   }
 }
 
-function providerOptions({ issuer, client, scopes }: Order) {
-  const usesForm = client.authMethod === 'client_secret_post'
-  const clientAuthentication = usesForm ? ('client_secret_post' as const) : undefined
-  return { issuer, clientId: client.id, clientSecret: client.secret, clientAuthentication, scopes }
+function optionsOf({ issuer, client, scopes }: Order) {
+  return { ...providerOptions(issuer, client), scopes }
 }
 
 /** The names of RFC 6749 §5.1. */

@@ -1,7 +1,16 @@
+import { DEVICE_CODE } from '../../registry/grant-types.ts'
 import { DEFAULT_PORT } from '../options.ts'
 
 export const DEV_ORIGIN = `http://localhost:${DEFAULT_PORT}`
 export const DEFAULT_ISSUER = `${DEV_ORIGIN}/oauth2/default`
 
-/** Without --flow, the first that the client lists is used. */
-export const FLOW_NAMES = ['client_credentials', 'authorization_code'] as const
+/** Without --flow, the first whose grant type the client lists is used. */
+export const GRANT_TYPE_OF_FLOW = {
+  client_credentials: 'client_credentials',
+  authorization_code: 'authorization_code',
+  device: DEVICE_CODE,
+  password: 'password',
+}
+
+export type FlowName = keyof typeof GRANT_TYPE_OF_FLOW
+export const FLOW_NAMES = Object.keys(GRANT_TYPE_OF_FLOW) as FlowName[]

@@ -1,13 +1,13 @@
-import type { DecodedJwt } from '../../debugger/token-text.ts'
+import { type DecodedJwt, isEncrypted } from '../../debugger/token-text.ts'
 import { quote, VerificationError } from '../../resource/errors.ts'
 import { readOptions, type Settings } from '../../resource/options.ts'
 import { discover, type Provider } from '../../resource/provider/discovery.ts'
-import { introspect } from '../../resource/provider/introspection.ts'
 import { Keys } from '../../resource/provider/keys.ts'
 import { checkAudience, checkTimes } from '../../resource/tokens/claims.ts'
 import { checkIntrospectedKind, checkJwtKind } from '../../resource/tokens/kind.ts'
 import { SECOND } from '../../time/clock.ts'
 import { formatDuration } from '../../time/duration.ts'
+import { introspect } from './introspection.ts'
 import type { KnownClient } from './known-client.ts'
 
 export interface Expectations {
@@ -29,14 +29,15 @@ export async function verify(
   const settings = readOptions({
     issuer,
     audience: audience ?? issuer,
-    clientId: client?.id,
-    clientSecret: client?.secret,
     // The failure is thrown too, and printed once.
     onProviderError() {},
   })
-  const provider = discover(settings)
-  if (decoded) await checkJwt(token, decoded, provider, settings)
-  const answer = client && (await introspect(provider, token))
+  if (isEncrypted(token)) {
+    const message = "It is encrypted. Only its recipient's private key opens it."
+    throw new VerificationError('malformed_token', message)
+  }
+  if (decoded) await checkJwt(token, decoded, discover(settings), settings)
+  const answer = client && (await introspect(issuer, client, token))
   const claims = decoded?.claims ?? answer
   if (!claims) {
     const message = 'It is not a well-formed JWT. To ask about an opaque token, give --client.'

@@ -8,6 +8,7 @@ import { ADA, example, SERVICE, SPA } from '../../support/example.ts'
 import { Issuer } from '../../support/issuer.ts'
 
 const ORDER = { server: 'modern', client: SPA.id, user: ADA.login, scopes: 'openid offline_access' }
+const BY_JWT = { ...SERVICE, id: 'by-jwt', authMethod: 'client_secret_jwt' }
 const AUDIENCE = 'https://api.example.com'
 
 let server
@@ -15,7 +16,7 @@ let issuer
 let tokens
 
 beforeAll(async () => {
-  server = await startTestServer({ config: example() })
+  server = await startTestServer({ config: example((config) => config.clients.push(BY_JWT)) })
   issuer = new Issuer(server.url, ORDER.server).issuer
   tokens = await server.tokenFor(ORDER)
   return () => server.close()
@@ -83,6 +84,7 @@ describe('the checks', () => {
 
   test.each([
     ['accessToken', { audience: AUDIENCE, client: SERVICE }, 'good'],
+    ['accessToken', { client: BY_JWT }, 'good'],
     ['accessToken', { audience: 'api://other' }, 'wrong_audience'],
     ['accessToken', { client: { ...SERVICE, secret: 'wrong' } }, 'provider_unavailable'],
     ['idToken', {}, 'good'],

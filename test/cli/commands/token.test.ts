@@ -1,6 +1,10 @@
+import { generateKeyPairSync } from 'node:crypto'
+import { join } from 'node:path'
 import { decodeJwt } from 'jose'
 import { expect, test } from 'vitest'
+import { token } from '../../../src/cli/commands/token.ts'
 import { knownClient } from '../../../src/cli/token/known-client.ts'
+import { OperatorError } from '../../../src/logging/operator-error.ts'
 import { launch, launchServer, run, workingFolder } from '../../support/command.ts'
 import { ADA, EXAMPLE_FILE, example, SERVICE, WEB_APP } from '../../support/example.ts'
 import { useGrantor } from '../../support/grantor.ts'
@@ -9,7 +13,18 @@ import { send, UserAgent } from '../../support/user-agent.ts'
 const BY_FORM = { ...SERVICE, id: 'by-form', authMethod: 'client_secret_post' }
 const TOOL = { id: 'tool', type: 'native', redirectUris: ['app:/cb', 'http://127.0.0.1/cb'] }
 const REMOTE = { id: 'remote', type: 'spa', redirectUris: ['https://app.test/cb'] }
-const CONFIG = example((config) => config.clients.push(BY_FORM, TOOL, REMOTE))
+const KEY = generateKeyPairSync('ec', { namedCurve: 'P-256' })
+const BY_KEY = {
+  id: 'by-key',
+  type: 'service',
+  jwks: { keys: [KEY.publicKey.export({ format: 'jwk' })] },
+}
+const BY_JWT = { ...SERVICE, id: 'by-jwt', authMethod: 'client_secret_jwt' }
+const BOUND = { ...SERVICE, id: 'bound', dpop: true }
+const IDLE = { ...SERVICE, id: 'idle', grantTypes: [] }
+const CONFIG = example((config) =>
+  config.clients.push(BY_FORM, BY_KEY, BY_JWT, BOUND, IDLE, TOOL, REMOTE),
+)
 
 const grantor = useGrantor(CONFIG)
 
@@ -19,7 +34,10 @@ const command = (client, ...flags) => [
 ]
 // With no PATH, no browser is opened.
 const beside = () => ({
-  cwd: workingFolder({ 'grantor.json': CONFIG }),
+  cwd: workingFolder({
+    'grantor.json': CONFIG,
+    'key.pem': KEY.privateKey.export({ type: 'pkcs8', format: 'pem' }),
+  }),
   env: { PATH: '' },
 })
 
@@ -46,6 +64,35 @@ test('a person signs in through the browser, and --json prints every token', asy
   expect((await grantor.at().refresh(TOOL, answer.refresh_token)).status).toBe(200)
 })
 
+test('the device flow shows a code and a QR code, and prints the token once it is approved', async () => {
+  const heldTimers = new URL('../../support/held-timers.js', import.meta.url)
+  const tv = launch(command('tv'), { ...beside(), env: { NODE_OPTIONS: `--import=${heldTimers}` } })
+  await expect.poll(() => tv.stderr).toContain('█')
+  const [, page, code] = /open (\S+) and enter this code:\s+(\S+)/.exec(tv.stderr)
+  const browser = new UserAgent()
+  const signInPage = await browser.submit(await browser.open(page), { code })
+  await browser.submit(await browser.signIn(signInPage, ADA), { decision: 'allow' })
+  tv.stdin.end()
+
+  expect(await tv.ended).toBe(0)
+  expect(decodeJwt(tv.stdout)).toMatchObject({ cid: 'tv', sub: ADA.login })
+})
+
+test('the password grant reads the password from standard input', async () => {
+  const ask = (input) => run(command('legacy', '--username', ADA.login), { ...beside(), input })
+  const [right, wrong] = await Promise.all([ask(`${ADA.password}\r\n`), ask('not-the-password')])
+  expect(decodeJwt(right.stdout)).toMatchObject({ cid: 'legacy', sub: ADA.login })
+  expect(wrong).toEqual({ code: 1, stdout: '', stderr: expect.stringContaining('invalid_grant') })
+})
+
+test.each([
+  [BY_KEY.id, ['--private-key', 'key.pem']],
+  [BY_JWT.id, ['--client-secret', BY_JWT.secret, '--auth-method', BY_JWT.authMethod]],
+])('%s signs a client assertion', async (id, flags) => {
+  const { stdout } = await run(command(id, '--scope', 'weather:read', ...flags), beside())
+  expect(decodeJwt(stdout).cid).toBe(id)
+})
+
 test("`grantor dev` gives a user's token at once, and the demo's secrets are known", async () => {
   const dev = await launchServer(['dev'])
   const ask = (server, ...flags) => run(['token', '--issuer', dev.at(server).issuer, ...flags])
@@ -61,11 +108,7 @@ test("`grantor dev` gives a user's token at once, and the demo's secrets are kno
 
 test.each([
   [[SERVICE.id, '--client-secret', 'wrong'], 1, 'answered invalid_client'],
-  [[TOOL.id, '--flow', 'client_credentials'], 1, 'need a secret'],
-  [[TOOL.id, '--user', ADA.login], 1, '--user needs grantor dev'],
-  [[TOOL.id, '--redirect-uri', 'https://app.test/cb'], 1, 'must be an http URL on 127.0.0.1'],
-  [[REMOTE.id], 1, 'has no http redirect URI on this machine'],
-  [['legacy'], 1, 'has none of the grant types'],
+  [['legacy', '--username', ADA.login], 1, 'Give a password'],
   [['stranger'], 1, 'No config file here has the client'],
   [[''], 2, "required option '--client"],
   [[TOOL.id, '--issuer', 'http://id.test'], 2, 'https unless it is loopback'],
@@ -73,6 +116,25 @@ test.each([
 ])('%j is refused', async (args, code, message) => {
   const result = await run(command(...args), beside())
   expect(result).toEqual({ code, stdout: '', stderr: expect.stringContaining(message) })
+})
+
+test.each([
+  [{ client: TOOL.id, flow: 'client_credentials' }, 'need a secret'],
+  [{ client: TOOL.id, user: ADA.login }, '--user needs grantor dev'],
+  [{ client: TOOL.id, redirectUri: 'https://app.test/cb' }, '--redirect-uri must be an http URL'],
+  [{ client: REMOTE.id }, 'has no http redirect URI on this machine'],
+  [{ client: IDLE.id }, 'can use none of the flows'],
+  [{ client: BOUND.id }, 'bound to a key'],
+  [{ client: 'legacy' }, 'needs --username'],
+  [{ client: 'legacy', username: ADA.login, flow: 'device' }, 'goes with --flow password'],
+  [{ client: BY_KEY.id }, 'Give --private-key'],
+  [{ client: BY_KEY.id, privateKey: EXAMPLE_FILE }, '--private-key must be a private key'],
+  [{ client: BY_KEY.id, privateKey: 'missing.pem' }, 'There is no such file'],
+])('the options %j are refused', async (options, message) => {
+  const config = join(beside().cwd, 'grantor.json')
+  const error = await token({ issuer: grantor.at().issuer, config, ...options }).catch((one) => one)
+  expect(error).toBeInstanceOf(OperatorError)
+  expect(error.message).toContain(message)
 })
 
 test('a redirect URI whose port is taken is named', async () => {
