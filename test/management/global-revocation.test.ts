@@ -1,10 +1,11 @@
+import { readFileSync } from 'node:fs'
 import { decodeJwt, exportJWK, generateKeyPair } from 'jose'
 import * as openid from 'openid-client'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { activity, outcome } from '../support/back-channel.ts'
 import { dumpTables } from '../support/dump.ts'
 import { ADA, BEN } from '../support/example.ts'
-import { useGrantor } from '../support/grantor.ts'
+import { startGrantor, useGrantor } from '../support/grantor.ts'
 import { useHookService } from '../support/hook-service.ts'
 import { allDelivered, listeningClient, signedInTo, told } from '../support/logout.ts'
 import { form, send, UserAgent } from '../support/user-agent.ts'
@@ -20,12 +21,22 @@ const jwks = { keys: [await exportJWK(keys.publicKey)] }
 const GUARD = { id: 'guard', type: 'service', jwks, apiScopes: [SCOPE] }
 const MAIL = listeningClient('mail', service)
 const LEGACY = listeningClient('legacy', service, { grantTypes: ['password', 'refresh_token'] })
+const PARTNER = {
+  type: 'saml',
+  name: 'Partner',
+  issuer: 'https://partner.test',
+  certificates: [
+    readFileSync(new URL('../fixtures/partner-certificate.pem', import.meta.url), 'utf8'),
+  ],
+  logins: [BEN.login],
+}
 const config = (guard = GUARD) => ({
   users: [ADA, BEN],
   clients: [MAIL, LEGACY, guard],
   authorizationServers: [
     { id: 'default', audience: 'api://a', signingAlgorithm: 'ES256', scopes: [{ name: 'read' }] },
   ],
+  identityProviders: [PARTNER],
   outbound: { allow: ['127.0.0.1'] },
 })
 const grantor = useGrantor(config(), { apiToken: API_TOKEN })
@@ -134,6 +145,29 @@ test.each(['Bearer', 'DPoP'])(
     await grantor.apply(config())
   },
 )
+
+test("an identity provider's issuer names only the users that it may vouch for", async () => {
+  const [ada, ben] = [await signedIn(), await signedIn(BEN)]
+  const byLogin = (sub) => revoke({ sub_id: { format: 'iss_sub', iss: PARTNER.issuer, sub } })
+
+  expect([(await byLogin(ADA.login)).status, await isLive(ada)]).toEqual([404, true])
+  expect([(await byLogin(BEN.login)).status, await isLive(ben)]).toEqual([204, false])
+})
+
+test('where no API token is set, none is accepted', async () => {
+  const plain = await startGrantor({ authorizationServers: config().authorizationServers })
+  const call = (authorization) =>
+    send(`${plain.at('org').base}/global-token-revocation`, {
+      method: 'POST',
+      headers: { authorization },
+    })
+
+  expect(plain.logOf(await call('SSWS undefined'))).toMatchObject({
+    status: 401,
+    cause: 'No GRANTOR_API_TOKEN is set.',
+  })
+  expect((await call('SSWS ')).status).toBe(401)
+})
 
 describe('a refusal', () => {
   let ada

@@ -1,9 +1,24 @@
+import { decodeJwt } from 'jose'
 import { expect, test } from 'vitest'
 import { databaseFlags, launchServer, workingFolder } from '../support/command.ts'
 import { byId, example, SERVICE, SPA, WEB_APP } from '../support/example.ts'
+import { useHookService } from '../support/hook-service.ts'
+import { listeningClient, told } from '../support/logout.ts'
 import { send, UserAgent } from '../support/user-agent.ts'
 
 const SCOPE = 'openid offline_access'
+const API_TOKEN = 'an-api-token-for-tests-0123456789abcdef'
+
+const service = await useHookService()
+const MAIL = listeningClient('mail', service)
+
+function config(edit = (_config) => {}) {
+  return example((base) => {
+    base.clients.push(MAIL)
+    base.outbound = { allow: ['127.0.0.1'] }
+    edit(base)
+  })
+}
 
 /** Twenty calls at once, which take turns between the nodes. */
 function inParallel(nodes, call) {
@@ -51,11 +66,26 @@ async function expectRevocationShared([one, other], browser) {
   expect(await other.introspect(WEB_APP, tokens.refresh_token)).toEqual({ active: false })
 }
 
+async function expectLogoutShared([one, other], browser) {
+  const tokens = await one.at().tokens({ browser, client: MAIL })
+  const { sub, sid } = decodeJwt(tokens.id_token)
+
+  await send(`${other.at('org').base}/global-token-revocation`, {
+    method: 'POST',
+    headers: { authorization: `SSWS ${API_TOKEN}`, 'content-type': 'application/json' },
+    body: JSON.stringify({ sub_id: { format: 'opaque', id: sub } }),
+  })
+
+  expect((await one.at().userinfo(tokens.access_token)).status).toBe(401)
+  await expect.poll(() => told(service)).toEqual([{ aud: MAIL.id, sub, sid }])
+}
+
 // One test, since the processes are dear to start and live only as long as a test does.
 test('two processes that start together on an empty database act as one server', async () => {
   const flags = ['serve', '--url', 'http://localhost:9000', ...(await databaseFlags())]
-  const start = (config) => launchServer(flags, { cwd: workingFolder({ 'grantor.json': config }) })
-  const processes = await Promise.all([start(example()), start(example())])
+  const env = { GRANTOR_API_TOKEN: API_TOKEN }
+  const start = (file) => launchServer(flags, { cwd: workingFolder({ 'grantor.json': file }), env })
+  const processes = await Promise.all([start(config()), start(config())])
   const nodes = processes.map((node) => node.at())
   const browser = new UserAgent()
 
@@ -63,14 +93,14 @@ test('two processes that start together on an empty database act as one server',
   await expectCodeSpentOnce(nodes, browser)
   await expectOneSuccessor(nodes, browser)
   await expectRevocationShared(nodes, browser)
+  await expectLogoutShared(processes, browser)
 
   const status = async () => (await nodes[0].clientCredentials(SERVICE, 'weather:read')).status
   expect(await status()).toBe(200)
   await processes[1].stop()
-  await start(
-    example((config) => Object.assign(byId(config.clients, SERVICE.id), { secret: 'new' })),
-  )
+  await start(config(({ clients }) => Object.assign(byId(clients, SERVICE.id), { secret: 'new' })))
   await expect.poll(status).toBe(401)
 
+  expect(service.calls, 'logout tokens').toHaveLength(1)
   for (const node of processes) expect(node.stdout).not.toContain('"level":"error"')
 })

@@ -28,6 +28,12 @@ const webUrl = redirectUri.regex(
   'Must be an https or http URL without a wildcard.',
 )
 
+// A content security policy has no way to name such a host, so the frame would be blocked.
+const frameUrl = webUrl.refine(
+  (url) => !/^https?:\/\/\[/.test(url),
+  'Must have a host name or an IPv4 address.',
+)
+
 const flag = (description: string) => z.boolean().default(false).describe(description)
 
 const fields = z.strictObject({
@@ -57,7 +63,7 @@ const fields = z.strictObject({
   redirectUris: z.array(redirectUri).default([]).describe('Each is matched whole.'),
   postLogoutRedirectUris: z.array(redirectUri).default([]),
   backchannelLogoutUri: webUrl.optional().describe('Gets a logout token when a session ends.'),
-  frontchannelLogoutUri: webUrl.optional().describe('Is loaded in a frame at sign-out.'),
+  frontchannelLogoutUri: frameUrl.optional().describe('Is loaded in a frame at sign-out.'),
   consent: z
     .enum(['trusted', 'required'])
     .default('trusted')

@@ -58,6 +58,13 @@ const REFUSALS = [
   [client, { assignments: { users: ['nobody'] } }, 'users[0]: There is no user "nobody"'],
   [client, { groupsClaim: { name: 'iss', value: '1' } }, 'name: This claim name is reserved'],
   [client, { groupsClaim: {} }, 'groupsClaim: Give either value or groups'],
+  [client, { backchannelLogoutUri: 'my.app:/out' }, 'LogoutUri: Must be an https or http URL'],
+  [client, { backchannelLogoutUri: 'https://app.test/#out' }, 'Uri: Must not have a fragment'],
+  [client, { frontchannelLogoutUri: 'https://*.app.test/' }, 'URL without a wildcard'],
+  [client, { frontchannelLogoutUri: 'javascript:out()' }, 'LogoutUri: The scheme javascript:'],
+  [client, { frontchannelLogoutUri: 'http://[::1]/' }, 'LogoutUri: Must have a host name'],
+  [client, { apiScopes: ['okta.universalLogout.manage'] }, 'need `authMethod: private_key_jwt`'],
+  [client, { apiScopes: ['okta.everything'] }, 'Use one of [okta.universalLogout.manage]'],
   [spa, { secret: SECRET }, 'secret: A spa cannot keep a secret'],
   [spa, { authMethod: 'client_secret_post' }, 'authMethod: A spa cannot keep a secret'],
   [spa, { requirePkce: false }, 'requirePkce: A client without a secret must use PKCE'],
@@ -161,6 +168,13 @@ test('implicit tokens for a plain http address beyond this machine get a warning
     expect.stringContaining('redirectUris[3]: The implicit grant sends tokens here'),
   ])
   expect((await load(client({ redirectUris }))).warnings).toEqual([])
+})
+
+test('a back-channel logout URI on this machine gets a warning until it is allowed', async () => {
+  const local = client({ backchannelLogoutUri: 'http://localhost:3000/out' })
+
+  expect((await load(local)).warnings).toEqual([expect.stringContaining('`outbound.allow`')])
+  expect((await load({ ...local, outbound: { allow: ['localhost'] } })).warnings).toEqual([])
 })
 
 describe('what a file leaves out', () => {
