@@ -3,6 +3,7 @@ import { refusalEvent } from '../audit/refusals.ts'
 import { userSummary } from '../directory/user-summary.ts'
 import { jsonOf, requireText } from '../http/okta-api.ts'
 import { Refusal } from '../http/refusal.ts'
+import { finished } from '../signin/sign-in-state.ts'
 import { isoTime } from '../time/clock.ts'
 import type { AuthnServices } from './services.ts'
 
@@ -10,14 +11,17 @@ import type { AuthnServices } from './services.ts'
 export async function authenticate(
   request: FastifyRequest,
   reply: FastifyReply,
-  { passwords, sessionTokens, audit }: AuthnServices,
+  { passwords, signIns, sessionTokens, audit, clock }: AuthnServices,
 ): Promise<FastifyReply> {
   const { trace } = request
   const body = jsonOf(request)
   const attempt = { login: requireText(body, 'username'), password: requireText(body, 'password') }
   try {
     const { user, requireCurrent } = await passwords.verify(attempt, trace)
-    const signIn = { user, amr: ['pwd'], requireCurrent }
+    const proofs = [{ method: 'password', at: clock.now() } as const]
+    const signIn = finished(
+      await signIns.begin('authn', { user, proofs, demand: {}, requireCurrent }),
+    )
     const { token, expiresAt } = await sessionTokens.issue(signIn, trace.origin)
     return reply.send({
       expiresAt: isoTime(expiresAt),

@@ -6,6 +6,7 @@ import { passwordHashesOf, userIdsManagedBy } from '../directory/users.ts'
 import { removeClient, saveClient } from '../provisioning/clients.ts'
 import type { UserDefinition } from '../provisioning/definitions/user.ts'
 import {
+  DELIVERY,
   type DocumentKind,
   HOOKS,
   IDENTITY_PROVIDERS,
@@ -57,6 +58,10 @@ export async function applyConfig(deps: Dependencies, config: Config): Promise<v
       data.hooks.map((hook) => withId(HOOKS, hook)),
     )
     await applyTrust(edit, data)
+    const deliveries = data.delivery
+      ? [withId(DELIVERY, { name: 'Delivery', ...data.delivery })]
+      : []
+    await applyDocuments(edit, DELIVERY, deliveries)
     for (const id of await unlisted(edit, 'clients', data.clients)) await removeClient(edit, id)
     await applyUsers(edit, config, users)
     for (const [index, client] of data.clients.entries()) {

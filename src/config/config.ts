@@ -52,11 +52,18 @@ function withoutEmptySections(input: unknown): unknown {
 }
 
 async function toSettings(data: ConfigData, context: Context): Promise<Settings> {
-  const { organization, sessions, audit, outbound } = data
+  const { organization, sessions, audit, outbound, secondFactor } = data
   try {
     const setting = organization.logo
     const logo = setting === undefined ? undefined : await loadLogo(setting, context.folder ?? '.')
-    return { organization: { ...organization, logo }, sessions, audit, outbound, demo: false }
+    return {
+      organization: { ...organization, logo },
+      sessions,
+      audit,
+      outbound,
+      secondFactor,
+      demo: false,
+    }
   } catch (error) {
     if (!(error instanceof OperatorError)) throw error
     throw new ConfigError(context, [{ path: ['organization', 'logo'], message: error.message }])

@@ -20,6 +20,7 @@ export function mentionsIn(config: ConfigData): Mention[] {
     else for (const [index, name] of names?.entries() ?? []) add(kind, name, ...path, index)
   }
 
+  add('group', config.secondFactor.requiredFor, 'secondFactor', 'requiredFor')
   for (const [index, { assignments }] of config.clients.entries()) {
     add('user', assignments.users, 'clients', index, 'assignments', 'users')
     add('group', assignments.groups, 'clients', index, 'assignments', 'groups')

@@ -1,7 +1,9 @@
 import { z } from 'zod'
+import { FACTOR_METHODS } from '../directory/factor-methods.ts'
 import { nameKey } from '../directory/names.ts'
 import { isHostEntry } from '../outbound/reach.ts'
 import { clientDefinition } from '../provisioning/definitions/client.ts'
+import { deliveryDefinition } from '../provisioning/definitions/delivery.ts'
 import { duration, name, uniqueBy } from '../provisioning/definitions/fields.ts'
 import { hookDefinition } from '../provisioning/definitions/hook.ts'
 import { identityProviderDefinition } from '../provisioning/definitions/identity-provider.ts'
@@ -52,6 +54,19 @@ export const configSchema = z.strictObject({
         .describe('How many failures of callers who proved nothing are kept.'),
     })
     .prefault({}),
+  secondFactor: z
+    .strictObject({
+      requiredFor: z
+        .array(name)
+        .default([])
+        .describe('Groups, such as Everyone, whose users must set up a second factor.'),
+      authenticators: z
+        .array(z.enum(FACTOR_METHODS))
+        .default([...FACTOR_METHODS])
+        .describe('Those that may be used. One whose channel is not set up is never offered.'),
+    })
+    .prefault({}),
+  delivery: deliveryDefinition.optional().describe('How codes and links reach users.'),
   outbound: z
     .strictObject({
       allow: z

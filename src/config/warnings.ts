@@ -8,13 +8,8 @@ import type { ConfigData } from './schema.ts'
 const SOUND_SECRET_LENGTH = 16
 
 /** Settings that are valid, but don't do what their author may think. */
-export function findWarnings({ users, clients, outbound }: ConfigData): Problem[] {
+export function findWarnings({ clients, outbound }: ConfigData): Problem[] {
   const warnings: Problem[] = []
-  for (const [index, user] of users.entries()) {
-    if (user.totpSecret === undefined) continue
-    const message = 'Has no effect: this release has no second factors, so a password is enough.'
-    warnings.push({ path: ['users', index, 'totpSecret'], message })
-  }
   for (const [index, client] of clients.entries()) {
     const called = ofCalledUrls(client, outbound.allow)
     const found = [...ofClient(client), ...ofPlainRedirects(client), ...called]

@@ -20,6 +20,7 @@ export interface User extends UserRecord {
   name: string
   groups: Group[]
   updatedAt: number
+  hasPassword: boolean
   passwordChangedAt: number | null
 }
 
@@ -150,6 +151,7 @@ async function toUser(queries: Queries, row: Selectable<Tables['users']>): Promi
     name: attributeOf(profile, 'displayName') ?? (fullName.join(' ') || row.login),
     groups: await groupsOfUser(queries, row.id),
     updatedAt: row.updated_at,
+    hasPassword: row.password_hash !== null,
     passwordChangedAt: row.password_changed_at,
   }
 }

@@ -23,6 +23,8 @@ const STATUS_OF_CODE = {
   access_denied: 400,
   login_required: 400,
   consent_required: 400,
+  unmet_authentication_requirements: 400,
+  mfa_required: 403,
   not_found: 404,
   server_error: 500,
   temporarily_unavailable: 503,

@@ -12,6 +12,8 @@ const COOKIES = {
   browser: { name: 'browser', maxAge: YEAR },
   /** Shows that this browser has signed in to an account before. */
   browserProof: { name: 'known', maxAge: YEAR },
+  /** Makes this browser a second factor of the users who set it up to approve their sign-ins. */
+  approver: { name: 'approver', maxAge: YEAR },
 }
 
 type CookieKind = keyof typeof COOKIES

@@ -1,7 +1,12 @@
+import { APPROVALS_PATH } from '../signin/authenticators/push.ts'
+
 /** Links and forms use these as they are, so they work under whichever name the server was reached. */
 export const PATHS = {
   home: '/',
   signIn: '/signin',
+  signInPasskey: '/signin/passkey',
+  signInStep: '/signin/step',
+  approvals: APPROVALS_PATH,
   resume: '/signin/resume',
   consent: '/signin/consent',
   activate: '/activate',

@@ -1,19 +1,27 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { notFound } from '../http/errors.ts'
 import type { Answer, Method, Route } from '../http/routes.ts'
+import { answerPush, showApprovals } from './approvals.ts'
 import { currentSession } from './current-session.ts'
 import { PATHS } from './paths.ts'
 import type { PageServices } from './services.ts'
-import { submitSignIn } from './sign-in.ts'
+import { showStep, submitStep } from './sign-in/factor-step.ts'
+import { submitPasskey, submitPassword } from './sign-in/first-step.ts'
 import { answerSignOut, signOutForm } from './sign-out.ts'
 import { homeView } from './views/session.tsx'
+
+type PageHandler<Services> = (
+  request: FastifyRequest,
+  reply: FastifyReply,
+  services: Services,
+) => Answer
 
 /** A route for people: whatever goes wrong in it is shown as a page. */
 export function pageRoute<Services extends PageServices>(
   services: Services,
   methods: Method[],
   path: string,
-  handle: (request: FastifyRequest, reply: FastifyReply, services: Services) => Answer,
+  handle: PageHandler<Services>,
 ): Route {
   return {
     paths: [path],
@@ -23,11 +31,26 @@ export function pageRoute<Services extends PageServices>(
   }
 }
 
+/** A page whose form posts to its own path. */
+export function pageWithForm<Services extends PageServices>(
+  services: Services,
+  path: string,
+  show: PageHandler<Services>,
+  submit: PageHandler<Services>,
+): Route {
+  return pageRoute(services, ['GET', 'POST'], path, (request, reply) => {
+    return (request.method === 'GET' ? show : submit)(request, reply, services)
+  })
+}
+
 export function pageRoutes(services: PageServices): Route[] {
   return [
     pageRoute(services, ['GET', 'HEAD'], PATHS.home, showHome),
     pageRoute(services, ['GET', 'HEAD'], PATHS.logo, sendLogo),
-    pageRoute(services, ['POST'], PATHS.signIn, submitSignIn),
+    pageRoute(services, ['POST'], PATHS.signIn, submitPassword),
+    pageRoute(services, ['POST'], PATHS.signInPasskey, submitPasskey),
+    pageWithForm(services, PATHS.signInStep, showStep, submitStep),
+    pageWithForm(services, PATHS.approvals, showApprovals, answerPush),
     pageRoute(services, ['GET', 'POST'], PATHS.signOut, answerSignOut),
   ]
 }

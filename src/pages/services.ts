@@ -2,17 +2,21 @@ import type { AuditLog } from '../audit/audit-log.ts'
 import type { Clients } from '../registry/clients.ts'
 import type { Installation } from '../registry/installation.ts'
 import type { Servers } from '../registry/servers.ts'
-import type { Vault } from '../secrets/vault.ts'
 import type { Attempts } from '../signin/attempts.ts'
+import type { Tools } from '../signin/authenticators/authenticator.ts'
 import type { PasswordAuthenticator } from '../signin/authenticators/password.ts'
+import type { FactorSteps } from '../signin/factor-steps.ts'
 import type { Sessions } from '../signin/sessions.ts'
+import type { SignIns } from '../signin/sign-ins.ts'
+import type { Standings } from '../signin/standings.ts'
 import type { Clock } from '../time/clock.ts'
 import type { Cookies } from './cookies.ts'
 import type { Pages } from './pages.tsx'
 
-export interface PageServices {
-  /** The public URL. */
-  url: string
+export interface PageServices extends Tools {
+  signIns: SignIns
+  factorSteps: FactorSteps
+  standings: Standings
   pages: Pages
   cookies: Cookies
   sessions: Sessions
@@ -21,7 +25,6 @@ export interface PageServices {
   clients: Clients
   servers: Servers
   installation: Installation
-  vault: Vault
   audit: AuditLog
   clock: Clock
 }

@@ -1,11 +1,12 @@
 import forms from './forms.css?raw'
 import pages from './pages.css?raw'
+import steps from './steps.css?raw'
 
 /** The stylesheet in the operator's colour, with text on it that stays readable. */
 export function themedStylesheet(color: string): string {
   // Black and white have the same contrast with a colour of this luminance.
   const onBrand = luminance(color) > 0.179 ? '#000' : '#fff'
-  return `:root{--brand:${color};--on-brand:${onBrand}}${pages}${forms}`
+  return `:root{--brand:${color};--on-brand:${onBrand}}${pages}${forms}${steps}`
 }
 
 /** WCAG 2's relative luminance of `#rrggbb`. */

@@ -2,6 +2,7 @@ import { findUser, type User } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import { isAssigned } from '../registry/assignments.ts'
 import type { Client, Clients } from '../registry/clients.ts'
+import type { Installation } from '../registry/installation.ts'
 import type { Policy, Rule } from '../registry/policies.ts'
 import type { AuthorizationServer, Servers } from '../registry/servers.ts'
 import type { Database } from '../store/database.ts'
@@ -9,6 +10,7 @@ import type { Queries } from '../store/tables.ts'
 import { list, shorten } from '../text/quote.ts'
 import { decide, type PolicyQuestion, type PolicyStep, summarize } from './decision.ts'
 import { resolveScopes, type ScopeRequest } from './requested-scopes.ts'
+import { mustUseTwoFactors } from './second-factor.ts'
 
 export interface AccessRequest extends ScopeRequest {
   user?: User
@@ -45,6 +47,7 @@ interface Dependencies {
   queries: Queries
   servers: Servers
   clients: Clients
+  installation: Installation
 }
 
 /** The one check that stands before every code and every token, whatever the grant. */
@@ -85,6 +88,22 @@ export class AccessControl {
     if (isSameUser && (await this.#deps.clients.storedEpoch(tx, client.id)) === client.epoch) return
     throw new Refusal('access_denied', 'The request can no longer be granted.', {
       cause: `The access of ${isSameUser ? client.id : user.login} was ended a moment ago.`,
+    })
+  }
+
+  /** Whatever the grant, and also for a refresh token from before the operator asked for two. */
+  async requireFactors(
+    client: Client,
+    { user, amr }: { user: User; amr: string[] },
+  ): Promise<void> {
+    if (
+      amr.includes('mfa') ||
+      !mustUseTwoFactors(await this.#deps.installation.settings(), user, client)
+    )
+      return
+    throw new Refusal('invalid_grant', 'The user must sign in with a second factor.', {
+      cause: `Two factors are required of ${user.login} at ${client.id}, and this sign-in had one.`,
+      fix: 'Send the user through the authorization endpoint again.',
     })
   }
 

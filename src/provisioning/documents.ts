@@ -1,5 +1,6 @@
 import { changedKeys } from '../audit/differences.ts'
 import type { EventType } from '../audit/event.ts'
+import type { Delivery } from '../registry/channels.ts'
 import type { Documents } from '../registry/documents.ts'
 import type { Hook } from '../registry/hooks.ts'
 import type { IdentityProvider } from '../registry/identity-providers.ts'
@@ -53,6 +54,13 @@ export const IDENTITY_PROVIDERS: DocumentKind<IdentityProvider> = {
   events: eventsUnder('system.idp.lifecycle'),
   vouches: true,
   storeOf: (edit) => edit.identityProviders,
+}
+
+export const DELIVERY: DocumentKind<Delivery> = {
+  idKind: 'delivery',
+  partyType: 'Delivery',
+  events: eventsUnder('system.delivery'),
+  storeOf: (edit) => edit.deliveries,
 }
 
 function eventsUnder<Prefix extends string>(prefix: Prefix) {

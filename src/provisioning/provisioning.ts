@@ -1,4 +1,6 @@
 import type { AuditLog, Author, Change } from '../audit/audit-log.ts'
+import type { Factors } from '../directory/factors.ts'
+import type { Deliveries } from '../registry/channels.ts'
 import type { Clients } from '../registry/clients.ts'
 import type { Hooks } from '../registry/hooks.ts'
 import type { IdentityProviders } from '../registry/identity-providers.ts'
@@ -16,6 +18,8 @@ export class ProvisioningError extends Error {}
 interface Tools {
   clients: Clients
   hooks: Hooks
+  factors: Factors
+  deliveries: Deliveries
   trustedOrigins: TrustedOrigins
   trustedIssuers: TrustedIssuers
   identityProviders: IdentityProviders

@@ -16,6 +16,7 @@ import type { Queries } from '../store/tables.ts'
 import { quote } from '../text/quote.ts'
 import { revokeGrants } from '../tokens/grant-revocation.ts'
 import type { UserDefinition } from './definitions/user.ts'
+import { setDefinedFactors } from './factors.ts'
 import { requireGroups } from './groups.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
 
@@ -44,6 +45,7 @@ export async function saveUser(edit: Edit, definition: UserDefinition): Promise<
     edit.record({ type: 'user.lifecycle.create', targets: [userParty(user)] })
   }
   await setGroups(edit, user, known?.groups ?? [], await requireGroups(edit, definition.groups))
+  await setDefinedFactors(edit, user, definition)
   return user
 }
 

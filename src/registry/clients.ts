@@ -42,6 +42,7 @@ export interface ClientSettings {
   frontchannelLogoutUri?: string
   consent: 'trusted' | 'required'
   requirePkce: boolean
+  requireSecondFactor: boolean
   requirePushedRequests: boolean
   requireSignedRequests: boolean
   /** Its tokens are bound to a key of its own (RFC 9449). */

@@ -8,6 +8,7 @@ const PURPOSES = {
   trusted_origins: 'trusted-origin',
   trusted_issuers: 'trusted-issuer',
   identity_providers: 'identity-provider',
+  channels: 'channel',
 } as const
 
 export type DocumentTable = keyof typeof PURPOSES

@@ -14,6 +14,7 @@ export interface SamlProvider {
   audience?: string
   /** The logins that it may vouch for, as patterns in which `*` stands for any text. */
   logins: string[]
+  satisfiesMfa: boolean
   /** Left out: every client that has the grant type. */
   clients?: string[]
 }

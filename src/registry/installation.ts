@@ -1,4 +1,5 @@
 import type { AuditSettings } from '../audit/retention.ts'
+import { FACTOR_METHODS, type FactorMethod } from '../directory/factor-methods.ts'
 import { OperatorError } from '../logging/operator-error.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { Revision } from '../store/revision.ts'
@@ -16,6 +17,8 @@ export interface Organization {
 export interface Settings {
   organization: Organization
   sessions: { lifetime: number; idleTimeout: number }
+  /** `requiredFor` names groups. */
+  secondFactor: { requiredFor: string[]; authenticators: FactorMethod[] }
   audit: AuditSettings
   /** The hosts and ranges that a client's URL may reach though they are not public. */
   outbound: { allow: string[] }
@@ -28,6 +31,7 @@ export const DEFAULT_SETTINGS: Settings = {
   sessions: { lifetime: DAY, idleTimeout: 2 * HOUR },
   audit: { retention: 90 * DAY, maxAnonymousEvents: 50_000 },
   outbound: { allow: [] },
+  secondFactor: { requiredFor: [], authenticators: [...FACTOR_METHODS] },
   demo: false,
 }
 

@@ -19,6 +19,7 @@ export interface TrustedIssuer extends KeySource {
   audience?: string
   maxLifetime: number
   reusable: boolean
+  satisfiesMfa: boolean
   allow: Allowance[]
 }
 

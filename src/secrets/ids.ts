@@ -12,6 +12,8 @@ const ID_SHAPES = {
   scope: ['scp', 20],
   hook: ['cal', 20],
   identityProvider: ['0oa', 20],
+  factor: ['ost', 20],
+  delivery: ['dlv', 20],
   trustedOrigin: ['tos', 20],
   trustedIssuer: ['tis', 20],
   grant: ['oar', 20],

@@ -10,3 +10,15 @@ export const systemRandom: Random = { bytes: (count) => randomBytes(count) }
 export function randomToken(random: Random): string {
   return random.bytes(32).toString('base64url')
 }
+
+/** For codes that people type. Each character is equally likely. */
+export function randomText(random: Random, alphabet: string, length: number): string {
+  // Bytes past the last whole alphabet would make its first characters likelier.
+  const unbiased = 256 - (256 % alphabet.length)
+  let text = ''
+  while (text.length < length) {
+    const byte = random.bytes(1).readUInt8()
+    if (byte < unbiased) text += alphabet.charAt(byte % alphabet.length)
+  }
+  return text
+}

@@ -1,8 +1,11 @@
 import { AuditLog } from '../audit/audit-log.ts'
+import { Factors } from '../directory/factors.ts'
 import { ForeignKeys } from '../keys/foreign-keys.ts'
 import { KeyRing } from '../keys/key-ring.ts'
 import type { Logger } from '../logging/logger.ts'
 import { messageOf, OperatorError } from '../logging/operator-error.ts'
+import { Messenger } from '../messages/messenger.ts'
+import { Outbox } from '../messages/outbox.ts'
 import type { Network } from '../outbound/guarded-connector.ts'
 import { Outbound } from '../outbound/outbound.ts'
 import { LOCAL_RANGES } from '../outbound/reach.ts'
@@ -10,6 +13,7 @@ import { Cookies } from '../pages/cookies.ts'
 import { Pages } from '../pages/pages.tsx'
 import { AccessControl } from '../policy/access.ts'
 import { Provisioning } from '../provisioning/provisioning.ts'
+import type { Delivery } from '../registry/channels.ts'
 import { Clients } from '../registry/clients.ts'
 import { Documents } from '../registry/documents.ts'
 import type { Hook } from '../registry/hooks.ts'
@@ -21,14 +25,19 @@ import type { TrustedOrigin } from '../registry/trusted-origins.ts'
 import { type IdSource, idFromNames, randomId } from '../secrets/ids.ts'
 import { type Random, systemRandom } from '../secrets/random.ts'
 import { Vault } from '../secrets/vault.ts'
+import { AccountNotices } from '../signin/account-notices.ts'
 import { Attempts } from '../signin/attempts.ts'
 import { PasswordAuthenticator } from '../signin/authenticators/password.ts'
 import { AuthorizationFlow } from '../signin/authorization-flow.ts'
 import type { Arrival } from '../signin/authorization-request.ts'
+import { FactorSteps } from '../signin/factor-steps.ts'
 import { GuessLimits } from '../signin/guess-limits.ts'
 import { BackChannel } from '../signin/logout/back-channel.ts'
+import { PushPrompts } from '../signin/push-prompts.ts'
 import { SessionTokens } from '../signin/session-tokens.ts'
 import { Sessions } from '../signin/sessions.ts'
+import { SignIns } from '../signin/sign-ins.ts'
+import { Standings } from '../signin/standings.ts'
 import { Database, type DatabaseLocation, describeLocation } from '../store/database.ts'
 import { migrate, requireCurrentSchema } from '../store/migrate.ts'
 import { Revision } from '../store/revision.ts'
@@ -69,7 +78,7 @@ export async function openServices(options: ServiceOptions) {
   try {
     await (options.readOnly ? requireCurrentSchema(database) : migrate(database))
     const records = await buildRecords(buildBase(options, database), options.network)
-    const rules = buildRules(records)
+    const rules = buildRules(buildSignIn(records))
     return { ...rules, cookies: new Cookies(rules), pages: new Pages(rules) }
   } catch (error) {
     await database.close()
@@ -80,10 +89,12 @@ export async function openServices(options: ServiceOptions) {
 
 export async function closeServices({
   audit,
+  messenger,
   outbound,
   database,
   logger,
 }: Services): Promise<void> {
+  await messenger.close()
   await audit.close().catch((error) => logger.error('Queued audit events were lost', error))
   await outbound.close()
   await database.close()
@@ -98,6 +109,7 @@ function buildBase(options: ServiceOptions, database: Database) {
     url,
     logger,
     development,
+    outbox: development ? new Outbox() : undefined,
     apiToken: options.apiToken,
     clock,
     random,
@@ -117,6 +129,7 @@ async function buildRecords(base: ReturnType<typeof buildBase>, network?: Networ
     return base.development ? [...allow, ...LOCAL_RANGES] : allow
   }
   const outbound = new Outbound({ exceptions, network })
+  const deliveries = new Documents<Delivery>(base, 'channels')
   return {
     ...base,
     installation,
@@ -128,15 +141,32 @@ async function buildRecords(base: ReturnType<typeof buildBase>, network?: Networ
     trustedIssuers: new Documents<TrustedIssuer>(base, 'trusted_issuers'),
     identityProviders: new Documents<IdentityProvider>(base, 'identity_providers'),
     outbound,
+    factors: new Factors(base),
+    deliveries,
+    messenger: new Messenger({ ...base, installation, deliveries, outbound }),
     foreignKeys: new ForeignKeys({ ...base, outbound }),
     keys: new KeyRing(base),
   }
 }
 
-function buildRules(records: Awaited<ReturnType<typeof buildRecords>>) {
+function buildSignIn(records: Awaited<ReturnType<typeof buildRecords>>) {
+  const guessLimits = new GuessLimits(records)
+  const standings = new Standings(records)
+  const parts = {
+    ...records,
+    guessLimits,
+    standings,
+    signIns: new SignIns({ ...records, standings }),
+    pushPrompts: new PushPrompts(records),
+    accountNotices: new AccountNotices(records),
+    passwords: new PasswordAuthenticator({ ...records, guessLimits }),
+  }
+  return { ...parts, factorSteps: new FactorSteps(parts) }
+}
+
+function buildRules(records: ReturnType<typeof buildSignIn>) {
   const access = new AccessControl(records)
   const sessions = new Sessions(records)
-  const guessLimits = new GuessLimits(records)
   const signer = new TokenSigner(records)
   const refreshTokens = new RefreshTokens(records)
   const drafter = new Drafter(records)
@@ -146,7 +176,6 @@ function buildRules(records: Awaited<ReturnType<typeof buildRecords>>) {
     ...records,
     access,
     sessions,
-    guessLimits,
     codes: new AuthorizationCodes(records),
     deviceCodes: new DeviceCodes(records),
     dpop: new DpopProofs(records),
@@ -159,7 +188,6 @@ function buildRules(records: Awaited<ReturnType<typeof buildRecords>>) {
     issuer: new TokenIssuer({ ...records, access, drafter, tokenHook, signer }),
     revoker: new TokenRevoker({ ...records, inspector, refreshTokens }),
     attempts: new Attempts(records),
-    passwords: new PasswordAuthenticator({ ...records, guessLimits }),
     flow: new AuthorizationFlow({ ...records, access }),
     provisioning: new Provisioning(records),
   }

@@ -3,7 +3,7 @@ import { hashToken } from '../secrets/digest.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
 import type { Queries } from '../store/tables.ts'
 import { type Clock, HOUR } from '../time/clock.ts'
-import type { WaitingRequest } from './authorization-request.ts'
+import type { OwnPageRequest, WaitingRequest } from './authorization-request.ts'
 
 const ATTEMPT_LIFETIME = HOUR
 
@@ -11,7 +11,7 @@ const ATTEMPT_LIFETIME = HOUR
 export interface Attempt {
   /** Stands in the pages' forms. It works only in the browser it was made for, which stops CSRF. */
   handle: string
-  request: WaitingRequest
+  request: WaitingRequest | OwnPageRequest
   /** Who signed in during this attempt, if anybody has. */
   signedInUserId?: string
 }
@@ -30,7 +30,11 @@ export class Attempts {
   }
 
   /** Freezes a checked request, so that nothing the browser sends later can alter it. */
-  async open(request: WaitingRequest, browser: string, signedInUserId?: string): Promise<Attempt> {
+  async open(
+    request: Attempt['request'],
+    browser: string,
+    signedInUserId?: string,
+  ): Promise<Attempt> {
     const { queries, clock, random } = this.#deps
     const handle = randomToken(random)
     await queries

@@ -17,6 +17,9 @@ import type { WaitingRequest } from './authorization-request.ts'
 import { type ConsentAnswer, isAnswerOf, questionFor, readAnswer } from './consent-question.ts'
 import { noteAppSession } from './logout/app-sessions.ts'
 import { holdSession, type Session } from './sessions.ts'
+import { cannotSignIn, unmetRequirements } from './sign-in-state.ts'
+import type { Standings } from './standings.ts'
+import { nextStep } from './steps.ts'
 
 /** A code that comes late is then known as expired, not as unknown. */
 const KEPT_UNSPENT = HOUR
@@ -32,17 +35,21 @@ export interface Progress {
   consent?: ConsentAnswer
 }
 
+type SignedIn = Progress & { session: Session; acr?: string }
+
 /** Hands the new grant to the client, in the transaction that makes it. */
 type Conclusion<Result> = (change: Change, grant: Grant) => Promise<Result>
 
 export type Step<Result> =
   | { next: 'sign-in' }
+  | { next: 'step-up'; session: Session }
   | { next: 'consent'; session: Session; scopes: Scope[]; question: string }
   | { next: 'done'; result: Result }
 
 interface Dependencies {
   queries: Queries
   access: AccessControl
+  standings: Standings
   audit: AuditLog
   clock: Clock
   random: Random
@@ -62,16 +69,34 @@ export class AuthorizationFlow {
     origin: Origin,
     conclude: Conclusion<Result>,
   ): Promise<Step<Result>> {
-    const { server, client, request, session, consent } = progress
+    const { client, request, session } = progress
     const isSilent = request.prompt.includes('none')
     if (!session || this.#needsNewSignIn(progress, session)) {
       if (isSilent) throw loginRequired(session)
       return { next: 'sign-in' }
     }
 
+    const standing = await this.#deps.standings.of(session.user, client)
+    const demand = { acrValues: request.acrValues }
+    const assurance = nextStep(session.proofs, standing, demand, this.#deps.clock.now())
+    if (assurance.next === 'refuse') throw cannotSignIn(assurance.cause)
+    if (assurance.next !== 'done') {
+      if (isSilent) throw loginRequired(session)
+      return { next: 'step-up', session }
+    }
+    if (assurance.isUnmet) throw unmetRequirements(session.user)
+    return this.#askOrGrant({ ...progress, session, acr: assurance.acr }, origin, conclude)
+  }
+
+  async #askOrGrant<Result>(
+    progress: SignedIn,
+    origin: Origin,
+    conclude: Conclusion<Result>,
+  ): Promise<Step<Result>> {
+    const { server, client, request, session, consent } = progress
     const { queries, access, audit } = this.#deps
     const parties = { server, client, user: session.user }
-    const admitted = await this.#admit(progress, session)
+    const admitted = await this.#admit(progress)
     const askAgain = request.prompt.includes('consent')
     const { toAsk, scopes } = await reviewConsent(queries, parties, admitted, askAgain)
 
@@ -82,7 +107,8 @@ export class AuthorizationFlow {
     const mustConfirm = request.prompt.includes('confirm')
     const isUnconfirmed = mustConfirm && !isAnswerOf(session.user, consent)
     if (isUnconfirmed || asked.some((name) => !answered.includes(name))) {
-      if (isSilent) throw consentRequired(asked, 'prompt=none allows no page')
+      if (request.prompt.includes('none'))
+        throw consentRequired(asked, 'prompt=none allows no page')
       const shown = mustConfirm ? allScopesShown(server, scopes, toAsk) : toAsk
       return { next: 'consent', session, scopes: shown, question: questionFor(session.user, toAsk) }
     }
@@ -96,9 +122,8 @@ export class AuthorizationFlow {
       await saveConsent(change, parties, answer)
       await revokeGrantsWithScopes(change, parties, answer.declined)
       if (granted.length === 0) return undefined
-      return {
-        result: await conclude(change, await this.#grant(change, progress, session, granted)),
-      }
+      const grant = await this.#grant(change, progress, granted)
+      return { result: await conclude(change, grant) }
     })
     // Only after the commit, so that the withdrawal holds.
     if (!done) throw new ConsentDenied('The user has declined every requested scope.')
@@ -106,7 +131,8 @@ export class AuthorizationFlow {
   }
 
   /** The scopes that every grant type of the request is admitted with. */
-  async #admit({ server, client, request }: Progress, { user }: Session): Promise<string[]> {
+  async #admit({ server, client, request, session }: SignedIn): Promise<string[]> {
+    const { user } = session
     let { scopes } = request
     for (const grantType of request.grantTypes) {
       const admission = await this.#deps.access.admit({ server, client, user, grantType, scopes })
@@ -133,9 +159,9 @@ export class AuthorizationFlow {
     return isOtherUser || isTooOld || request.prompt.includes('login')
   }
 
-  async #grant(change: Change, progress: Progress, session: Session, scopes: string[]) {
-    const { server, client, request } = progress
-    const { user, amr, signedInAt } = session
+  async #grant(change: Change, progress: SignedIn, scopes: string[]) {
+    const { server, client, request, session, acr } = progress
+    const { user, amr, signedInAt, providerId } = session
     const grant: Grant = {
       id: randomId('grant', this.#deps.random),
       serverId: server.id,
@@ -146,8 +172,10 @@ export class AuthorizationFlow {
       sessionId: 'device' in request ? null : session.id,
       grantType: request.grantTypes[0],
       scopes,
+      acr,
       amr,
       signedInAt,
+      providerId,
       refreshEndsAt: null,
       revokedBecause: null,
     }
@@ -183,6 +211,7 @@ function loginRequired(session: Session | undefined): Refusal {
   const description =
     'The client specified not to prompt, but the client app requires re-authentication or MFA.'
   return new Refusal('login_required', description, {
-    cause: 'prompt=none was sent, and the session is older than max_age or is not the hinted user.',
+    cause:
+      'prompt=none was sent, and the session lacks a factor, is older than max_age, or is not the hinted user.',
   })
 }

@@ -1,7 +1,8 @@
 import type { ResponsePart } from '../registry/clients.ts'
+import type { Demand } from './steps.ts'
 
 /** What a client asks of a user. It has passed every check that needs no user. */
-export interface UserRequest {
+export interface UserRequest extends Pick<Demand, 'acrValues' | 'enroll'> {
   serverId: string
   clientId: string
   /** Left out when the client asked for the default scopes. */
@@ -40,6 +41,16 @@ export interface DeviceRequest extends UserRequest {
 }
 
 export type WaitingRequest = AuthorizationRequest | DeviceRequest
+
+/** A sign-in for one of our own pages, with no client behind it. */
+export interface OwnPageRequest extends Pick<Demand, 'enroll' | 'isFresh'> {
+  /** The path to go to afterwards. */
+  ownPage: string
+}
+
+export function demandOf({ acrValues, enroll, isFresh }: Demand): Demand {
+  return { acrValues, enroll, isFresh }
+}
 
 /** What reaches the authorization endpoint, directly or by way of a `request_uri`. */
 export interface Arrival {

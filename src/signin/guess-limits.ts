@@ -18,6 +18,8 @@ interface Limit {
   window: number
   /** The right password clears an account's count, but not what a source tried on others. */
   clearedBySuccess: boolean
+  /** Left out: failures. */
+  counts?: 'messages'
 }
 
 const LIMITS = {
@@ -31,9 +33,18 @@ const LIMITS = {
     window: 15 * MINUTE,
     clearedBySuccess: false,
   },
+  factor: { of: 'this second factor', free: 5, window: DAY, clearedBySuccess: true },
+  message: { of: 'this login', free: 5, window: DAY, clearedBySuccess: true, counts: 'messages' },
 } satisfies Record<string, Limit>
 
-type Guess = PasswordGuess | UserCodeGuess
+type Guess = PasswordGuess | UserCodeGuess | LoginBound
+
+/** A try of a second factor, or a message that has not been answered. Each `kind` has its own count. */
+interface LoginBound {
+  of: 'factor' | 'message'
+  login: string
+  kind: string
+}
 
 /** RFC 8628 §5.1 */
 interface UserCodeGuess {
@@ -55,10 +66,11 @@ export class TooManyGuesses extends Refusal {
     const seconds = Math.ceil(wait / SECOND)
     const [amount, unit] = seconds > 90 ? [Math.ceil(seconds / 60), 'minute'] : [seconds, 'second']
     const inWords = `${amount} ${unit}${amount === 1 ? '' : 's'}`
-    super('access_denied', `Too many failed attempts. Try again in ${inWords}.`, {
+    const tooMany = `Too many ${limit.counts ?? 'failed attempts'}`
+    super('access_denied', `${tooMany}. Try again in ${inWords}.`, {
       status: 429,
       headers: { 'retry-after': String(seconds) },
-      cause: `Too many failed attempts for ${limit.of}; ${formatDuration(wait)} are left to wait.`,
+      cause: `${tooMany} for ${limit.of}; ${formatDuration(wait)} are left to wait.`,
     })
   }
 }
@@ -128,6 +140,7 @@ export class GuessLimits {
       key: this.#deps.vault.digest('guess-counter', name, ...parts),
       limit: LIMITS[name],
     })
+    if ('kind' in guess) return [counter(guess.of, nameKey(guess.login), guess.kind)]
     const source = networkOf(guess.address)
     if (guess.of === 'userCode') return [counter('userCode', source)]
     const account = nameKey(guess.login)

@@ -2,7 +2,11 @@ import { isoTime } from '../time/clock.ts'
 import type { Session } from './sessions.ts'
 
 /** A session as Okta's Sessions API and its hooks show one. */
-export function sessionSummary(session: Session, expiresAt: number, organizationId: string) {
+export function sessionSummary(
+  session: Omit<Session, 'proofs'>,
+  expiresAt: number,
+  organizationId: string,
+) {
   const { id, user, amr, signedInAt } = session
   return {
     id,
@@ -12,7 +16,7 @@ export function sessionSummary(session: Session, expiresAt: number, organization
     expiresAt: isoTime(expiresAt),
     status: 'ACTIVE',
     lastPasswordVerification: amr.includes('pwd') ? isoTime(signedInAt) : null,
-    lastFactorVerification: null,
+    lastFactorVerification: amr.includes('mfa') ? isoTime(signedInAt) : null,
     amr,
     idp: { id: organizationId, type: 'OKTA' },
     mfaActive: amr.includes('mfa'),

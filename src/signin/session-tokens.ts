@@ -9,17 +9,16 @@ import type { Vault } from '../secrets/vault.ts'
 import type { Queries } from '../store/tables.ts'
 import { Tickets } from '../store/tickets.ts'
 import { type Clock, MINUTE } from '../time/clock.ts'
-import type { Sessions, SignIn } from './sessions.ts'
+import { type Proof, summarizeProofs } from './proofs.ts'
+import type { Browser, Sessions } from './sessions.ts'
+import type { Authentication } from './sign-in-state.ts'
 
 const LIFETIME = 5 * MINUTE
 
 interface Content {
   userId: string
-  amr: string[]
-  signedInAt: number
+  proofs: Proof[]
 }
-
-type Browser = Pick<SignIn, 'client' | 'replacedToken'>
 
 interface Dependencies {
   queries: Queries
@@ -40,20 +39,14 @@ export class SessionTokens {
     this.#tickets = new Tickets(deps, 'session-token', LIFETIME)
   }
 
-  issue({ user, amr, requireCurrent }: SignIn, origin: Origin) {
-    return this.#deps.audit.commit(
-      { actor: userParty(user), origin },
-      async ({ tx, now, record }) => {
-        await requireCurrent(tx)
-        const token = await this.#tickets.issue(
-          tx,
-          { userId: user.id, amr, signedInAt: now },
-          user.id,
-        )
-        record({ type: 'user.authentication.verify', facts: { amr } })
-        return { token, expiresAt: now + LIFETIME }
-      },
-    )
+  issue({ user, proofs, spend }: Authentication, origin: Origin) {
+    const author = { actor: userParty(user), origin }
+    return this.#deps.audit.commit(author, async ({ tx, now, record }) => {
+      await spend(tx)
+      const token = await this.#tickets.issue(tx, { userId: user.id, proofs }, user.id)
+      record({ type: 'user.authentication.verify', facts: { amr: summarizeProofs(proofs).amr } })
+      return { token, expiresAt: now + LIFETIME }
+    })
   }
 
   /** Spends the token, and returns the cookie's value for the new session. */
@@ -75,10 +68,10 @@ export class SessionTokens {
     if (!content || user?.status !== 'ACTIVE') throw new BadSessionToken()
     trace.user = user
 
-    const requireCurrent = async (tx: Queries) => {
+    const spend = async (tx: Queries) => {
       if (!(await this.#tickets.spend(tx, token))) throw new BadSessionToken()
     }
-    return sessions.start({ ...content, ...browser, user, requireCurrent }, trace.origin)
+    return sessions.start({ user, proofs: content.proofs, spend }, browser, trace.origin)
   }
 }
 

@@ -10,25 +10,24 @@ import type { Queries } from '../store/tables.ts'
 import { withdrawTicketsOf } from '../store/tickets.ts'
 import { type Clock, MINUTE } from '../time/clock.ts'
 import { type AppSession, endAppSessions } from './logout/app-sessions.ts'
+import { type Proof, summarizeProofs } from './proofs.ts'
+import type { Authentication } from './sign-in-state.ts'
 
 export interface Session {
   id: string
   user: User
+  proofs: Proof[]
   /** How the user proved who they are (RFC 8176). */
   amr: string[]
   signedInAt: number
+  providerId?: string
 }
 
-export interface SignIn {
-  user: User
-  amr: string[]
-  /** Left out: just now. */
-  signedInAt?: number
+/** The browser that a session is for. */
+export interface Browser {
   /** The app that sent the user here. */
   client?: { id: string; name: string }
   replacedToken?: string
-  /** Refuses if what the user proved themselves with has been withdrawn since it was checked. */
-  requireCurrent(tx: Queries): Promise<void>
 }
 
 interface Dependencies {
@@ -48,16 +47,17 @@ export class Sessions {
   }
 
   /** Returns the cookie's value, which is always new: the browser's earlier one is dead. */
-  async start(signIn: SignIn, origin: Origin): Promise<string> {
+  async start(authentication: Authentication, browser: Browser, origin: Origin): Promise<string> {
     const { audit, installation, random } = this.#deps
-    const { user, amr, client, replacedToken } = signIn
+    const { user, proofs } = authentication
+    const { amr, signedInAt } = summarizeProofs(proofs)
+    const { client, replacedToken } = browser
     const { lifetime, idleTimeout } = (await installation.settings()).sessions
     const token = randomToken(random)
 
     await audit.commit({ actor: userParty(user), origin }, async (change) => {
       const { tx, now, record } = change
-      const { signedInAt = now } = signIn
-      await signIn.requireCurrent(tx)
+      await authentication.spend(tx)
       const keptId = replacedToken && (await replace(change, replacedToken, user))
       const id = keptId || randomId('session', random)
       await tx
@@ -66,7 +66,9 @@ export class Sessions {
           id,
           token_hash: hashToken(token),
           user_id: user.id,
-          amr: JSON.stringify(amr),
+          proofs: JSON.stringify(proofs),
+          address: origin.address,
+          user_agent: origin.userAgent,
           signed_in_at: signedInAt,
           last_used_at: now,
           expires_at: Math.min(signedInAt + lifetime, now + idleTimeout),
@@ -105,7 +107,8 @@ export class Sessions {
         .where('id', '=', row.id)
         .execute()
     }
-    return { id: row.id, user, amr: JSON.parse(row.amr), signedInAt: row.signed_in_at }
+    const proofs: Proof[] = JSON.parse(row.proofs)
+    return { id: row.id, user, proofs, ...summarizeProofs(proofs) }
   }
 
   /** When the session will end if it is not used again; nothing once it is gone. */

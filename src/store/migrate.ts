@@ -5,6 +5,7 @@ import { core } from './migrations/001-core.ts'
 import { auditAndHooks } from './migrations/002-audit-and-hooks.ts'
 import { revocationFeed } from './migrations/003-revocation-feed.ts'
 import { oauthExtensions } from './migrations/004-oauth-extensions.ts'
+import { factors } from './migrations/005-factors.ts'
 import type { Queries } from './tables.ts'
 
 /** A migration's version is its place in this list. A released one is never edited. */
@@ -13,6 +14,7 @@ const MIGRATIONS: ((engine: Engine) => string[])[] = [
   auditAndHooks,
   revocationFeed,
   oauthExtensions,
+  factors,
 ]
 
 /** Brings the schema up to date in one transaction, so nodes that start together do it once. */

@@ -3,7 +3,13 @@ import type { Queries } from './tables.ts'
 
 /** The id of something signed by another party, which may be used once. */
 export interface OneTimeId {
-  kind: 'client-assertion' | 'request-object' | 'dpop-proof' | 'jwt-assertion' | 'saml-assertion'
+  kind:
+    | 'client-assertion'
+    | 'request-object'
+    | 'dpop-proof'
+    | 'jwt-assertion'
+    | 'saml-assertion'
+    | 'passkey-challenge'
   /** Whoever chose the id, so that nobody can use up another's. */
   issuer: string
   id: string

@@ -11,6 +11,7 @@ const EXPIRING = [
   ['sign_in_attempts', 'handle_hash'],
   ['app_sessions', 'id'],
   ['tickets', 'hash'],
+  ['push_prompts', 'id'],
   ['spent_ids', 'hash'],
   ['guess_counters', 'key'],
   ['device_authorizations', 'hash'],

@@ -48,6 +48,26 @@ export interface Tables {
     password_changed_at: number | null
   }
   groups: Managed & { id: string; name: string; name_key: string }
+  factors: {
+    id: string
+    user_id: string
+    type: 'passkey' | 'totp' | 'push' | 'email' | 'phone' | 'recovery'
+    lookup_key: string
+    label: string
+    sealed_secret: string
+    counter: number
+    managed_by: ManagedBy
+    created_at: number
+    last_used_at: number | null
+  }
+  push_prompts: {
+    id: string
+    user_id: string
+    number: string
+    details: string
+    status: 'pending' | 'approved' | 'denied'
+    expires_at: number
+  }
   group_members: { user_id: string; group_id: string }
 
   clients: Managed & { id: string; epoch: string; settings: string; sealed_secret: string | null }
@@ -58,6 +78,7 @@ export interface Tables {
   trusted_origins: Document
   trusted_issuers: Document
   identity_providers: Document
+  channels: Document
   signing_keys: {
     kid: string
     server_id: string
@@ -73,7 +94,9 @@ export interface Tables {
     id: string
     token_hash: string
     user_id: string
-    amr: string
+    proofs: string
+    address: string | null
+    user_agent: string | null
     signed_in_at: number
     last_used_at: number
     expires_at: number
@@ -111,6 +134,7 @@ export interface Tables {
     signed_in_at: number
     created_at: number
     refresh_ends_at: number | null
+    acr: string | null
     parent_id: string | null
     provider_id: string | null
     key_thumbprint: string | null

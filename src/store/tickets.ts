@@ -25,8 +25,14 @@ export class Tickets<Content> {
 
   /** A ticket that names its user goes when all of that user's sessions are ended. */
   async issue(tx: Queries, content: Content, userId?: string): Promise<string> {
-    const { vault, clock, random } = this.#deps
-    const ticket = randomToken(random)
+    const ticket = randomToken(this.#deps.random)
+    await this.put(tx, ticket, content, userId)
+    return ticket
+  }
+
+  /** As `issue`, under a random value that the caller already has. */
+  async put(tx: Queries, ticket: string, content: Content, userId?: string): Promise<void> {
+    const { vault, clock } = this.#deps
     const hash = this.#hashOf(ticket)
     await tx
       .insertInto('tickets')
@@ -36,8 +42,19 @@ export class Tickets<Content> {
         sealed_content: vault.seal('ticket', hash, JSON.stringify(content)),
         expires_at: clock.now() + this.lifetime,
       })
+      .onConflict((conflict) => conflict.doNothing())
       .execute()
-    return ticket
+  }
+
+  /** False if it has been spent, or has passed to another user. It never comes back to life. */
+  async update(tx: Queries, ticket: string, content: Content, userId: string): Promise<boolean> {
+    const hash = this.#hashOf(ticket)
+    const { numUpdatedRows } = await tx
+      .updateTable('tickets')
+      .set({ sealed_content: this.#deps.vault.seal('ticket', hash, JSON.stringify(content)) })
+      .where((row) => row.and({ hash, user_id: userId }))
+      .executeTakeFirstOrThrow()
+    return numUpdatedRows === 1n
   }
 
   async find(ticket: string): Promise<Content | undefined> {
@@ -52,10 +69,11 @@ export class Tickets<Content> {
   }
 
   /** One statement: of any number of callers, one gets `true`. */
-  async spend(tx: Queries, ticket: string): Promise<boolean> {
+  async spend(tx: Queries, ticket: string, userId?: string): Promise<boolean> {
     const { numDeletedRows } = await tx
       .deleteFrom('tickets')
       .where('hash', '=', this.#hashOf(ticket))
+      .$if(userId !== undefined, (query) => query.where('user_id', '=', userId ?? ''))
       .executeTakeFirstOrThrow()
     return numDeletedRows === 1n
   }

@@ -108,7 +108,8 @@ async function cookieFor(login: string, { services, origin }: Context): Promise<
   return {
     name: services.cookies.nameOf('session'),
     value: await services.sessions.start(
-      { user, amr: ['pwd'], requireCurrent: async () => {} },
+      { user, proofs: [{ method: 'password', at: services.clock.now() }], spend: async () => {} },
+      {},
       origin,
     ),
     domain: hostname,

@@ -10,6 +10,7 @@ const FORGOTTEN = [
   'guess_counters',
   'consents',
   'tickets',
+  'push_prompts',
   'device_authorizations',
   'app_sessions',
   'logout_notices',

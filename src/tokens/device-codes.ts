@@ -1,7 +1,7 @@
 import type { Selectable } from 'kysely'
 import type { Change } from '../audit/audit-log.ts'
 import { hashToken } from '../secrets/digest.ts'
-import { type Random, randomToken } from '../secrets/random.ts'
+import { type Random, randomText, randomToken } from '../secrets/random.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { Queries, Tables } from '../store/tables.ts'
 import { type Clock, HOUR, MINUTE, SECOND } from '../time/clock.ts'
@@ -61,7 +61,7 @@ export class DeviceCodes {
     const deviceCode = randomToken(random)
     const endsAt = clock.now() + DEVICE_CODE_LIFETIME
     for (;;) {
-      const userCode = newUserCode(random)
+      const userCode = randomText(random, ALPHABET, USER_CODE_LENGTH)
       const { numInsertedOrUpdatedRows } = await queries
         .insertInto('device_authorizations')
         .values({
@@ -145,17 +145,6 @@ export class DeviceCodes {
       .executeTakeFirst()
     return row && toAuthorization(row)
   }
-}
-
-function newUserCode(random: Random): string {
-  // Bytes past the last whole alphabet would make its first letters likelier.
-  const unbiased = 256 - (256 % ALPHABET.length)
-  let code = ''
-  while (code.length < USER_CODE_LENGTH) {
-    const byte = random.bytes(1).readUInt8()
-    if (byte < unbiased) code += ALPHABET.charAt(byte % ALPHABET.length)
-  }
-  return code
 }
 
 function toAuthorization(row: Row): DeviceAuthorization {

@@ -16,6 +16,8 @@ export interface NewGrant {
   scopes: string[]
   amr: string[]
   signedInAt: number
+  /** The level that was reached, of those that the client asked for. */
+  acr?: string
   /** The identity provider that vouched for the user. */
   providerId?: string
   /** The grant whose token was exchanged for this one. When that is revoked, so is this. */
@@ -53,6 +55,7 @@ export async function insertGrant(change: Change, id: string, grant: NewGrant, e
       scopes: JSON.stringify(grant.scopes),
       amr: JSON.stringify(grant.amr),
       signed_in_at: grant.signedInAt,
+      acr: grant.acr,
       provider_id: grant.providerId,
       parent_id: grant.parentId,
       device_hash: grant.deviceHash,
@@ -130,6 +133,7 @@ function toGrant(row: Selectable<Tables['grants']>, user: User): Grant {
     scopes: JSON.parse(row.scopes),
     amr: JSON.parse(row.amr),
     signedInAt: row.signed_in_at,
+    acr: row.acr ?? undefined,
     providerId: row.provider_id ?? undefined,
     parentId: row.parent_id ?? undefined,
     deviceHash: row.device_hash ?? undefined,

@@ -132,6 +132,7 @@ export class TokenIssuer {
     const originalGrantType = grantType === 'refresh_token' ? grant?.grantType : undefined
     const question = { server, client, user: grant?.user, grantType, originalGrantType, scopes }
     const admission = await this.#deps.access.admit(question)
+    if (grant) await this.#deps.access.requireFactors(client, grant)
     if (grant) await this.#requireConsent(request, grant, admission.scopes)
     return admission
   }

@@ -22,17 +22,18 @@ export function form(fields) {
   return new URLSearchParams(Object.entries(fields).filter(([, value]) => value !== undefined))
 }
 
-/** The action of a page's form, and the fields that a browser would send as they stand. */
-export function formOn(page) {
+/** The action of a page's first form that holds `marker`, and its fields as they stand. */
+export function formOn(page, marker = '') {
   const attribute = (tag, name) => {
     const value = new RegExp(` ${name}="([^"]*)"`).exec(tag)?.[1]
     return value?.replaceAll(/&(amp|quot|lt|gt);/g, (_, entity) => ENTITIES[entity])
   }
-  const tag = /<form[^>]*>/.exec(page.text)?.[0]
+  const markup = page.text.match(/<form.*?<\/form>/gs)?.find((text) => text.includes(marker)) ?? ''
+  const tag = /<form[^>]*>/.exec(markup)?.[0]
   if (!tag)
     throw new Error(`No form at ${page.url} (${page.status}, ${page.headers.get('location')})`)
   const fields = {}
-  for (const [input] of page.text.matchAll(/<input(?:[^>"]|"[^"]*")*>/g)) {
+  for (const [input] of markup.matchAll(/<input(?:[^>"]|"[^"]*")*>/g)) {
     const isCheckbox = attribute(input, 'type') === 'checkbox'
     fields[attribute(input, 'name')] = isCheckbox ? 'on' : attribute(input, 'value')
   }
@@ -69,8 +70,8 @@ export class UserAgent {
     return { ...response, callback, params: Object.fromEntries(callback.searchParams) }
   }
 
-  submit(page, fields = {}, headers = {}) {
-    const found = formOn(page)
+  submit(page, fields = {}, headers = {}, marker = '') {
+    const found = formOn(page, marker)
     return this.open(found.action, {
       method: 'POST',
       body: form({ ...found.fields, ...fields }),

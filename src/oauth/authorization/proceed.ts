@@ -2,8 +2,9 @@ import type { FastifyReply } from 'fastify'
 import { appendQuery } from '../../http/urls.ts'
 import { redirect } from '../../pages/navigation.ts'
 import { PATHS } from '../../pages/paths.ts'
+import { firstStepView } from '../../pages/sign-in/first-step.ts'
+import { stepUp } from '../../pages/sign-in/progress.ts'
 import { consentView } from '../../pages/views/consent.tsx'
-import { signInView } from '../../pages/views/sign-in.tsx'
 import type { Client } from '../../registry/clients.ts'
 import type { Attempt } from '../../signin/attempts.ts'
 import type { Progress } from '../../signin/authorization-flow.ts'
@@ -42,21 +43,30 @@ export async function proceed(
     return step.result()
   }
 
-  const { handle } =
+  const opened =
     attempt ?? (await attempts.open(request, cookies.identifyBrowser(reply), signedInUserId))
+  const { handle } = opened
+  const visit = { reply, attempt: opened, client }
+  if (step.next === 'step-up') return stepUp(visit, services, step.session)
   if (authorization.isSingleUse) {
     return redirect(reply, appendQuery(PATHS.resume, { attempt: handle }))
   }
-  const page = { attempt: handle, appName: client.name }
   if (step.next === 'sign-in') {
     const isWanted = (request.expectedUserId ?? session?.user.id) === session?.user.id
     const username = request.loginHint ?? (isWanted ? session?.user.login : undefined)
-    return pages.send(reply, signInView({ ...page, username }))
+    return pages.send(reply, await firstStepView(visit, services, { username }))
   }
   const { scopes, question } = step
   const userCode = 'device' in request ? userCodeOf(request, services) : undefined
   return pages.send(
     reply,
-    consentView({ ...page, login: step.session.user.login, scopes, question, userCode }),
+    consentView({
+      attempt: handle,
+      appName: client.name,
+      login: step.session.user.login,
+      scopes,
+      question,
+      userCode,
+    }),
   )
 }

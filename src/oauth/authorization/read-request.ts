@@ -6,6 +6,7 @@ import type { Servers } from '../../registry/servers.ts'
 import type { AuthorizationRequest, Callback } from '../../signin/authorization-request.ts'
 import { SECOND } from '../../time/clock.ts'
 import type { Caller } from '../../tokens/grants.ts'
+import { readAcrValues, readEnrollment } from '../assurance.ts'
 import { requestedScopes } from '../grants/grant-type.ts'
 import { readIdTokenHint } from '../id-token-hint.ts'
 import { notAmong } from '../not-among.ts'
@@ -22,6 +23,7 @@ export const PROMPTS = new Map<string, Prompt>([
   ['login', 'login'],
   ['consent', 'consent'],
   ['select_account', 'login'],
+  ['enroll_authenticator', 'login'],
 ])
 
 const MAX_TEXT_LENGTH = 1024
@@ -61,6 +63,8 @@ export async function readAuthorizationRequest(
     loginHint: boundedText(parameters, 'login_hint'),
     prompt: readPrompt(parameters),
     maxAge: readMaxAge(parameters),
+    acrValues: readAcrValues(parameters),
+    enroll: readEnrollment(parameters),
     expectedUserId: hint?.userId,
   }
 }
@@ -78,7 +82,9 @@ async function readScopes(
   responseType: ResponsePart[],
   servers: Servers,
 ) {
-  const asked = requestedScopes(parameters)
+  // Okta's request for an enrolment names no scope, since nothing comes back from it.
+  const onlyEnrolls = responseType.length === 0 && parameters.has('enroll_amr_values')
+  const asked = requestedScopes(parameters) ?? (onlyEnrolls ? ['openid'] : undefined)
   const withCode = responseType.includes('code')
   // OIDC Core §11: without a code there is no refresh token, and these are ignored.
   const usable = (name: string) => withCode || !NEED_A_CODE.includes(name)

@@ -52,6 +52,7 @@ async function findWaiting(
   const { attempts, cookies, servers, clients } = services
   const attempt = await attempts.resume(handle, cookies.get(reply.request, 'browser'))
   const { request } = attempt
+  if ('ownPage' in request) throw new Refusal('invalid_request', 'No app waits for this sign-in.')
   const customId = request.serverId === ORG_SERVER_ID ? undefined : request.serverId
   const call = { request: reply.request, reply, server: await requireServer(servers, customId) }
   const client = await requireActiveClient(call, clients, request.clientId)

@@ -87,7 +87,9 @@ async function begin(
     return proceed(call, services, { ...authorization, session })
   }
   const session = await signInByToken(call, sessionToken, services)
-  return proceed(call, services, { ...authorization, session, signedInUserId: session?.user.id })
+  // Setting up a factor is a step of the hosted sign-in, which a token must not pass over.
+  const signedInUserId = request.enroll ? undefined : session?.user.id
+  return proceed(call, services, { ...authorization, session, signedInUserId })
 }
 
 /** A bad token counts as no session, since the browser's own may be another user's. */

@@ -6,6 +6,7 @@ import {
   SECRET_ALGORITHMS,
 } from '../../keys/foreign-key.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
+import { ACR_VALUES } from '../../signin/steps.ts'
 import { DAY } from '../../time/clock.ts'
 import { userClaimNames } from '../../tokens/claims/user-claims.ts'
 import { CONTENT_ENCRYPTION } from '../../tokens/signer.ts'
@@ -79,6 +80,7 @@ function openidMetadata(server: AuthorizationServer, clientId: string | undefine
     id_token_encryption_alg_values_supported: ENCRYPTION_ALGORITHMS,
     id_token_encryption_enc_values_supported: [CONTENT_ENCRYPTION],
     claims_supported: [...ID_TOKEN_CLAIMS[profile.tokenShape], ...userClaimNames(profile)],
+    acr_values_supported: ACR_VALUES,
     prompt_values_supported: [...PROMPTS.keys()],
     backchannel_logout_supported: true,
     backchannel_logout_session_supported: true,

@@ -1,9 +1,13 @@
 import type { Change } from '../../audit/audit-log.ts'
 import { clientParty } from '../../audit/event.ts'
+import { hasSecondFactor } from '../../directory/factors.ts'
+import type { User } from '../../directory/users.ts'
+import { Refusal } from '../../http/refusal.ts'
 import { requireEarlierConsent } from '../../policy/consents.ts'
 import { MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'
 import { randomId } from '../../secrets/ids.ts'
 import { noteAppSession } from '../../signin/logout/app-sessions.ts'
+import { quote } from '../../text/quote.ts'
 import { type Grant, insertGrant } from '../../tokens/grants.ts'
 import type { ProvenGrant } from '../../tokens/token-request.ts'
 import type { OAuthServices } from '../services.ts'
@@ -11,7 +15,9 @@ import type { GrantContext } from './grant-type.ts'
 
 /** Who the user is, and how that was shown. */
 export type Vouching = Pick<Grant, 'user' | 'amr' | 'signedInAt'> &
-  Partial<Pick<Grant, 'sessionId' | 'providerId' | 'parentId' | 'deviceHash' | 'refreshEndsAt'>> & {
+  Partial<
+    Pick<Grant, 'sessionId' | 'acr' | 'providerId' | 'parentId' | 'deviceHash' | 'refreshEndsAt'>
+  > & {
     /** Spends or holds what was presented, in the transaction that stores the grant. It may refuse. */
     spend(change: Change): Promise<void>
   }
@@ -60,7 +66,23 @@ export function derivedFrom({
   user,
   amr,
   signedInAt,
+  acr,
   providerId,
 }: Grant): Omit<Vouching, 'spend'> {
-  return { parentId: id, user, amr, signedInAt, providerId }
+  return { parentId: id, user, amr, signedInAt, acr, providerId }
+}
+
+/** Another party's word for a user. It can't be followed by a second factor, so it must be enough. */
+export async function vouchedBy(
+  { id, name, satisfiesMfa }: { id: string; name: string; satisfiesMfa: boolean },
+  user: User,
+  { factors, queries }: Pick<OAuthServices, 'factors' | 'queries'>,
+): Promise<Pick<Vouching, 'user' | 'amr' | 'providerId'>> {
+  if (satisfiesMfa || !hasSecondFactor(await factors.ofUser(queries, user.id))) {
+    return { user, amr: satisfiesMfa ? ['mfa'] : [], providerId: id }
+  }
+  throw new Refusal('invalid_grant', 'The user must sign in with a second factor.', {
+    cause: `${user.login} has a second factor, which an assertion of ${quote(name)} would pass over.`,
+    fix: 'If it asks for two factors itself, set `satisfiesMfa: true` on it.',
+  })
 }

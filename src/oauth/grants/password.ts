@@ -1,6 +1,9 @@
 import { Refusal } from '../../http/refusal.ts'
 import { resolveScopes } from '../../policy/requested-scopes.ts'
 import { TooManyGuesses } from '../../signin/guess-limits.ts'
+import { summarizeProofs } from '../../signin/proofs.ts'
+import { finished } from '../../signin/sign-in-state.ts'
+import { readAcrValues } from '../assurance.ts'
 import { type GrantType, requestedScopes } from './grant-type.ts'
 import { newGrant } from './new-grant.ts'
 
@@ -24,11 +27,20 @@ export const passwordGrant: GrantType = {
     const { user, requireCurrent } = await services.passwords
       .verify(attempt, trace)
       .catch(asGrantError)
+    const state = await services.signIns.begin('grant', {
+      user,
+      client,
+      proofs: [{ method: 'password', at: services.clock.now() }],
+      demand: { acrValues: readAcrValues(parameters) },
+      order: { serverId: server.id, scopes },
+      requireCurrent,
+    })
+    const { proofs, acr, spend } = finished(state)
     return newGrant(context, services, scopes, {
       user,
-      amr: ['pwd'],
-      signedInAt: services.clock.now(),
-      spend: ({ tx }) => requireCurrent(tx),
+      acr,
+      ...summarizeProofs(proofs),
+      spend: ({ tx }) => spend(tx),
     })
   },
 }

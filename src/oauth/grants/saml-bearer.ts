@@ -6,7 +6,7 @@ import { spendId } from '../../store/spent-ids.ts'
 import { quote } from '../../text/quote.ts'
 import { CLOCK_SKEW } from '../../tokens/foreign-jwt.ts'
 import { type GrantType, requestedScopes } from './grant-type.ts'
-import { newGrant } from './new-grant.ts'
+import { newGrant, vouchedBy } from './new-grant.ts'
 
 /** RFC 7522 §2.1 */
 export const samlBearerGrant: GrantType = {
@@ -43,10 +43,8 @@ export const samlBearerGrant: GrantType = {
       expiresAt: expiresAt + CLOCK_SKEW,
     } as const
     const proven = await newGrant(context, services, requestedScopes(parameters), {
-      user,
-      amr: [],
+      ...(await vouchedBy(provider, user, services)),
       signedInAt,
-      providerId: provider.id,
       refreshEndsAt: expiresAt,
       async spend({ tx }) {
         if (!(await services.identityProviders.read(tx, provider.id)))

@@ -1,5 +1,5 @@
 import { PATHS } from '../paths.ts'
-import { Heading, Name, type View } from './layout.tsx'
+import { flaggedBy, Heading, Name, Problem, type View } from './layout.tsx'
 
 interface Props {
   formToken: string
@@ -8,7 +8,7 @@ interface Props {
 }
 
 export function activationView({ formToken, code, problem }: Props): View {
-  const flagged = problem && ({ 'aria-invalid': true, 'aria-describedby': 'problem' } as const)
+  const flagged = flaggedBy(problem)
   const content = (
     <>
       <Heading title="Connect a device">
@@ -16,11 +16,7 @@ export function activationView({ formToken, code, problem }: Props): View {
           ? 'Check that your device shows this code.'
           : 'Enter the code that your device shows.'}
       </Heading>
-      {problem && (
-        <p id="problem" class="alert" role="alert">
-          {problem}
-        </p>
-      )}
+      <Problem text={problem} />
       <form method="post" action={PATHS.activate}>
         <input type="hidden" name="token" value={formToken} />
         <div class="field">

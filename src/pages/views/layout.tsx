@@ -74,3 +74,17 @@ export function Name({ children }: { children: string }) {
     </strong>
   )
 }
+
+export function Problem({ text }: { text?: string }) {
+  if (!text) return null
+  return (
+    <p id="problem" class="alert" role="alert">
+      {text}
+    </p>
+  )
+}
+
+/** Ties a field to the page's `Problem`. */
+export function flaggedBy(problem: string | undefined) {
+  return problem ? ({ 'aria-invalid': true, 'aria-describedby': 'problem' } as const) : undefined
+}

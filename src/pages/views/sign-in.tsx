@@ -1,11 +1,15 @@
+import type { JsonObject } from '../../store/json.ts'
 import { PATHS } from '../paths.ts'
-import { Heading, Name, type View } from './layout.tsx'
+import { PASSKEY_SCRIPT, PasskeyButton } from './factors/passkey.tsx'
+import { flaggedBy, Heading, Name, Problem, type View } from './layout.tsx'
 
 interface Props {
   attempt: string
   appName: string
   username?: string
   problem?: string
+  /** Left out where passkeys are not offered. */
+  passkeyOptions?: JsonObject
 }
 
 const REVEAL_SCRIPT = `
@@ -21,18 +25,14 @@ button.addEventListener('click', () => show(field.type === 'password'))
 field.form.addEventListener('submit', () => show(false))
 `
 
-export function signInView({ attempt, appName, username, problem }: Props): View {
-  const flagged = problem && ({ 'aria-invalid': true, 'aria-describedby': 'problem' } as const)
+export function signInView({ attempt, appName, username, problem, passkeyOptions }: Props): View {
+  const flagged = flaggedBy(problem)
   const content = (
     <>
       <Heading title="Sign in">
         to continue to <Name>{appName}</Name>
       </Heading>
-      {problem && (
-        <p id="problem" class="alert" role="alert">
-          {problem}
-        </p>
-      )}
+      <Problem text={problem} />
       <form method="post" action={PATHS.signIn}>
         <input type="hidden" name="attempt" value={attempt} />
         <div class="field">
@@ -77,7 +77,14 @@ export function signInView({ attempt, appName, username, problem }: Props): View
           Sign in
         </button>
       </form>
+      {passkeyOptions && (
+        <form method="post" action={PATHS.signInPasskey}>
+          <input type="hidden" name="attempt" value={attempt} />
+          <PasskeyButton options={passkeyOptions}>Use a passkey</PasskeyButton>
+        </form>
+      )}
     </>
   )
-  return { title: problem ? 'Error: Sign in' : 'Sign in', content, script: REVEAL_SCRIPT }
+  const script = REVEAL_SCRIPT + (passkeyOptions ? PASSKEY_SCRIPT : '')
+  return { title: problem ? 'Error: Sign in' : 'Sign in', content, script }
 }

@@ -69,6 +69,7 @@ const fields = z.strictObject({
     .default('trusted')
     .describe('With `required`, users are asked about the scopes that need consent.'),
   requirePkce: z.boolean().optional().describe('Always true for a client without a secret.'),
+  requireSecondFactor: flag('Its users must show two factors, and set one up if they have none.'),
   requirePushedRequests: flag('Authorization requests must come through /par.'),
   requireSignedRequests: flag('Authorization requests must be signed request objects.'),
   dpop: flag('Its tokens are bound to a key of its own, which every token request must prove.'),

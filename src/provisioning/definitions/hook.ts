@@ -1,19 +1,15 @@
 import { z } from 'zod'
 import { isLoopbackHost } from '../../http/urls.ts'
 import { name, reporter, secret, secureUrl } from './fields.ts'
-
-const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]{1,100}$/
-const OWN_HEADERS =
-  /^(accept|connection|content-.*|expect|host|keep-alive|transfer-encoding|upgrade)$/i
+import { checkHeaderNames, requestHeaders } from './headers.ts'
 
 export const hookDefinition = z
   .strictObject({
     name,
     url: secureUrl,
-    headers: z
-      .record(z.string(), secret.regex(/^[\x20-\x7e]*$/, 'Must be printable ASCII on one line.'))
-      .default({})
-      .describe('Sent with every call. Put the shared secret here, usually as Authorization.'),
+    headers: requestHeaders.describe(
+      'Sent with every call. Put the shared secret here, usually as Authorization.',
+    ),
     oauth: z
       .strictObject({
         tokenUrl: secureUrl,
@@ -31,11 +27,7 @@ export const hookDefinition = z
   .superRefine((hook, context) => {
     const report = reporter(context)
     const headers = Object.keys(hook.headers)
-    for (const header of headers) {
-      const isTaken = OWN_HEADERS.test(header) || (hook.oauth && /^authorization$/i.test(header))
-      if (!HEADER_NAME.test(header)) report(['headers', header], 'This is not a header name.')
-      else if (isTaken) report(['headers', header], 'Grantor sets this header itself.')
-    }
+    checkHeaderNames(hook.headers, report, hook.oauth && /^authorization$/i)
     const host = URL.parse(hook.url)?.hostname
     if (host && !isLoopbackHost(host) && headers.length === 0 && !hook.oauth) {
       report(['headers'], 'A hook on another machine needs a secret header, or oauth.')

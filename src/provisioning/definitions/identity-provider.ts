@@ -36,5 +36,9 @@ export const identityProviderDefinition = z.strictObject({
     .array(name)
     .min(1)
     .describe('The users that it may vouch for, such as "*@partner.example". "*" is everybody.'),
+  satisfiesMfa: z
+    .boolean()
+    .default(false)
+    .describe('Its word counts as two factors, since it asks for them itself.'),
   clients: condition(z.string()).describe('Client ids. Left out: all that have the grant type.'),
 })

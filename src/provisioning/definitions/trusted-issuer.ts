@@ -55,6 +55,10 @@ export const trustedIssuerDefinition = z
       .boolean()
       .default(false)
       .describe('A token may be traded more than once, as one that is mounted in a pod must be.'),
+    satisfiesMfa: z
+      .boolean()
+      .default(false)
+      .describe('Its word counts as two factors, since it asks for them itself.'),
     allow: z.array(allowance).min(1).describe('Which clients may trade which of its tokens.'),
   })
   .superRefine(({ issuer, jwks, jwksUri }, context) => {

@@ -1,5 +1,8 @@
 import { z } from 'zod'
+import { readPhoneNumber } from '../../directory/addresses.ts'
 import { attributes, name, reporter, secret } from './fields.ts'
+
+const PHONE_HINT = 'Must be a number with its country code, in quotes, such as "+1 415 555 0100".'
 
 export const userDefinition = z
   .strictObject({
@@ -21,8 +24,20 @@ export const userDefinition = z
     totpSecret: z
       .string()
       .regex(/^[A-Za-z2-7 ]{16,}=*$/, 'Must be at least 16 base32 characters.')
+      .transform((text) => text.replaceAll(/[ =]/g, '').toUpperCase())
+      .refine((text) => text.length >= 16, 'Must be at least 16 base32 characters.')
       .optional()
-      .describe('Accepted, but without effect: this release has no second factors.'),
+      .describe("The key of the user's authenticator app, in base32."),
+    otpEmail: z
+      .boolean()
+      .default(false)
+      .describe('Codes sent to their address are a second factor.'),
+    otpPhone: z
+      .string({ error: PHONE_HINT })
+      .refine((text) => readPhoneNumber(text) !== undefined, PHONE_HINT)
+      .transform((text) => readPhoneNumber(text))
+      .optional()
+      .describe('Codes sent to this number, by text or call, are a second factor.'),
   })
   .superRefine((user, context) => {
     if ('login' in user.profile && user.profile.login !== user.login) {

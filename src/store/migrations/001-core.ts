@@ -76,7 +76,7 @@ export function core(): string[] {
       id text not null primary key,
       token_hash text not null unique,
       user_id text not null references users (id) on delete cascade,
-      amr text not null,
+      proofs text not null,
       signed_in_at bigint not null,
       last_used_at bigint not null,
       expires_at bigint not null

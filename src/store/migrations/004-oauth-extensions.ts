@@ -1,6 +1,6 @@
 import type { Engine } from '../database.ts'
 
-const managedDocuments = (table: string) => `create table ${table} (
+export const managedDocuments = (table: string) => `create table ${table} (
   id text not null primary key,
   sealed_settings text not null,
   managed_by text not null,

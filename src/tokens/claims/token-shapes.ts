@@ -15,6 +15,7 @@ export interface SignIn {
   user: User
   amr: string[]
   signedInAt: number
+  acr?: string
   providerId?: string
 }
 
@@ -29,7 +30,7 @@ export interface ClaimFacts extends Caller {
 export function accessTokenClaims(facts: ClaimFacts, jti: string, lifetime: number): JsonObject {
   const { server, client, signIn, scopes } = facts
   const common = { iss: server.issuer, aud: server.audience, ...times(facts.now, lifetime) }
-  const authTime = signIn && { auth_time: toSeconds(signIn.signedInAt) }
+  const authTime = signIn && { ...acrOf(signIn), auth_time: toSeconds(signIn.signedInAt) }
   const custom = configuredClaims(facts, (claim) => claim.token === 'access')
 
   if (server.profile.tokenShape === 'standard') {
@@ -72,6 +73,7 @@ export function idTokenClaims(
     ...times(facts.now, ID_TOKEN_LIFETIME),
     jti,
     amr,
+    ...acrOf(signIn),
     ...(isOkta && { idp: signIn.providerId ?? organization.id }),
     ...(nonce !== undefined && { nonce }),
     auth_time: toSeconds(signIn.signedInAt),
@@ -89,6 +91,10 @@ export function userinfoClaims(facts: ClaimFacts, user: User): JsonObject {
     ...userClaims(user, facts.scopes, facts.server.profile, 'full'),
     ...configuredClaims(facts, (claim) => claim.token === 'id'),
   }
+}
+
+function acrOf({ acr }: SignIn): JsonObject {
+  return acr === undefined ? {} : { acr }
 }
 
 function times(now: number, lifetime: number) {

@@ -27,7 +27,11 @@ interface Circumstances {
 }
 
 /** A hook gets `amr` in other words than a token does. */
-const HOOK_AMR = new Map([['pwd', 'PASSWORD']])
+const HOOK_AMR = new Map([
+  ['pwd', 'PASSWORD'],
+  ['otp', 'ONE_TIME_PASSWORD'],
+  ['mfa', 'MULTIFACTOR_AUTHENTICATION'],
+])
 
 /** The body that Okta sends to a token inline hook. Members that are undefined are not sent. */
 export function hookRequest(occasion: HookOccasion, drafts: Drafts, around: Circumstances) {

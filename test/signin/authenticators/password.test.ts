@@ -53,7 +53,11 @@ test.each([
     const varying = ['date', 'content-length', 'x-okta-request-id']
     const fixed = [...headers].filter(([name]) => !varying.includes(name))
     const reply = JSON.stringify([status, fixed, text])
-    return reply.replaceAll(nonce, 'NONCE').replaceAll(guess.login, 'LOGIN')
+    const [, challenge] = /challenge&quot;:&quot;([\w-]+)/.exec(text)
+    return reply
+      .replaceAll(nonce, 'NONCE')
+      .replace(challenge, 'CHALLENGE')
+      .replaceAll(guess.login, 'LOGIN')
   }
   grantor.advance('15m')
 

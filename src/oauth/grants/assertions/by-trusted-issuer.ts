@@ -18,7 +18,7 @@ import { IDENTITY_GRANT_TYPE } from '../../../tokens/identity-grants.ts'
 import type { ProvenGrant } from '../../../tokens/token-request.ts'
 import type { OAuthServices } from '../../services.ts'
 import { type GrantContext, requestedScopes } from '../grant-type.ts'
-import { newGrant } from '../new-grant.ts'
+import { newGrant, vouchedBy } from '../new-grant.ts'
 import { checkIdentityGrant, invalidAssertion, refuseIf, spendAssertion } from './checks.ts'
 
 const JWT_TYPES = [undefined, 'jwt', 'at+jwt', IDENTITY_GRANT_TYPE]
@@ -48,12 +48,11 @@ export async function byTrustedIssuer(
     return { scopes, facts, commit: () => spend(queries).then(() => undefined) }
   }
 
+  const user = await requireUser(queries, jwt.claims, loginClaim)
   const proven = await newGrant(context, services, scopes, {
-    user: await requireUser(queries, jwt.claims, loginClaim),
-    amr: [],
+    ...(await vouchedBy(issuer, user, services)),
     signedInAt: signInTime(jwt.claims, now),
     refreshEndsAt: Math.floor(Number(jwt.claims.exp) * SECOND),
-    providerId: issuer.id,
     async spend({ tx }) {
       if (!(await trustedIssuers.read(tx, issuer.id)))
         throw invalidAssertion('Its issuer was removed a moment ago.')

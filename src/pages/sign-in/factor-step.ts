@@ -1,0 +1,139 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { FACTOR_METHODS, type FactorMethod } from '../../directory/factor-methods.ts'
+import { traceRefusal } from '../../http/errors.ts'
+import { Parameters, queryOf } from '../../http/parameters.ts'
+import { Refusal } from '../../http/refusal.ts'
+import { randomToken } from '../../secrets/random.ts'
+import { cannotSignIn, type SignInState } from '../../signin/sign-in-state.ts'
+import { ownForm } from '../navigation.ts'
+import type { PageServices } from '../services.ts'
+import { recoveryCodesView } from '../views/factors/recovery-codes.tsx'
+import { stepUrl } from '../views/factors/step-form.tsx'
+import { stateOf, toStep, type Visit, visitOf } from './attempt.ts'
+import { factorView } from './factor-views.ts'
+import { firstStepView } from './first-step.ts'
+import { goOn } from './progress.ts'
+
+const PUSH_POLL_SECONDS = 3
+
+/** Shows whatever the sign-in needs next. `method` only chooses among what that step allows. */
+export async function showStep(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  services: PageServices,
+) {
+  const query = new Parameters(queryOf(request))
+  const visit = await visitOf(reply, services, query)
+  const state = await stateOf(visit, services)
+  const method = methodIn(query) ?? state?.challenge?.method
+  const awaitsPush =
+    state?.step.next === 'factor' && method === 'push' && state.challenge?.method === 'push'
+  if (!awaitsPush) return show(visit, services, state, method)
+
+  return showingProblem(visit, services, method, async () => {
+    const answered = await services.factorSteps
+      .verify(state, 'push', '', request.trace)
+      .catch(async (error) => {
+        if (error instanceof Refusal)
+          await services.signIns.advance(state, { challenge: undefined })
+        throw error
+      })
+    if (answered !== state) return goOn(visit, services, answered)
+    reply.header('refresh', String(PUSH_POLL_SECONDS))
+    return show(visit, services, state, method)
+  })
+}
+
+export async function submitStep(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  services: PageServices,
+) {
+  const form = ownForm(request, services.url)
+  const visit = await visitOf(reply, services, form)
+  if (form.get('action') === 'restart') {
+    await services.signIns.cancel('page', visit.attempt.handle)
+    return toStep(visit)
+  }
+  const state = await stateOf(visit, services)
+  if (!state) {
+    const expired = new Refusal('invalid_request', 'That took too long. Sign in again.')
+    traceRefusal(expired, request.trace)
+    return services.pages.refuse(
+      reply,
+      expired,
+      await firstStepView(visit, services, { problem: expired.message }),
+    )
+  }
+
+  const method = methodIn(form)
+  if (!method) throw new Refusal('invalid_request', "The 'method' names no authenticator.")
+  return showingProblem(visit, services, method, async () => {
+    if (form.get('action') === 'send') {
+      await services.factorSteps.challenge(state, method, request.trace, form.get('phone'))
+      return toStep(visit, method)
+    }
+    const answer = form.get('code') ?? form.get('credential') ?? ''
+    if (state.step.next === 'enroll') return enroll(visit, services, state, method, answer)
+    return goOn(
+      visit,
+      services,
+      await services.factorSteps.verify(state, method, answer, request.trace),
+    )
+  })
+}
+
+async function enroll(
+  visit: Visit,
+  services: PageServices,
+  state: SignInState,
+  method: FactorMethod,
+  typed: string,
+) {
+  const { factorSteps, cookies, pages, random } = services
+  const { reply, attempt } = visit
+  const approver =
+    method === 'push' && (cookies.get(reply.request, 'approver') ?? randomToken(random))
+  const enrolled = await factorSteps.enroll(state, method, approver || typed, reply.request.trace)
+  if (approver) cookies.set(reply, 'approver', approver)
+  if (!enrolled.recoveryCodes) return goOn(visit, services, enrolled.state)
+  return pages.send(reply, recoveryCodesView(enrolled.recoveryCodes, stepUrl(attempt.handle)))
+}
+
+async function show(
+  visit: Visit,
+  services: PageServices,
+  state: SignInState | undefined,
+  method?: FactorMethod,
+  refusal?: Refusal,
+) {
+  if (state?.step.next === 'done') return goOn(visit, services, state)
+  if (state?.step.next === 'refuse') throw cannotSignIn(state.step.cause)
+  const problem = refusal?.message
+  const view =
+    state && state.step.next !== 'password'
+      ? await factorView({ state, step: state.step, method, problem }, services)
+      : await firstStepView(visit, services, { username: state?.user.login, problem })
+  return refusal
+    ? services.pages.refuse(visit.reply, refusal, view)
+    : services.pages.send(visit.reply, view)
+}
+
+async function showingProblem(
+  visit: Visit,
+  services: PageServices,
+  method: FactorMethod,
+  work: () => Promise<FastifyReply>,
+) {
+  try {
+    return await work()
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error
+    traceRefusal(error, visit.reply.request.trace)
+    return show(visit, services, await stateOf(visit, services), method, error)
+  }
+}
+
+function methodIn(parameters: Parameters): FactorMethod | undefined {
+  return FACTOR_METHODS.find((method) => method === parameters.get('method'))
+}

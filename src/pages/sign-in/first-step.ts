@@ -1,0 +1,115 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { refusalEvent } from '../../audit/refusals.ts'
+import { findUser } from '../../directory/users.ts'
+import { traceRefusal } from '../../http/errors.ts'
+import { Refusal } from '../../http/refusal.ts'
+import { verifyPasskeyAlone } from '../../signin/authenticators/passkey.ts'
+import { badPasskey } from '../../signin/authenticators/passkey-ceremony.ts'
+import type { Queries } from '../../store/tables.ts'
+import { ownForm } from '../navigation.ts'
+import type { PageServices } from '../services.ts'
+import type { View } from '../views/layout.tsx'
+import { signInView } from '../views/sign-in.tsx'
+import { type Visit, visitOf } from './attempt.ts'
+import { requestOptions } from './passkey-options.ts'
+import { identify } from './progress.ts'
+
+/** The page on which a user says who they are. */
+export async function firstStepView(
+  { attempt, client }: Visit,
+  services: PageServices,
+  shown: { username?: string; problem?: string } = {},
+): Promise<View> {
+  const { standings, installation, clock } = services
+  const takesPasskeys = (await standings.offered()).includes('passkey')
+  const ceremony = { token: attempt.handle, now: clock.now() }
+  return signInView({
+    attempt: attempt.handle,
+    appName: client?.name ?? (await installation.settings()).organization.name,
+    passkeyOptions: takesPasskeys ? requestOptions(ceremony, services, undefined) : undefined,
+    ...shown,
+  })
+}
+
+export async function submitPassword(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  services: PageServices,
+) {
+  const { cookies, passwords, clock } = services
+  const form = ownForm(request, services.url)
+  const visit = await visitOf(reply, services, form)
+  const [login, password] = [form.get('username'), form.get('password')]
+
+  return showingProblem(visit, services, login, async () => {
+    if (!login || !password)
+      throw new Refusal('invalid_request', 'Enter your username and password.')
+    const browser = {
+      browser: cookies.identifyBrowser(reply),
+      browserProof: cookies.get(request, 'browserProof'),
+    }
+    const verified = await passwords.verify({ login, password, ...browser }, request.trace)
+    cookies.set(reply, 'browserProof', verified.browserProof)
+    return identify(visit, services, {
+      ...verified,
+      proof: { method: 'password', at: clock.now() },
+    })
+  })
+}
+
+export async function submitPasskey(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  services: PageServices,
+) {
+  const { standings, factors, queries, clock } = services
+  const form = ownForm(request, services.url)
+  const visit = await visitOf(reply, services, form)
+
+  return showingProblem(visit, services, undefined, async () => {
+    if (!(await standings.offered()).includes('passkey'))
+      throw badPasskey('Passkeys are switched off.')
+    const now = clock.now()
+    const ceremony = { token: visit.attempt.handle, now }
+    const { factor, qualities } = await verifyPasskeyAlone(
+      ceremony,
+      services,
+      form.get('credential') ?? '',
+    )
+    const user = await findUser(queries, factor.userId)
+    request.trace.user = user
+    if (user?.status !== 'ACTIVE') throw badPasskey("The passkey's user is not active.")
+
+    const requireCurrent = async (tx: Queries) => {
+      if (!(await factors.use(tx, factor, now)))
+        throw badPasskey('The passkey has just been removed.')
+    }
+    return identify(visit, services, {
+      user,
+      proof: { method: 'passkey', at: now, ...qualities },
+      requireCurrent,
+    })
+  })
+}
+
+/** Runs a first step. A refusal is logged, and shown on the sign-in page. */
+async function showingProblem(
+  visit: Visit,
+  services: PageServices,
+  username: string | undefined,
+  work: () => Promise<FastifyReply>,
+): Promise<FastifyReply> {
+  const { trace } = visit.reply.request
+  try {
+    return await work()
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error
+    traceRefusal(error, trace)
+    services.audit.enqueue(
+      refusalEvent('user.session.start', error, trace, { actedBy: 'user' }),
+      trace.origin,
+    )
+    const view = await firstStepView(visit, services, { username, problem: error.message })
+    return services.pages.refuse(visit.reply, error, view)
+  }
+}

@@ -1,0 +1,23 @@
+import { Heading, type View } from '../layout.tsx'
+
+export function recoveryCodesView(codes: string[], onward: string): View {
+  const title = 'Save your recovery codes'
+  const content = (
+    <>
+      <Heading title={title}>
+        Each gets you in once if you lose your second step. They won’t be shown again.
+      </Heading>
+      <ul class="recovery-codes">
+        {codes.map((code) => (
+          <li key={code}>
+            <code>{code}</code>
+          </li>
+        ))}
+      </ul>
+      <a class="button primary" href={onward}>
+        I have saved them
+      </a>
+    </>
+  )
+  return { title, content }
+}

@@ -1,0 +1,17 @@
+import { nameKey } from '../directory/names.ts'
+import type { User } from '../directory/users.ts'
+import type { Client } from '../registry/clients.ts'
+import type { Settings } from '../registry/installation.ts'
+
+/** Whether the operator asks two factors of this user: by one of their groups, or at this app. */
+export function mustUseTwoFactors(
+  { secondFactor }: Settings,
+  user: User,
+  client?: Client,
+): boolean {
+  const groups = user.groups.map(({ name }) => nameKey(name))
+  return (
+    client?.requireSecondFactor === true ||
+    secondFactor.requiredFor.some((name) => groups.includes(nameKey(name)))
+  )
+}

@@ -1,0 +1,187 @@
+import type { AuditLog } from '../audit/audit-log.ts'
+import { clientParty, userParty } from '../audit/event.ts'
+import { refusalEvent } from '../audit/refusals.ts'
+import type { FactorMethod } from '../directory/factor-methods.ts'
+import { Refusal } from '../http/refusal.ts'
+import type { Trace } from '../http/trace.ts'
+import type { Messenger } from '../messages/messenger.ts'
+import type { Installation } from '../registry/installation.ts'
+import type { Clock } from '../time/clock.ts'
+import type { AccountNotices } from './account-notices.ts'
+import { type Occasion, type Tools, WrongAnswer } from './authenticators/authenticator.ts'
+import { AUTHENTICATORS } from './authenticators/index.ts'
+import { newRecoveryCodes } from './authenticators/recovery-code.ts'
+import type { GuessLimits } from './guess-limits.ts'
+import { kindOf, withProof } from './proofs.ts'
+import { OutOfOrder, SignInExpired, type SignInState } from './sign-in-state.ts'
+import type { SignIns } from './sign-ins.ts'
+
+interface Dependencies extends Tools {
+  signIns: SignIns
+  guessLimits: GuessLimits
+  messenger: Messenger
+  accountNotices: AccountNotices
+  installation: Installation
+  audit: AuditLog
+  clock: Clock
+}
+
+/** The moves of a sign-in that involve a second factor. Each is refused unless it is the next step. */
+export class FactorSteps {
+  readonly #deps: Dependencies
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+  }
+
+  /** Sends a code or a push, in place of any earlier one. `typed` is a number being set up. */
+  async challenge(
+    state: SignInState,
+    method: FactorMethod,
+    trace: Trace,
+    typed?: string,
+  ): Promise<SignInState> {
+    const { signIns, guessLimits, messenger, audit } = this.#deps
+    const { challenge: begin } = AUTHENTICATORS[method]
+    const isEnrolling = state.step.next === 'enroll' && method !== 'push'
+    requireStep(state, isEnrolling ? 'enroll' : 'factor', method)
+    if (!begin) throw new OutOfOrder(state, `sending by ${method}`)
+
+    await guessLimits.charge(sends(state))
+    const { challenge, message } = await begin(
+      await this.#occasion(state, method, trace),
+      this.#deps,
+      typed,
+    )
+    // Until something is proved, the caller must not learn that there is a user to send to.
+    if (state.proofs.length === 0) messenger.sendLater(message)
+    else await messenger.send(message)
+    audit.enqueue(
+      { type: 'system.factor.challenge', ...partiesOf(state), facts: { method } },
+      trace.origin,
+    )
+    return signIns.advance(state, { challenge })
+  }
+
+  /** Returns the same state while a push waits for its answer. */
+  async verify(
+    state: SignInState,
+    method: FactorMethod,
+    answer: string,
+    trace: Trace,
+  ): Promise<SignInState> {
+    const { signIns, audit, clock } = this.#deps
+    requireStep(state, 'factor', method)
+    const occasion = await this.#occasion(state, method, trace)
+    const check = () => AUTHENTICATORS[method].verify(occasion, this.#deps, answer)
+    const qualities = await this.#counted(state, method, trace, check)
+    if (qualities === 'pending') return state
+
+    const proofs = withProof(state.proofs, { method, at: clock.now(), ...qualities })
+    const advanced = await signIns.advance(state, { proofs, challenge: undefined })
+    audit.enqueue(
+      { type: 'user.authentication.auth_via_mfa', ...partiesOf(state), facts: { method } },
+      trace.origin,
+    )
+    await this.#forgiveSends(state, method)
+    return advanced
+  }
+
+  /** Setting a factor up proves it too. A first factor brings recovery codes, where they can be shown. */
+  async enroll(state: SignInState, method: FactorMethod, answer: string, trace: Trace) {
+    const { signIns, factors, accountNotices, audit, random } = this.#deps
+    const { user, standing, demand } = state
+    const { enroll } = AUTHENTICATORS[method]
+    requireStep(state, 'enroll', method)
+    if (!enroll) throw new OutOfOrder(state, `setting up ${method}`)
+    const occasion = await this.#occasion(state, method, trace)
+    const { factor, ...qualities } = await this.#counted(state, method, trace, () =>
+      enroll(occasion, this.#deps, answer),
+    )
+
+    const { authenticators } = (await this.#deps.installation.settings()).secondFactor
+    const bringsCodes =
+      state.way === 'page' && !standing.hasSecondFactor && authenticators.includes('recovery')
+    const recovery = bringsCodes ? newRecoveryCodes(random) : undefined
+    await audit.commit({ actor: userParty(user), origin: trace.origin }, async (change) => {
+      await signIns.store(change.tx, state, {
+        proofs: withProof(state.proofs, { method, at: change.now, ...qualities }),
+        demand: { ...demand, enroll: demand.enroll?.filter((entry) => !entry.includes(method)) },
+        challenge: undefined,
+      })
+      if (!(await factors.add(change, user, factor)))
+        throw new WrongAnswer('used', 'That is already set up.')
+      if (recovery) await factors.replaceRecoveryCodes(change, user, recovery.factors)
+    })
+    await this.#forgiveSends(state, method)
+    await accountNotices.tell(user, 'A new way to sign in was added to your account.')
+
+    const advanced = await signIns.find(state.way, state.token)
+    if (!advanced) throw new SignInExpired('The sign-in was ended a moment ago.')
+    return { state: advanced, recoveryCodes: recovery?.codes }
+  }
+
+  /** A try is counted as wrong before it is checked, and a new code leaves the count as it is. */
+  async #counted<Result>(
+    state: SignInState,
+    method: FactorMethod,
+    trace: Trace,
+    check: () => Promise<Result>,
+  ) {
+    const { guessLimits, audit } = this.#deps
+    const guess =
+      AUTHENTICATORS[method].isGuessable &&
+      ({ of: 'factor', login: state.user.login, kind: kindOf(method) } as const)
+    try {
+      if (guess) await guessLimits.charge(guess)
+      const result = await check()
+      if (guess) await guessLimits.refund(guess)
+      return result
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+      const event = refusalEvent('user.authentication.auth_via_mfa', error, trace, {
+        actedBy: 'user',
+      })
+      audit.enqueue({ ...event, facts: { ...event.facts, method } }, trace.origin)
+      throw error
+    }
+  }
+
+  async #forgiveSends(state: SignInState, method: FactorMethod): Promise<void> {
+    if (state.challenge?.method === method) await this.#deps.guessLimits.refund(sends(state))
+  }
+
+  async #occasion(state: SignInState, method: FactorMethod, trace: Trace): Promise<Occasion> {
+    const { installation, messenger, clock } = this.#deps
+    const { user, client, seed, token, challenge, standing } = state
+    const organizationName = (await installation.settings()).organization.name
+    trace.user = user
+    return {
+      user,
+      own: standing.factors.filter(({ type }) => type === AUTHENTICATORS[method].factorType),
+      seed,
+      token,
+      challenge,
+      appName: client?.name ?? organizationName,
+      organizationName,
+      channels: await messenger.channels(),
+      origin: trace.origin,
+      now: clock.now(),
+    }
+  }
+}
+
+function requireStep(state: SignInState, next: 'factor' | 'enroll', method: FactorMethod): void {
+  const { step } = state
+  if (step.next !== next || !step.methods.includes(method))
+    throw new OutOfOrder(state, `${next} by ${method}`)
+}
+
+// Apart for callers who have proved nothing, so that they can't use up the owner's.
+function sends({ user, proofs }: SignInState) {
+  return { of: 'message', login: user.login, kind: proofs.length > 0 ? 'second' : 'first' } as const
+}
+
+function partiesOf({ user, client }: SignInState) {
+  return { actor: userParty(user), targets: client && [clientParty(client)] }
+}

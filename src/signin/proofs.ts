@@ -1,0 +1,67 @@
+import type { FactorMethod } from '../directory/factor-methods.ts'
+import { MINUTE } from '../time/clock.ts'
+
+/** How long a proof is good for changing how an account is protected. */
+const FRESH_FOR = 10 * MINUTE
+
+/** One thing that a user has shown. */
+export interface Proof {
+  method: FactorMethod | 'password' | 'provider'
+  at: number
+  /** It is two factors by itself: a passkey that checked its user, or a provider trusted for that. */
+  isMultiFactor?: boolean
+  /** A passkey that cannot leave its device. */
+  isDeviceBound?: boolean
+  providerId?: string
+}
+
+/** RFC 8176, in the words that Okta uses where it has one. */
+const AMR: Record<Proof['method'], string[]> = {
+  password: ['pwd'],
+  provider: [],
+  passkey: ['pop'],
+  totp: ['otp'],
+  push: ['swk'],
+  email: ['email'],
+  sms: ['sms'],
+  voice: ['tel'],
+  recovery: ['otp'],
+}
+
+/** Proofs of one kind are one factor, however many there are. */
+export function kindOf(method: Proof['method']): string {
+  if (method === 'sms' || method === 'voice') return 'phone'
+  // Whatever the provider asked for, it may have been the same password.
+  return method === 'provider' ? 'password' : method
+}
+
+export function isMultiFactor(proofs: Proof[]): boolean {
+  const kinds = new Set(proofs.map(({ method }) => kindOf(method)))
+  return kinds.size > 1 || proofs.some((proof) => proof.isMultiFactor)
+}
+
+export function hasSecondFactorProof(proofs: Proof[]): boolean {
+  return proofs.some((proof) => proof.isMultiFactor || kindOf(proof.method) !== 'password')
+}
+
+export function freshProofs(proofs: Proof[], now: number): Proof[] {
+  return proofs.filter(({ at }) => now - at < FRESH_FOR)
+}
+
+/** The newer proof of a method replaces the older. */
+export function withProof(proofs: Proof[], added: Proof): Proof[] {
+  return [...proofs.filter(({ method }) => method !== added.method), added]
+}
+
+/** What tokens say of a sign-in. */
+export function summarizeProofs(proofs: Proof[]) {
+  const amr = proofs.flatMap(({ method, isDeviceBound, isMultiFactor }) => {
+    if (method !== 'passkey') return AMR[method]
+    return [...AMR.passkey, isDeviceBound ? 'hwk' : 'swk', ...(isMultiFactor ? ['user'] : [])]
+  })
+  return {
+    amr: [...new Set([...amr, ...(isMultiFactor(proofs) ? ['mfa'] : [])])],
+    signedInAt: Math.max(...proofs.map(({ at }) => at)),
+    providerId: proofs.find((proof) => proof.providerId)?.providerId,
+  }
+}
