@@ -59,6 +59,7 @@ async function toSettings(data: ConfigData, context: Context): Promise<Settings>
     return {
       organization: { ...organization, logo },
       sessions,
+      passwords: data.passwords,
       audit,
       outbound,
       secondFactor,

@@ -44,6 +44,12 @@ export const configSchema = z.strictObject({
     })
     .prefault({})
     .describe('How long a browser stays signed in.'),
+  passwords: z
+    .strictObject({
+      minLength: z.int().min(8).max(64).default(DEFAULT_SETTINGS.passwords.minLength),
+    })
+    .prefault({})
+    .describe('For passwords that users choose. Those in this file are not checked.'),
   audit: z
     .strictObject({
       retention: duration(HOUR, 3650 * DAY).prefault(formatDuration(audit.retention)),

@@ -132,6 +132,15 @@ export async function putPassword(tx: Queries, id: string, hashes: PasswordHashe
     .execute()
 }
 
+/** Leaves what the config file last said, so that applying the same file does not undo it. */
+export async function putOwnPassword(tx: Queries, id: string, hash: string, now: number) {
+  await tx
+    .updateTable('users')
+    .set({ password_hash: hash, password_changed_at: now })
+    .where('id', '=', id)
+    .execute()
+}
+
 /** A profile attribute as text, or nothing when it is unset or empty. */
 export function attributeOf(profile: JsonObject, name: string): string | undefined {
   const value = profile[name]

@@ -17,6 +17,7 @@ export interface Organization {
 export interface Settings {
   organization: Organization
   sessions: { lifetime: number; idleTimeout: number }
+  passwords: { minLength: number }
   /** `requiredFor` names groups. */
   secondFactor: { requiredFor: string[]; authenticators: FactorMethod[] }
   audit: AuditSettings
@@ -29,6 +30,8 @@ export interface Settings {
 export const DEFAULT_SETTINGS: Settings = {
   organization: { name: 'Grantor', color: '#2f5bd7' },
   sessions: { lifetime: DAY, idleTimeout: 2 * HOUR },
+  // NIST SP 800-63B-4 §3.1.1.2, for a password that may be the only factor.
+  passwords: { minLength: 15 },
   audit: { retention: 90 * DAY, maxAnonymousEvents: 50_000 },
   outbound: { allow: [] },
   secondFactor: { requiredFor: [], authenticators: [...FACTOR_METHODS] },

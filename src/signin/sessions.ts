@@ -154,11 +154,16 @@ export async function holdSession(tx: Queries, { id }: Session): Promise<boolean
   return numUpdatedRows === 1n
 }
 
-export async function endSessionsOf(change: Change, user: { id: string; login: string }) {
+export async function endSessionsOf(
+  change: Change,
+  user: { id: string; login: string },
+  keptId?: string,
+) {
   await withdrawTicketsOf(change.tx, user.id)
   const ended = await change.tx
     .deleteFrom('sessions')
     .where('user_id', '=', user.id)
+    .where('id', '<>', keptId ?? '')
     .returning('id')
     .execute()
   const ids = ended.map(({ id }) => id)

@@ -1,0 +1,23 @@
+import type { Change } from '../audit/audit-log.ts'
+import { userParty } from '../audit/event.ts'
+import { putOwnPassword } from '../directory/users.ts'
+import { endSessionsOf } from '../signin/sessions.ts'
+import { revokeGrants } from '../tokens/grant-revocation.ts'
+
+/**
+ * Stores a password that the user chose, and ends what the old one began: sessions, sign-ins under
+ * way, one-time links and tokens. It stays until the config file gives the user a different one.
+ *
+ * Ask `passwordProblem` and make the hash before the transaction, since both are slow.
+ */
+export async function setOwnPassword(
+  change: Change,
+  user: { id: string; login: string },
+  hash: string,
+  { keptSessionId }: { keptSessionId?: string } = {},
+): Promise<void> {
+  await putOwnPassword(change.tx, user.id, hash, change.now)
+  change.record({ type: 'user.account.update_password', targets: [userParty(user)] })
+  await endSessionsOf(change, user, keptSessionId)
+  await revokeGrants(change, { user_id: user.id }, "its user's password was changed")
+}
