@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type RequestListener, type Server } from 'node:http'
 import { createServer as createTlsServer } from 'node:https'
+import type { Socket } from 'node:net'
 import { codeOf, messageOf, OperatorError } from '../logging/operator-error.ts'
 import { SECOND } from '../time/clock.ts'
 
@@ -28,6 +29,7 @@ export interface ListenOptions {
 export class Listener {
   port = 0
   readonly #servers: Server[] = []
+  readonly #sockets = new Set<Socket>()
   #waiting: Parameters<RequestListener>[] = []
   #handler: RequestListener = (...exchange) => this.#waiting.push(exchange)
 
@@ -61,7 +63,7 @@ export class Listener {
   /** Lets requests that are under way finish, for a few seconds. */
   async close(): Promise<void> {
     for (const [request] of this.#waiting.splice(0)) request.destroy()
-    await Promise.all(this.#servers.map(drain))
+    await Promise.all(this.#servers.map((server) => drain(server, this.#sockets)))
   }
 
   async #bindLoopback(port: number): Promise<void> {
@@ -77,6 +79,10 @@ export class Listener {
     const server = this.tls
       ? createTlsServer({ ...HTTP_OPTIONS, ...this.tls, handshakeTimeout: DRAIN_TIME }, handle)
       : createServer(HTTP_OPTIONS, handle)
+    server.on(this.tls ? 'secureConnection' : 'connection', (socket: Socket) => {
+      this.#sockets.add(socket)
+      socket.once('close', () => this.#sockets.delete(socket))
+    })
     await once(server.listen(port, host), 'listening')
     this.#servers.push(server)
     const address = server.address()
@@ -84,8 +90,12 @@ export class Listener {
   }
 }
 
-async function drain(server: Server): Promise<void> {
-  const closing = setInterval(() => server.closeIdleConnections(), 50)
+async function drain(server: Server, sockets: Set<Socket>): Promise<void> {
+  const closing = setInterval(() => {
+    server.closeIdleConnections()
+    // Browsers connect ahead of need, and Node doesn't count such a connection as idle.
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy()
+  }, 20)
   const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_TIME)
   await once(server.close(), 'close')
   clearInterval(closing)

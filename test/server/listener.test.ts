@@ -1,0 +1,25 @@
+import { once } from 'node:events'
+import { connect } from 'node:net'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { Listener } from '../../src/server/listener.ts'
+
+test('closing lets a request finish, and does not wait for a connection that sent none', async () => {
+  const listener = await Listener.open({ port: 0, host: '127.0.0.1' })
+  const arrived = new Promise((resolve) =>
+    listener.serve((_request, response) => resolve(response)),
+  )
+  const unused = connect(listener.port, '127.0.0.1')
+  await once(unused, 'connect')
+  const answer = fetch(`http://127.0.0.1:${listener.port}`)
+  const response = await arrived
+
+  // The deadline for draining then never comes.
+  vi.useFakeTimers({ toFake: ['setTimeout'] })
+  onTestFinished(() => vi.useRealTimers())
+  const closing = listener.close()
+  await once(unused, 'close')
+  response.end('finished')
+
+  expect(await (await answer).text()).toBe('finished')
+  await closing
+})
