@@ -1,6 +1,6 @@
 import { type Dialect, Kysely, sql } from 'kysely'
 import type { Logger } from '../logging/logger.ts'
-import { messageOf, OperatorError } from '../logging/operator-error.ts'
+import { codeOf, messageOf, OperatorError } from '../logging/operator-error.ts'
 import type { Queries, Tables } from './tables.ts'
 
 export type DatabaseLocation =
@@ -10,6 +10,9 @@ export type Engine = 'sqlite' | 'postgres'
 
 /** The numbers of PostgreSQL's advisory locks. */
 const LOCKS = { migration: 7_263_001, commitOrder: 7_263_002, configuration: 7_263_003 }
+
+const DEADLOCK = '40P01'
+const MAX_TRIES = 3
 
 export class Database {
   private constructor(
@@ -28,9 +31,18 @@ export class Database {
     return new Database(queries, location.kind === 'postgres' ? 'postgres' : 'sqlite')
   }
 
-  /** SQLite has one connection: inside `work`, a query that isn't on `tx` would wait for ever. */
-  transaction<T>(work: (tx: Queries) => Promise<T>): Promise<T> {
-    return this.queries.transaction().execute(work)
+  /**
+   * SQLite has one connection: inside `work`, a query that isn't on `tx` would wait for ever.
+   * `work` runs again if PostgreSQL ends it to break a deadlock, so it must change nothing else.
+   */
+  async transaction<T>(work: (tx: Queries) => Promise<T>): Promise<T> {
+    for (let tries = 1; ; tries += 1) {
+      try {
+        return await this.queries.transaction().execute(work)
+      } catch (error) {
+        if (codeOf(error) !== DEADLOCK || tries === MAX_TRIES) throw error
+      }
+    }
   }
 
   /** Held until `tx` ends. A SQLite transaction already excludes every other writer. */
