@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 import { chromiumPath, postgresFolder } from './test/support/programs.ts'
 
@@ -9,6 +10,7 @@ const WITHOUT_STORAGE = [
   'test/debugger/**',
   'test/cli/{options,storage}.test.ts',
   'test/store/sqlite.test.ts',
+  'test/server/listener.test.ts',
   'test/cli/tls.test.ts',
   'test/authn/okta-sdk.test.ts',
   'test/client/**',
@@ -46,7 +48,8 @@ export default defineConfig({
     // Otherwise Vitest empties stylesheets, and the pages would be tested without theirs.
     css: true,
     isolate: false,
-    maxWorkers: '100%',
+    // One more than the cores, since tests also wait for processes and databases.
+    maxWorkers: Math.min(availableParallelism() + 1, 8),
     testTimeout: 60_000,
     hookTimeout: 60_000,
     expect: { requireAssertions: true, poll: { timeout: 20_000 } },

@@ -3,12 +3,7 @@ import type { Vault } from '../secrets/vault.ts'
 import type { Revision } from '../store/revision.ts'
 import type { Queries } from '../store/tables.ts'
 import type { Clock } from '../time/clock.ts'
-import {
-  generateKey,
-  type PublicJwk,
-  type SigningAlgorithm,
-  type SigningKey,
-} from './signing-key.ts'
+import type { generateKey, PublicJwk, SigningAlgorithm, SigningKey } from './signing-key.ts'
 
 const CACHED_KEYS = 5000
 
@@ -28,6 +23,7 @@ interface Dependencies {
   revision: Revision
   vault: Vault
   clock: Clock
+  generateKey: typeof generateKey
 }
 
 /** Each server's keys. A key is made when it is first needed, since an RSA key takes a while. */
@@ -72,7 +68,7 @@ export class KeyRing {
       .where((row) => row.and(slot))
 
     if (!(await select.executeTakeFirst())) {
-      const { jwk, pem } = await generateKey(slot.algorithm)
+      const { jwk, pem } = await this.#deps.generateKey(slot.algorithm)
       // A unique index keeps one key per slot, so nodes that race here agree on the winner.
       await queries
         .insertInto('signing_keys')

@@ -2,6 +2,7 @@ import { AuditLog } from '../audit/audit-log.ts'
 import { Factors } from '../directory/factors.ts'
 import { ForeignKeys } from '../keys/foreign-keys.ts'
 import { KeyRing } from '../keys/key-ring.ts'
+import { generateKey } from '../keys/signing-key.ts'
 import type { Logger } from '../logging/logger.ts'
 import { messageOf, OperatorError } from '../logging/operator-error.ts'
 import { Messenger } from '../messages/messenger.ts'
@@ -68,6 +69,7 @@ export interface ServiceOptions {
   network?: Network
   clock?: Clock
   random?: Random
+  generateKey?: typeof generateKey
 }
 
 export type Services = Awaited<ReturnType<typeof openServices>>
@@ -110,6 +112,7 @@ function buildBase(options: ServiceOptions, database: Database) {
     logger,
     development,
     outbox: development ? new Outbox() : undefined,
+    generateKey: options.generateKey ?? generateKey,
     apiToken: options.apiToken,
     clock,
     random,

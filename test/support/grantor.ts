@@ -7,6 +7,7 @@ import { startServer } from '../../src/server/server.ts'
 import { parseDuration } from '../../src/time/duration.ts'
 import { example } from './example.ts'
 import { Issuer } from './issuer.ts'
+import { keysFromStock } from './key-stock.ts'
 import { createStorage, MASTER_SECRET } from './storage.ts'
 
 /** The real server in this process, on a database of its own, with a clock that only tests move. */
@@ -30,6 +31,7 @@ class TestGrantor {
       location: this.storage.location,
       secret: MASTER_SECRET,
       clock: this,
+      generateKey: options.location ? undefined : keysFromStock(),
       logger,
       configure: (services) => apply(services, config),
       ...options,
