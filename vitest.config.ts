@@ -24,6 +24,8 @@ const WITHOUT_STORAGE = [
   'test/tokens/signer.test.ts',
   'test/oauth/authorization/response-modes.test.ts',
   'test/signin/saml/**',
+  'test/signin/password-rules.test.ts',
+  'test/signin/account/factor-removal.test.ts',
   'test/oauth/grants/assertions/**',
   'test/cli/commands/explain-grants.test.ts',
 ]

@@ -4,7 +4,7 @@ export const DEBUGGER_PATHS = {
   choose: '/dev/debugger/choose',
   inspect: '/dev/debugger/inspect',
   /** The hosted home page, which gives up its place. */
-  account: '/dev/account',
+  hostedHome: '/dev/home',
 }
 
 export function runPath(id: string): string {

@@ -52,5 +52,5 @@ export function withDebugger(
 }
 
 function moveHostedHome(route: Route): Route {
-  return route.paths.includes(PATHS.home) ? { ...route, paths: [DEBUGGER_PATHS.account] } : route
+  return route.paths.includes(PATHS.home) ? { ...route, paths: [DEBUGGER_PATHS.hostedHome] } : route
 }

@@ -141,6 +141,16 @@ export async function putOwnPassword(tx: Queries, id: string, hash: string, now:
     .execute()
 }
 
+/** Holds off other changes to the user until `tx` ends. */
+export async function holdUser(tx: Queries, id: string): Promise<void> {
+  // The update changes nothing. It locks the row.
+  await tx
+    .updateTable('users')
+    .set((row) => ({ updated_at: row.ref('updated_at') }))
+    .where('id', '=', id)
+    .execute()
+}
+
 /** A profile attribute as text, or nothing when it is unset or empty. */
 export function attributeOf(profile: JsonObject, name: string): string | undefined {
   const value = profile[name]

@@ -3,6 +3,7 @@ import { APPROVALS_PATH } from '../signin/authenticators/push.ts'
 /** Links and forms use these as they are, so they work under whichever name the server was reached. */
 export const PATHS = {
   home: '/',
+  account: '/account',
   signIn: '/signin',
   signInPasskey: '/signin/passkey',
   signInStep: '/signin/step',

@@ -26,6 +26,7 @@ type Purpose =
   | 'refresh-successor'
   | 'guess-counter'
   | 'known-browser'
+  | 'account-form'
   | 'sign-out-form'
   | 'feed-cursor'
 

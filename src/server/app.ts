@@ -9,6 +9,7 @@ import { mountRoute, type Route } from '../http/routes.ts'
 import { logRequest, pathOf, startTrace, traceRequests } from '../http/trace.ts'
 import { globalRevocationRoute } from '../management/global-revocation.ts'
 import { oauthRoutes } from '../oauth/routes.ts'
+import { accountRoutes } from '../pages/account/routes.ts'
 import { pageRoutes } from '../pages/routes.ts'
 import { randomId } from '../secrets/ids.ts'
 import { healthRoutes } from './health.ts'
@@ -53,6 +54,7 @@ export async function buildApp(
 
   let routes = [
     ...oauthRoutes(services),
+    ...accountRoutes(services),
     ...pageRoutes(services),
     ...authnRoutes(services),
     globalRevocationRoute(services),

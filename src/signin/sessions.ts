@@ -154,6 +154,16 @@ export async function holdSession(tx: Queries, { id }: Session): Promise<boolean
   return numUpdatedRows === 1n
 }
 
+/** Kills the session's cookie, and makes `token` the new one. False if the session has ended. */
+export async function replaceSessionToken(tx: Queries, { id }: Session, token: string) {
+  const { numUpdatedRows } = await tx
+    .updateTable('sessions')
+    .set({ token_hash: hashToken(token) })
+    .where('id', '=', id)
+    .executeTakeFirstOrThrow()
+  return numUpdatedRows === 1n
+}
+
 export async function endSessionsOf(
   change: Change,
   user: { id: string; login: string },

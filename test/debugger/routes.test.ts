@@ -71,7 +71,7 @@ test('`grantor dev` has it, also over https and under a name that does not resol
   const url = `https://localhost:${port}`
   const options = { ca: readFileSync(join(folder, 'ca.pem')) }
   expect(dev.stdout).toContain('Token debugger\n  https://grantor.test:8443/\n')
-  expect((await call(url, 'GET', '/dev/account', options)).text).toContain('You are not signed in')
+  expect((await call(url, 'GET', '/dev/home', options)).text).toContain('You are not signed in')
 
   const body = BODY.replace('modern', 'default')
   const started = await call(url, 'POST', '/dev/debugger/runs', { ...options, body })
@@ -84,7 +84,7 @@ test('`grantor serve` has the hosted home page, and no debugger', async () => {
   const serve = await launchServer(['serve'])
   const [home, ...others] = await everyRoute()
   expect((await call(serve.url, ...home)).text).toContain('You are not signed in')
-  for (const route of [...others, ['GET', '/dev/account']]) {
+  for (const route of [...others, ['GET', '/dev/home']]) {
     expect((await call(serve.url, ...route)).status).toBe(404)
   }
 })

@@ -73,7 +73,7 @@ function Page({ view, catalog, choices, keyFrom, pasted, login }: PageProps) {
               <span class="muted">Grantor</span> Token debugger
             </a>
           </h1>
-          <a href={DEBUGGER_PATHS.account}>
+          <a href={DEBUGGER_PATHS.hostedHome}>
             {login ? 'Signed in as ' : 'Not signed in'}
             {login && <bdi>{login}</bdi>}
           </a>

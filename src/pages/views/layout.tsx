@@ -9,6 +9,8 @@ export interface View {
   content: ComponentChildren
   /** A constant of ours. No page that a person fills in needs it. */
   script?: string
+  /** Rules of ours that only this page needs. */
+  styles?: string
   /** The origins that may frame the page. Left out: none. */
   framedBy?: string[]
   /** The origins that the page frames. */
@@ -24,7 +26,8 @@ interface Props {
 export function Layout({ view, organization, nonce }: Props) {
   const { name, color, logo } = organization
   const logoUrl = logo && ('url' in logo ? logo.url : PATHS.logo)
-  const styles = { dangerouslySetInnerHTML: { __html: themedStylesheet(color) } }
+  const stylesheet = themedStylesheet(color) + (view.styles ?? '')
+  const styles = { dangerouslySetInnerHTML: { __html: stylesheet } }
   const script = view.script && { dangerouslySetInnerHTML: { __html: view.script } }
   return (
     <html lang="en">

@@ -68,9 +68,12 @@ export function signingOutView(logoutUris: string[], returnTo: string | undefine
 export function homeView(signedIn: SignedIn | undefined): View {
   if (!signedIn) {
     const content = (
-      <Heading title="You are not signed in">
-        Open the app that you want to use. It will send you here to sign in.
-      </Heading>
+      <>
+        <Heading title="You are not signed in">
+          Open the app that you want to use. It will send you here to sign in.
+        </Heading>
+        <AccountLink />
+      </>
     )
     return { title: 'Not signed in', content }
   }
@@ -78,10 +81,19 @@ export function homeView(signedIn: SignedIn | undefined): View {
     <>
       <Heading title="You are signed in">Open the app that you want to use.</Heading>
       <Account login={signedIn.login} />
+      <AccountLink />
       <SignOutForm formToken={signedIn.formToken} />
     </>
   )
   return { title: 'Signed in', content }
+}
+
+function AccountLink() {
+  return (
+    <a class="button" href={PATHS.account}>
+      Manage your account
+    </a>
+  )
 }
 
 function SignOutForm({ formToken }: { formToken: string }) {

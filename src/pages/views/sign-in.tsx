@@ -2,6 +2,7 @@ import type { JsonObject } from '../../store/json.ts'
 import { PATHS } from '../paths.ts'
 import { PASSKEY_SCRIPT, PasskeyButton } from './factors/passkey.tsx'
 import { flaggedBy, Heading, Name, Problem, type View } from './layout.tsx'
+import { PasswordField, REVEAL_SCRIPT } from './password-field.tsx'
 
 interface Props {
   attempt: string
@@ -11,19 +12,6 @@ interface Props {
   /** Left out where passkeys are not offered. */
   passkeyOptions?: JsonObject
 }
-
-const REVEAL_SCRIPT = `
-const field = document.getElementById('password')
-const button = document.getElementById('reveal')
-const show = (visible) => {
-  field.type = visible ? 'text' : 'password'
-  button.firstChild.textContent = visible ? 'Hide' : 'Show'
-  button.setAttribute('aria-label', button.firstChild.textContent + ' what you typed')
-}
-button.hidden = false
-button.addEventListener('click', () => show(field.type === 'password'))
-field.form.addEventListener('submit', () => show(false))
-`
 
 export function signInView({ attempt, appName, username, problem, passkeyOptions }: Props): View {
   const flagged = flaggedBy(problem)
@@ -50,29 +38,12 @@ export function signInView({ attempt, appName, username, problem, passkeyOptions
             {...flagged}
           />
         </div>
-        <div class="field">
-          <label for="password">Password</label>
-          <div class="with-reveal">
-            <input
-              id="password"
-              name="password"
-              type="password"
-              autocomplete="current-password"
-              required
-              autofocus={Boolean(username)}
-              {...flagged}
-            />
-            <button
-              id="reveal"
-              class="reveal"
-              type="button"
-              aria-label="Show what you typed"
-              hidden
-            >
-              Show
-            </button>
-          </div>
-        </div>
+        <PasswordField
+          label="Password"
+          autocomplete="current-password"
+          autofocus={Boolean(username)}
+          {...flagged}
+        />
         <button class="primary" type="submit">
           Sign in
         </button>

@@ -43,15 +43,19 @@ export class PasswordAuthenticator {
     return this.queue.run(() => this.#verify(attempt, trace))
   }
 
+  /** Tied to the password's hash, so that a new password forgets every browser. */
+  browserProof(browser: string, passwordHash: string): string {
+    return this.#deps.vault.digest('known-browser', browser, passwordHash)
+  }
+
   async #verify({ login, password, browser = '', browserProof }: PasswordAttempt, trace: Trace) {
-    const { queries, vault, guessLimits } = this.#deps
+    const { queries, guessLimits } = this.#deps
     if (password.length > MAX_PASSWORD_LENGTH) throw failed('The password is too long to be one.')
     const { account, guessKey } = await findCredentials(queries, login)
     trace.user = account && { id: account.id, login: account.login }
 
-    // Tied to the password's hash, so that a new password forgets every browser.
     const passwordHash = account?.passwordHash ?? null
-    const expectedProof = vault.digest('known-browser', browser, passwordHash ?? '')
+    const expectedProof = this.browserProof(browser, passwordHash ?? '')
     const isKnown = secretsMatch(browserProof ?? '', expectedProof)
     const address = trace.origin.address ?? ''
     const knownBrowser = isKnown ? browser : undefined

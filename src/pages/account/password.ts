@@ -1,0 +1,108 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { refusalEvent } from '../../audit/refusals.ts'
+import { traceRefusal } from '../../http/errors.ts'
+import { Refusal } from '../../http/refusal.ts'
+import { setOwnPassword } from '../../provisioning/passwords.ts'
+import { hashPassword } from '../../secrets/passwords.ts'
+import { randomToken } from '../../secrets/random.ts'
+import { passwordProblem } from '../../signin/password-rules.ts'
+import { replaceSessionToken, type Session } from '../../signin/sessions.ts'
+import { withSession } from '../sign-in/own-pages.ts'
+import { backTo, formTokenFor, outOfDate, type Submission, withSubmission } from './forms.ts'
+import { ACCOUNT_PATHS } from './paths.ts'
+import type { AccountServices } from './services.ts'
+import { type PasswordProblem, passwordView } from './views/password.tsx'
+
+const PAGE = { ownPage: ACCOUNT_PATHS.password }
+
+class UnfitPassword extends Refusal {
+  constructor(problem: string) {
+    super('invalid_request', problem, { cause: `The new password was refused: ${problem}` })
+  }
+}
+
+export function showPasswordForm(
+  _request: FastifyRequest,
+  reply: FastifyReply,
+  services: AccountServices,
+) {
+  return withSession(reply, services, PAGE, async (session) => {
+    if (!session.user.hasPassword) return backTo(reply, ACCOUNT_PATHS.overview)
+    return services.pages.send(reply, await viewFor(session, services))
+  })
+}
+
+export function changePassword(
+  { trace }: FastifyRequest,
+  reply: FastifyReply,
+  services: AccountServices,
+) {
+  const { audit, pages } = services
+  return withSubmission(reply, services, PAGE, async (submission) => {
+    try {
+      await change(reply, services, submission)
+      return backTo(reply, ACCOUNT_PATHS.overview, 'password-changed')
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+      traceRefusal(error, trace)
+      const event = refusalEvent('user.account.update_password', error, trace, { actedBy: 'user' })
+      audit.enqueue(event, trace.origin)
+      return pages.refuse(
+        reply,
+        error,
+        await viewFor(submission.session, services, problemOf(error)),
+      )
+    }
+  })
+}
+
+async function change(
+  reply: FastifyReply,
+  services: AccountServices,
+  { session, form, author }: Submission,
+) {
+  const { passwords, cookies, installation, audit, accountNotices, random } = services
+  const { request } = reply
+  const { user } = session
+  const [current, chosen = ''] = [form.get('current'), form.get('password')]
+  if (current === undefined) throw new Refusal('invalid_request', 'Enter your current password.')
+  const problem = await passwordProblem(chosen, { user, settings: await installation.settings() })
+  if (problem) throw new UnfitPassword(problem)
+
+  const browser = cookies.identifyBrowser(reply)
+  const browserProof = cookies.get(request, 'browserProof')
+  const attempt = { login: user.login, password: current, browser, browserProof }
+  const verified = await passwords.verify(attempt, request.trace)
+  if (chosen.normalize('NFKC') === current.normalize('NFKC')) {
+    throw new UnfitPassword('That is the password that you have now. Choose another.')
+  }
+
+  const hash = await passwords.queue.run(() => hashPassword(chosen))
+  const token = randomToken(random)
+  await audit.commit(author, async (change) => {
+    await verified.requireCurrent(change.tx)
+    await setOwnPassword(change, user, hash, { keptSessionId: session.id })
+    // Whoever has a copy of this browser's cookie is signed out with the rest.
+    if (!(await replaceSessionToken(change.tx, session, token))) {
+      throw outOfDate('The session ended a moment ago.')
+    }
+  })
+  cookies.set(reply, 'session', token)
+  cookies.set(reply, 'browserProof', passwords.browserProof(browser, hash))
+  await accountNotices.tell(user, 'Your password was changed.')
+}
+
+function problemOf(refusal: Refusal): PasswordProblem {
+  if (refusal instanceof UnfitPassword) return { field: 'password', text: refusal.message }
+  const isWrong = refusal.code === 'invalid_grant'
+  return {
+    field: 'current',
+    text: isWrong ? 'Your current password is not right.' : refusal.message,
+  }
+}
+
+async function viewFor(session: Session, services: AccountServices, problem?: PasswordProblem) {
+  const { minLength } = (await services.installation.settings()).passwords
+  const formToken = formTokenFor(session, services)
+  return passwordView({ login: session.user.login, minLength, formToken, problem })
+}

@@ -1,0 +1,15 @@
+import { PATHS } from '../paths.ts'
+
+const { account } = PATHS
+
+export const ACCOUNT_PATHS = {
+  overview: account,
+  revokeApp: `${account}/apps/revoke`,
+  endSession: `${account}/sessions/end`,
+  endOtherSessions: `${account}/sessions/end-others`,
+  password: `${account}/password`,
+  factors: `${account}/factors`,
+  addFactor: `${account}/factors/add`,
+  removeFactor: `${account}/factors/remove`,
+  recoveryCodes: `${account}/factors/recovery-codes`,
+}
