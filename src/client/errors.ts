@@ -1,6 +1,7 @@
 const STATUS = {
   access_denied: 403,
   sign_in_required: 401,
+  invalid_login: 400,
   invalid_callback: 400,
   invalid_logout: 400,
   cross_site_request: 403,

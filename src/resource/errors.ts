@@ -15,6 +15,7 @@ const STATUSES = {
   wrong_dpop_key: 401,
   invalid_dpop_proof: 401,
   use_dpop_nonce: 401,
+  insufficient_user_authentication: 401,
   insufficient_scope: 403,
   wrong_group: 403,
   wrong_client: 403,

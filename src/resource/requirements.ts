@@ -1,11 +1,12 @@
 import { quote, VerificationError } from './errors.ts'
 import { demand, demandKnownOptions } from './misuse.ts'
+import type { Settings } from './options.ts'
 import { isForUser } from './tokens/kind.ts'
 import type { VerifiedToken } from './tokens/verified-token.ts'
 import { asList, isNumber, isObject, isText } from './values.ts'
 
-// RFC 6749 §3.3
-const SCOPE = /^[!#-[\]-~]+$/
+// A scope (RFC 6749 §3.3) or an acr, as a challenge can list them.
+const WORD = /^[!#-[\]-~]+$/
 
 type ClaimTest = (value: unknown, token: VerifiedToken) => boolean
 
@@ -21,24 +22,35 @@ export interface Requirements {
   claims?: Readonly<Record<string, string | number | boolean | ClaimTest>>
   /** Refuses a token that a client got for itself. */
   userOnly?: boolean
+  /** The user signed in at any of these levels. Put the preferred one first. */
+  acr?: string | readonly string[]
+  /** The user signed in at most this many seconds ago. */
+  maxAge?: number
 }
 
 type Check = (token: VerifiedToken) => void
 
-const COMPILERS: Record<keyof Requirements, (wanted: unknown) => Check> = {
+const COMPILERS: Record<keyof Requirements, (wanted: unknown, settings: Settings) => Check> = {
   userOnly: requireUser,
   clients: requireClient,
   scopes: requireScopes,
   groups: requireGroup,
   claims: requireClaims,
+  // Last, so that nobody is sent to sign in again only to be refused for something else.
+  acr: requireAcr,
+  maxAge: requireRecentSignIn,
 }
 
 /** One that is given as `undefined` is misuse, lest an unset variable open a route. */
-export function compileRequirements(options: Requirements, otherNames: string[]): Check {
+export function compileRequirements(
+  options: Requirements,
+  otherNames: string[],
+  settings: Settings,
+): Check {
   demandKnownOptions(options, [...Object.keys(COMPILERS), ...otherNames])
   const checks = Object.entries(COMPILERS)
     .filter(([name]) => name in options)
-    .map(([name, compile]) => compile(Reflect.get(options, name)))
+    .map(([name, compile]) => compile(Reflect.get(options, name), settings))
   return all(checks)
 }
 
@@ -74,7 +86,7 @@ function requireClient(given: unknown): Check {
 function requireScopes(given: unknown): Check {
   const wanted = readNames('scopes', given)
   demand(
-    wanted.every((scope) => SCOPE.test(scope)),
+    wanted.every((scope) => WORD.test(scope)),
     'A scope has no spaces or quotes. Give several scopes as a list.',
   )
   return ({ scopes }) => {
@@ -93,6 +105,35 @@ function requireGroup(given: unknown): Check {
     const reason = claims.groups === undefined ? ', and the token has no groups claim' : ''
     const message = `This needs the group ${wanted.map(quote).join(' or ')}${reason}.`
     throw new VerificationError('wrong_group', message)
+  }
+}
+
+/** RFC 9470 §3 */
+function requireAcr(given: unknown): Check {
+  const wanted = readNames('acr', given)
+  demand(
+    wanted.every((acr) => WORD.test(acr)),
+    'An acr has no spaces or quotes. Give several as a list.',
+  )
+  return ({ claims }) => {
+    if (wanted.some((acr) => acr === claims.acr)) return
+    const levels = wanted.map(quote).join(' or ')
+    const message = `This needs a sign-in at ${levels}, and the token's acr is ${quote(claims.acr)}.`
+    throw new VerificationError('insufficient_user_authentication', message)
+  }
+}
+
+function requireRecentSignIn(maxAge: unknown, { now, clockTolerance }: Settings): Check {
+  demand(
+    isNumber(maxAge) && Number.isSafeInteger(maxAge) && maxAge >= 0,
+    'maxAge must be a whole number of seconds, 0 or more.',
+  )
+  return ({ claims: { auth_time: signedInAt } }) => {
+    const age = isNumber(signedInAt) ? Math.floor(now() / 1000 - signedInAt) : undefined
+    if (age !== undefined && age <= maxAge + clockTolerance) return
+    const found = age === undefined ? 'the token has no auth_time' : `the last was ${age} s ago`
+    const message = `This needs a sign-in within ${maxAge} s, and ${found}.`
+    throw new VerificationError('insufficient_user_authentication', message)
   }
 }
 

@@ -51,7 +51,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
 
   return {
     async verify(token, given = {}) {
-      const checkRequirements = compileRequirements(given, ['request', 'proof'])
+      const checkRequirements = compileRequirements(given, ['request', 'proof'], settings)
       const { verified } = await checker.check(token, readPresentation(given))
       checkRequirements(verified)
       return verified

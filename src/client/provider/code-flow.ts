@@ -1,22 +1,30 @@
 import * as oidc from 'openid-client'
 import { AuthError } from '../errors.ts'
-import type { SignIn } from '../tokens.ts'
+import { type SignIn, userOf } from '../tokens.ts'
 import type { Provider } from './provider.ts'
 import { signInFrom } from './sign-in.ts'
+
+/** What one sign-in asks for beyond the client's `parameters` (RFC 9470 §4). */
+export interface StepUp {
+  acr_values?: string
+  max_age?: string
+}
 
 /** The one-time values that tie a callback to the browser that started the sign-in. */
 export interface Attempt {
   state: string
   verifier: string
   nonce?: string | undefined
+  stepUp?: StepUp | undefined
 }
 
-export async function startSignIn(provider: Provider, redirectUri: string) {
+export async function startSignIn(provider: Provider, redirectUri: string, stepUp?: StepUp) {
   const state = oidc.randomState()
   const verifier = oidc.randomPKCECodeVerifier()
   const nonce = provider.settings.scopes.includes('openid') ? oidc.randomNonce() : undefined
   const parameters = {
     ...provider.request,
+    ...stepUp,
     redirect_uri: redirectUri,
     state,
     ...(nonce && { nonce }),
@@ -24,7 +32,7 @@ export async function startSignIn(provider: Provider, redirectUri: string) {
     code_challenge_method: 'S256',
   }
   const url = await authorizationUrl(provider, parameters)
-  const attempt: Attempt = { state, verifier, nonce }
+  const attempt: Attempt = { state, verifier, nonce, stepUp }
   return { url: url.href, attempt }
 }
 
@@ -39,7 +47,7 @@ export async function finishSignIn(
   await checkCallback(provider, query)
   if (!settings.issuer) callback.searchParams.delete('iss')
 
-  const { max_age: maxAge } = settings.parameters
+  const { max_age: maxAge } = { ...settings.parameters, ...attempt.stepUp }
   const checks = {
     expectedState: attempt.state,
     expectedNonce: attempt.nonce,
@@ -52,7 +60,19 @@ export async function finishSignIn(
     (config) => oidc.authorizationCodeGrant(config, callback, checks),
     { sent: [query.get('code'), attempt.verifier], dpopKey },
   )
-  return signInFrom(provider, response, dpopKey)
+  const signIn = await signInFrom(provider, response, dpopKey)
+  checkLevel(provider, signIn, attempt.stepUp)
+  return signIn
+}
+
+/** A provider may ignore `acr_values`, and the app would then send its user round again. */
+function checkLevel({ settings }: Provider, signIn: SignIn, stepUp: StepUp | undefined): void {
+  const asked = stepUp?.acr_values?.split(' ')
+  if (!asked || !signIn.tokens.idToken) return
+  const { acr } = userOf(signIn)
+  if (asked.some((level) => level === acr)) return
+  const message = `${settings.name} did not sign the user in at the level that was asked for.`
+  throw new AuthError('invalid_response', message)
 }
 
 async function authorizationUrl(provider: Provider, parameters: Record<string, string>) {

@@ -10,6 +10,7 @@ import type { ProviderLogout } from './provider-logout.ts'
 import { localPath } from './return-url.ts'
 import type { SessionRecord } from './session-storage.ts'
 import type { Sessions } from './sessions.ts'
+import { readStepUp } from './step-up.ts'
 import { isFromOrigin, isNavigation, redirect, targetOf, type Visit } from './visit.ts'
 
 /** Set beside a new session. If it comes back alone, another sign-in would only go round again. */
@@ -86,9 +87,11 @@ export class Routes {
   }
 
   async #login({ visit, jar }: Context): Promise<Response> {
-    const { urls } = this.#settings
-    const { url, attempt } = await startSignIn(this.#provider, urls.callback.href)
-    await this.#attempts.add(jar, attempt, localPath(targetOf(visit).query.get('returnTo'), urls))
+    const { urls, parameters } = this.#settings
+    const { query } = targetOf(visit)
+    const stepUp = readStepUp(query, parameters)
+    const { url, attempt } = await startSignIn(this.#provider, urls.callback.href, stepUp)
+    await this.#attempts.add(jar, attempt, localPath(query.get('returnTo'), urls))
     return redirect(url)
   }
 

@@ -4,9 +4,8 @@ import type { Settings } from '../options.ts'
 import { compileRequirements, type Requirements } from '../requirements.ts'
 import type { TokenChecker } from '../token-checker.ts'
 import type { VerifiedToken } from '../tokens/verified-token.ts'
-import { asList } from '../values.ts'
 import { parseAuthorization, soleToken } from './credentials.ts'
-import { type Refusal, refusalFor } from './refusal.ts'
+import { needsOf, type Refusal, refusalFor } from './refusal.ts'
 
 export interface GuardOptions extends Requirements {
   /** Also reads `?access_token=`. URLs end up in logs, so use it only where no header can go. */
@@ -41,10 +40,10 @@ export function createGuard(
   settings: Settings,
   options: GuardOptions,
 ): Guard {
-  const checkRequirements = compileRequirements(options, ['allowQueryToken'])
+  const checkRequirements = compileRequirements(options, ['allowQueryToken'], settings)
   const { allowQueryToken = false } = options
   demand(typeof allowQueryToken === 'boolean', 'allowQueryToken must be true or false.')
-  const scope = asList(options.scopes).join(' ')
+  const needs = needsOf(options)
 
   return async (carrier, parts) => {
     const [path = ''] = parts.target.split('?', 1)
@@ -62,7 +61,7 @@ export function createGuard(
       return { headers: headersFor(nonce, inQuery.length > 0) }
     } catch (error) {
       if (!(error instanceof VerificationError)) throw error
-      return { refusal: refusalFor(error, { settings, scope, scheme }) }
+      return { refusal: refusalFor(error, { settings, needs, scheme }) }
     }
   }
 }

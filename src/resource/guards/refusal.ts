@@ -1,6 +1,8 @@
-import type { VerificationError } from '../errors.ts'
+import type { VerificationError, VerificationErrorCode } from '../errors.ts'
 import type { Settings } from '../options.ts'
+import type { Requirements } from '../requirements.ts'
 import { ALGORITHMS } from '../tokens/jwt-reader.ts'
+import { asList } from '../values.ts'
 import type { Scheme } from './credentials.ts'
 
 /** RFC 6750 §3.1 */
@@ -10,11 +12,14 @@ const ERROR_CODES = {
   403: 'insufficient_scope',
   503: 'temporarily_unavailable',
 }
-/** RFC 9449 §7.1 and §9. These go out under their own names. */
-const DPOP_CODES = ['invalid_dpop_proof', 'use_dpop_nonce']
+/** RFC 9449 §7.1 and §9, RFC 9470 §3. These go out under their own names. */
+const OWN_CODES = ['invalid_dpop_proof', 'use_dpop_nonce', 'insufficient_user_authentication']
 const RETRY_AFTER_SECONDS = '1'
 
 type Fields = Record<string, string>
+
+/** What a route's challenge tells the client to ask for, by the reason of the refusal. */
+type Needs = Partial<Record<VerificationErrorCode, Fields>>
 
 export interface Refusal {
   status: number
@@ -24,10 +29,20 @@ export interface Refusal {
 
 interface Context {
   settings: Settings
-  /** What the route requires. */
-  scope: string
+  needs: Needs
   /** What the request used. */
   scheme?: Scheme
+}
+
+export function needsOf({ scopes, acr, maxAge }: Requirements): Needs {
+  return {
+    insufficient_scope: { scope: asList(scopes).join(' ') },
+    // Both, whichever is unmet, so that one sign-in is enough.
+    insufficient_user_authentication: {
+      ...(acr !== undefined && { acr_values: asList(acr).join(' ') }),
+      ...(maxAge !== undefined && { max_age: String(maxAge) }),
+    },
+  }
 }
 
 /** RFC 6750 §3, RFC 9449 §7 */
@@ -40,15 +55,14 @@ export function refusalFor(error: VerificationError, context: Context): Refusal 
   // The cause of an outage names internal addresses, so it is for the operator alone.
   const isOutage = status === 503
   const details = {
-    error: DPOP_CODES.includes(code) ? code : ERROR_CODES[status],
+    error: OWN_CODES.includes(code) ? code : ERROR_CODES[status],
     error_description: isOutage ? 'The token cannot be checked at the moment.' : error.message,
   }
-  const needed = code === 'insufficient_scope' && { scope: context.scope }
   const headers = {
     ...noStore,
     ...(isOutage
       ? { 'retry-after': RETRY_AFTER_SECONDS }
-      : challenges(context, { ...details, ...needed })),
+      : challenges(context, { ...details, ...context.needs[code] })),
     ...(nonce && { 'dpop-nonce': nonce }),
     'content-type': 'application/json; charset=utf-8',
   }
