@@ -8,6 +8,8 @@ const OAUTH_EVENTS = {
   'authorize.implicit.id_token': 'OAuth2 implicit id token is granted',
   'authorize.push': 'OAuth2 pushed authorization request',
   'authorize.device': 'OAuth2 device authorization',
+  'authorize.ciba': 'OAuth2 backchannel authorization',
+  'ciba.request': 'OAuth2 backchannel authentication request',
   'token.grant': 'OAuth2 token request',
   'token.grant.access_token': 'OAuth2 access token is granted',
   'token.grant.id_token': 'OAuth2 id token is granted',

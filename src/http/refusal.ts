@@ -20,6 +20,8 @@ const STATUS_OF_CODE = {
   authorization_pending: 400,
   slow_down: 400,
   expired_token: 400,
+  unknown_user_id: 400,
+  invalid_binding_message: 400,
   access_denied: 400,
   login_required: 400,
   consent_required: 400,

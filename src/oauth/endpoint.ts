@@ -37,6 +37,7 @@ const SECRET_PARAMETERS = [
   'client_assertion',
   'assertion',
   'device_code',
+  'auth_req_id',
   'device_secret',
   'subject_token',
   'actor_token',

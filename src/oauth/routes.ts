@@ -6,9 +6,11 @@ import type { Route } from '../http/routes.ts'
 import { PATHS } from '../pages/paths.ts'
 import { pageRoute } from '../pages/routes.ts'
 import { resumeAuthorization, submitConsent } from './authorization/resume.ts'
+import { openRequest } from './ciba/open-request.ts'
 import { activate } from './device/activation.ts'
 import type { Endpoint } from './endpoint.ts'
 import { authorizationEndpoint } from './endpoints/authorize.ts'
+import { backchannelEndpoint } from './endpoints/bc-authorize.ts'
 import { deviceAuthorizationEndpoint } from './endpoints/device-authorize.ts'
 import { DISCOVERY_DOCUMENTS } from './endpoints/discovery.ts'
 import { introspectionEndpoint } from './endpoints/introspect.ts'
@@ -27,6 +29,7 @@ const ENDPOINTS = [
   authorizationEndpoint,
   pushedRequestEndpoint,
   deviceAuthorizationEndpoint,
+  backchannelEndpoint,
   tokenEndpoint,
   userinfoEndpoint,
   introspectionEndpoint,
@@ -56,6 +59,7 @@ export function oauthRoutes(services: OAuthServices): Route[] {
     pageRoute(services, ['GET'], PATHS.resume, resumeAuthorization),
     pageRoute(services, ['POST'], PATHS.consent, submitConsent),
     pageRoute(services, ['GET', 'POST'], PATHS.activate, activate),
+    pageRoute(services, ['GET'], PATHS.appRequest, openRequest),
   ]
 }
 

@@ -1,5 +1,6 @@
 import type { ForeignKeys } from '../keys/foreign-keys.ts'
 import type { KeyRing } from '../keys/key-ring.ts'
+import type { Messenger } from '../messages/messenger.ts'
 import type { PageServices } from '../pages/services.ts'
 import type { AccessControl } from '../policy/access.ts'
 import type { IdentityProviders } from '../registry/identity-providers.ts'
@@ -14,7 +15,6 @@ import type { Queries } from '../store/tables.ts'
 import type { Tickets } from '../store/tickets.ts'
 import type { Clock } from '../time/clock.ts'
 import type { AuthorizationCodes } from '../tokens/authorization-codes.ts'
-import type { DeviceCodes } from '../tokens/device-codes.ts'
 import type { DpopProofs } from '../tokens/dpop.ts'
 import type { Drafter } from '../tokens/drafts.ts'
 import type { TokenInspector } from '../tokens/inspector.ts'
@@ -35,7 +35,7 @@ export interface OAuthServices extends PageServices {
   guessLimits: GuessLimits
   sessionTokens: SessionTokens
   pushedRequests: Tickets<Arrival>
-  deviceCodes: DeviceCodes
+  messenger: Messenger
   dpop: DpopProofs
   keys: KeyRing
   flow: AuthorizationFlow

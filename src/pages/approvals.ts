@@ -2,11 +2,13 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import { Refusal } from '../http/refusal.ts'
 import { secretsMatch } from '../secrets/digest.ts'
 import { normalizeCode } from '../signin/authenticators/authenticator.ts'
+import { appRequestsFor } from './app-requests.ts'
+import { currentSession } from './current-session.ts'
 import { ownForm } from './navigation.ts'
 import type { PageServices } from './services.ts'
 import { approvalsView, pushAnsweredView } from './views/approvals.tsx'
 
-/** Where a browser that was set up for it answers pushes. A session or a password counts for nothing here. */
+/** Pushes show only to a browser that was set up for them. Apps' requests also show to a session. */
 export async function showApprovals(
   request: FastifyRequest,
   reply: FastifyReply,
@@ -19,9 +21,15 @@ export async function showApprovals(
   // Browsers keep a cookie for 400 days at most.
   if (cookie && approvers.length > 0) cookies.set(reply, 'approver', cookie)
   const formToken = formTokenFor(cookie, services)
+  const session = await currentSession(request, services)
+  const users = [...approvers, ...(session ? [session] : [])].map(({ user }) => user)
+  const apps = {
+    requests: await appRequestsFor(users, services),
+    isSignedIn: session !== undefined,
+  }
   return pages.send(
     reply,
-    approvalsView({ isSetUp: approvers.length > 0, prompts, formToken, now: clock.now() }),
+    approvalsView({ isSetUp: approvers.length > 0, prompts, formToken, ...apps, now: clock.now() }),
   )
 }
 

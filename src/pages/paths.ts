@@ -8,6 +8,8 @@ export const PATHS = {
   signInPasskey: '/signin/passkey',
   signInStep: '/signin/step',
   approvals: APPROVALS_PATH,
+  approvalsSignIn: `${APPROVALS_PATH}/signin`,
+  appRequest: `${APPROVALS_PATH}/request`,
   resume: '/signin/resume',
   consent: '/signin/consent',
   activate: '/activate',

@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { notFound } from '../http/errors.ts'
 import type { Answer, Method, Route } from '../http/routes.ts'
+import { signInForApprovals } from './app-requests.ts'
 import { answerPush, showApprovals } from './approvals.ts'
 import { currentSession } from './current-session.ts'
 import { PATHS } from './paths.ts'
@@ -51,6 +52,7 @@ export function pageRoutes(services: PageServices): Route[] {
     pageRoute(services, ['POST'], PATHS.signInPasskey, submitPasskey),
     pageWithForm(services, PATHS.signInStep, showStep, submitStep),
     pageWithForm(services, PATHS.approvals, showApprovals, answerPush),
+    pageRoute(services, ['GET'], PATHS.approvalsSignIn, signInForApprovals),
     pageRoute(services, ['GET', 'POST'], PATHS.signOut, answerSignOut),
   ]
 }

@@ -10,6 +10,7 @@ import type { Sessions } from '../signin/sessions.ts'
 import type { SignIns } from '../signin/sign-ins.ts'
 import type { Standings } from '../signin/standings.ts'
 import type { Clock } from '../time/clock.ts'
+import type { DeviceCodes } from '../tokens/device-codes.ts'
 import type { Cookies } from './cookies.ts'
 import type { Pages } from './pages.tsx'
 
@@ -21,6 +22,7 @@ export interface PageServices extends Tools {
   cookies: Cookies
   sessions: Sessions
   attempts: Attempts
+  deviceCodes: DeviceCodes
   passwords: PasswordAuthenticator
   clients: Clients
   servers: Servers

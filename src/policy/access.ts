@@ -2,6 +2,7 @@ import { findUser, type User } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import { isAssigned } from '../registry/assignments.ts'
 import type { Client, Clients } from '../registry/clients.ts'
+import { CIBA } from '../registry/grant-types.ts'
 import type { Installation } from '../registry/installation.ts'
 import type { Policy, Rule } from '../registry/policies.ts'
 import type { AuthorizationServer, Servers } from '../registry/servers.ts'
@@ -62,6 +63,7 @@ export class AccessControl {
     const { server, client, user } = request
     requireGrantType(client, request.grantType)
     if (server.isOrg && !user && client.authMethod !== 'private_key_jwt') throw orgServerNeedsKey()
+    if (request.grantType === CIBA) requireOpenid(request.scopes)
     const scopes = await resolveScopes(this.#deps.servers, request, user !== undefined)
     if (user) await this.#requireAssigned(client, user)
 
@@ -136,6 +138,12 @@ export function requireGrantType(client: Client, grantType: string): void {
     cause: `The client ${client.id} has the grant types ${list(client.grantTypes)}, not ${grantType}.`,
     fix: `Add ${grantType} to \`grantTypes\` of the client.`,
   })
+}
+
+/** CIBA Core §7.1 */
+export function requireOpenid(scopes: string[] | undefined): void {
+  if (scopes?.includes('openid')) return
+  throw new Refusal('invalid_scope', "A backchannel request needs the 'openid' scope.")
 }
 
 export function inactiveClient(client: Client): Refusal {

@@ -2,6 +2,7 @@ import type { ClientSettings } from './clients.ts'
 
 const URN = 'urn:ietf:params:oauth:grant-type:'
 
+export const CIBA = 'urn:openid:params:grant-type:ciba'
 export const DEVICE_CODE = `${URN}device_code`
 export const JWT_BEARER = `${URN}jwt-bearer`
 export const SAML_BEARER = `${URN}saml2-bearer`

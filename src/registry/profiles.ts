@@ -10,6 +10,8 @@ export interface Profile {
   /** `okta`: Okta's claims and a header without `typ`. `standard`: RFC 9068 and OIDC Core. */
   tokenShape: 'okta' | 'standard'
   requiresState: boolean
+  /** Whether a signed CIBA request must have `exp`, `iat`, `nbf` and `jti`. */
+  requiresCibaClaims: boolean
   /** Whether a POST's parameters, secrets included, are also read from its query string. */
   readsQueryOfPost: boolean
   /** Whether a token request that comes from a web page must use PKCE, whatever the client. */
@@ -47,6 +49,7 @@ export const PROFILES = {
   okta: {
     tokenShape: 'okta',
     requiresState: true,
+    requiresCibaClaims: false,
     readsQueryOfPost: true,
     requiresPkceOfBrowsers: true,
     rotatesPublicRefreshTokens: false,
@@ -69,6 +72,7 @@ export const PROFILES = {
   standard: {
     tokenShape: 'standard',
     requiresState: false,
+    requiresCibaClaims: true,
     readsQueryOfPost: false,
     requiresPkceOfBrowsers: false,
     rotatesPublicRefreshTokens: true,

@@ -14,7 +14,7 @@ export interface UserRequest extends Pick<Demand, 'acrValues' | 'enroll'> {
   /** In milliseconds. */
   maxAge?: number
   loginHint?: string
-  /** The subject of `id_token_hint`: nobody else will do. */
+  /** The subject of `id_token_hint`, or the user of a CIBA request: nobody else will do. */
   expectedUserId?: string
 }
 
@@ -35,9 +35,9 @@ export interface AuthorizationRequest extends UserRequest, Callback {
   keyThumbprint?: string
 }
 
-/** A request whose answer a device polls for. */
+/** A request whose answer a device polls for. With CIBA it has no user code, and expects a user. */
 export interface DeviceRequest extends UserRequest {
-  device: { hash: string; sealedUserCode: string }
+  device: { hash: string; sealedUserCode?: string; bindingMessage?: string }
 }
 
 export type WaitingRequest = AuthorizationRequest | DeviceRequest

@@ -160,6 +160,9 @@ export interface Tables {
   device_authorizations: {
     hash: string
     user_code_hash: string
+    /** With `details`, for a request that names its user (CIBA). */
+    user_id: string | null
+    details: string | null
     server_id: string
     client_id: string
     scopes: string | null

@@ -18,6 +18,14 @@ const USER_CODE_LENGTH = 8
 
 type Row = Selectable<Tables['device_authorizations']>
 
+/** What a CIBA request has in place of a user code. */
+export interface Addressee {
+  userId: string
+  loginHint?: string
+  bindingMessage?: string
+  acrValues?: string[]
+}
+
 export interface DeviceAuthorization {
   hash: string
   serverId: string
@@ -26,6 +34,7 @@ export interface DeviceAuthorization {
   status: Row['status']
   grantId: string | null
   endsAt: number
+  addressee?: Addressee
 }
 
 interface Dependencies {
@@ -48,7 +57,7 @@ export function isUserCode(text: string): boolean {
   return text.length === USER_CODE_LENGTH && [...text].every((letter) => ALPHABET.includes(letter))
 }
 
-/** Requests of devices that wait for a user to approve them elsewhere (RFC 8628). */
+/** Requests that wait for a user to approve them elsewhere, while their client polls (RFC 8628, CIBA). */
 export class DeviceCodes {
   readonly #deps: Dependencies
 
@@ -56,7 +65,7 @@ export class DeviceCodes {
     this.#deps = deps
   }
 
-  async issue({ server, client }: Caller, scopes: string[] | undefined) {
+  async issue(caller: Caller, scopes: string[] | undefined) {
     const { queries, vault, clock, random } = this.#deps
     const deviceCode = randomToken(random)
     const endsAt = clock.now() + DEVICE_CODE_LIFETIME
@@ -65,22 +74,48 @@ export class DeviceCodes {
       const { numInsertedOrUpdatedRows } = await queries
         .insertInto('device_authorizations')
         .values({
-          hash: hashToken(deviceCode),
+          ...pendingRow(deviceCode, caller, scopes, endsAt),
           // Keyed, since 34 bits could be searched through.
           user_code_hash: vault.digest('user-code', userCode),
-          server_id: server.id,
-          client_id: client.id,
-          scopes: scopes && JSON.stringify(scopes),
-          status: 'pending',
-          poll_interval: POLL_INTERVAL,
-          polled_at: 0,
-          ends_at: endsAt,
-          expires_at: endsAt + HOUR,
         })
         .onConflict((conflict) => conflict.column('user_code_hash').doNothing())
         .executeTakeFirstOrThrow()
       if (numInsertedOrUpdatedRows === 1n) return { deviceCode, userCode }
     }
+  }
+
+  /** The `hash` names the request to its user, and is of no use for polling. */
+  async issueTo(
+    { tx, now }: Change,
+    caller: Caller,
+    asked: { addressee: Addressee; scopes?: string[]; lifetime: number },
+  ) {
+    const code = randomToken(this.#deps.random)
+    const row = pendingRow(code, caller, asked.scopes, now + asked.lifetime)
+    const { userId, ...details } = asked.addressee
+    await tx
+      .insertInto('device_authorizations')
+      // No code that can be typed has this digest.
+      .values({
+        ...row,
+        user_code_hash: row.hash,
+        user_id: userId,
+        details: JSON.stringify(details),
+      })
+      .execute()
+    return { code, hash: row.hash }
+  }
+
+  /** The one that ends soonest is first. */
+  async waitingFor(userId: string): Promise<DeviceAuthorization[]> {
+    const rows = await this.#deps.queries
+      .selectFrom('device_authorizations')
+      .selectAll()
+      .where((row) => row.and({ user_id: userId, status: 'pending' }))
+      .where('ends_at', '>', this.#deps.clock.now())
+      .orderBy('ends_at')
+      .execute()
+    return rows.map(toAuthorization)
   }
 
   find(deviceCode: string): Promise<DeviceAuthorization | undefined> {
@@ -147,6 +182,20 @@ export class DeviceCodes {
   }
 }
 
+function pendingRow(code: string, caller: Caller, scopes: string[] | undefined, endsAt: number) {
+  return {
+    hash: hashToken(code),
+    server_id: caller.server.id,
+    client_id: caller.client.id,
+    scopes: scopes && JSON.stringify(scopes),
+    status: 'pending' as const,
+    poll_interval: POLL_INTERVAL,
+    polled_at: 0,
+    ends_at: endsAt,
+    expires_at: endsAt + HOUR,
+  }
+}
+
 function toAuthorization(row: Row): DeviceAuthorization {
   return {
     hash: row.hash,
@@ -156,5 +205,6 @@ function toAuthorization(row: Row): DeviceAuthorization {
     status: row.status,
     grantId: row.grant_id,
     endsAt: row.ends_at,
+    addressee: row.details ? { userId: row.user_id, ...JSON.parse(row.details) } : undefined,
   }
 }

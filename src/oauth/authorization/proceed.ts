@@ -8,7 +8,7 @@ import { consentView } from '../../pages/views/consent.tsx'
 import type { Client } from '../../registry/clients.ts'
 import type { Attempt } from '../../signin/attempts.ts'
 import type { Progress } from '../../signin/authorization-flow.ts'
-import { approveDevice, userCodeOf } from '../device/decision.ts'
+import { approveDevice, deviceShown } from '../device/decision.ts'
 import type { Call } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
 import { prepareAnswer } from './answer.ts'
@@ -57,7 +57,7 @@ export async function proceed(
     return pages.send(reply, await firstStepView(visit, services, { username }))
   }
   const { scopes, question } = step
-  const userCode = 'device' in request ? userCodeOf(request, services) : undefined
+  const device = 'device' in request ? deviceShown(request, services) : undefined
   return pages.send(
     reply,
     consentView({
@@ -66,7 +66,7 @@ export async function proceed(
       login: step.session.user.login,
       scopes,
       question,
-      userCode,
+      device,
     }),
   )
 }

@@ -61,7 +61,7 @@ async function findWaiting(
   const session = await currentSession(reply.request, services)
   const tellingClient = (work: () => Promise<FastifyReply>) =>
     'device' in request
-      ? refusingToDevice(call, services, { client, request }, work)
+      ? refusingToDevice(call, services, { client, request, session }, work)
       : refusingToClient(call, services, request, work)
   return { call, waiting: { client, request, attempt, session }, tellingClient }
 }

@@ -65,6 +65,10 @@ function oauthMetadata(server: AuthorizationServer, clientId: string | undefined
     request_uri_parameter_supported: false,
     device_authorization_endpoint: `${base}/device/authorize`,
     pushed_authorization_request_endpoint: `${base}/par`,
+    backchannel_authentication_endpoint: `${base}/bc/authorize`,
+    backchannel_token_delivery_modes_supported: ['poll'],
+    backchannel_authentication_request_signing_alg_values_supported: SIGNING_ALGORITHMS,
+    backchannel_user_code_parameter_supported: false,
     dpop_signing_alg_values_supported: PUBLIC_KEY_ALGORITHMS,
     authorization_response_iss_parameter_supported: true,
   }

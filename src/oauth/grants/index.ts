@@ -1,5 +1,6 @@
 import type { AuthorizationServer } from '../../registry/servers.ts'
 import { authorizationCodeGrant } from './authorization-code.ts'
+import { cibaGrant } from './ciba.ts'
 import { clientCredentialsGrant } from './client-credentials.ts'
 import { deviceCodeGrant } from './device-code.ts'
 import type { GrantType } from './grant-type.ts'
@@ -17,6 +18,7 @@ const GRANT_TYPES = [
   passwordGrant,
   clientCredentialsGrant,
   deviceCodeGrant,
+  cibaGrant,
   tokenExchangeGrant,
   jwtBearerGrant,
   samlBearerGrant,

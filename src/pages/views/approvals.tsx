@@ -1,17 +1,21 @@
 import type { PushPrompt } from '../../signin/push-prompts.ts'
 import { MINUTE } from '../../time/clock.ts'
 import { PATHS } from '../paths.ts'
+import { type AppRequest, AppRequests } from './app-requests.tsx'
 import { Heading, Name, type View } from './layout.tsx'
 
 interface Props {
   isSetUp: boolean
   prompts: PushPrompt[]
+  requests: AppRequest[]
+  isSignedIn: boolean
   formToken: string
   now: number
 }
 
-export function approvalsView({ isSetUp, prompts, formToken, now }: Props): View {
-  if (prompts.length > 0) {
+export function approvalsView(props: Props): View {
+  const { isSetUp, isSignedIn, prompts, requests, formToken, now } = props
+  if (prompts.length > 0 || requests.length > 0) {
     const content = (
       <>
         <Heading title="Is this you?">
@@ -20,6 +24,7 @@ export function approvalsView({ isSetUp, prompts, formToken, now }: Props): View
         {prompts.map((prompt) => (
           <PromptForm key={prompt.id} prompt={prompt} formToken={formToken} now={now} />
         ))}
+        <AppRequests requests={requests} />
       </>
     )
     return { title: 'Approve a sign-in', content }
@@ -32,9 +37,15 @@ export function approvalsView({ isSetUp, prompts, formToken, now }: Props): View
       </a>
     </>
   ) : (
-    <Heading title="This browser can’t approve sign-ins">
-      Open this page on the browser that you set up for approvals.
-    </Heading>
+    <>
+      <Heading title="This browser can’t approve sign-ins">
+        Open this page on the browser that you set up for approvals.
+      </Heading>
+      {isSignedIn && <p class="panel">No app is waiting for your answer.</p>}
+      <a class="alternative" href={PATHS.approvalsSignIn}>
+        {isSignedIn ? 'Look again' : 'Sign in to see requests from apps'}
+      </a>
+    </>
   )
   return { title: 'Approvals', content }
 }

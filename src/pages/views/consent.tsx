@@ -9,8 +9,8 @@ interface Props {
   appName: string
   login: string
   scopes: Scope[]
-  /** The code of the device that asks, if one does. */
-  userCode?: string
+  /** Set if the app is not in this browser. It has what the user can tell the request by. */
+  device?: { userCode?: string; bindingMessage?: string }
 }
 
 /** Each checkbox has a name of its own, since a repeated parameter is refused. */
@@ -18,7 +18,7 @@ export function scopeField(scope: string): string {
   return `scope:${scope}`
 }
 
-export function consentView({ attempt, question, appName, login, scopes, userCode }: Props): View {
+export function consentView({ attempt, question, appName, login, scopes, device }: Props): View {
   const title = (
     <>
       <bdi>{appName}</bdi> asks for access
@@ -26,11 +26,9 @@ export function consentView({ attempt, question, appName, login, scopes, userCod
   )
   const content = (
     <>
-      <Heading title={title}>
-        Allow it only if{' '}
-        {userCode ? 'a device in front of you shows this code' : 'you trust this app'}.
-      </Heading>
-      {userCode && <DeviceCode code={userCode} />}
+      <Heading title={title}>Allow it only if {conditionFor(device)}.</Heading>
+      {device?.userCode && <DeviceCode code={device.userCode} />}
+      {device?.bindingMessage && <BindingMessage text={device.bindingMessage} />}
       <Account login={login} />
       <form method="post" action={PATHS.consent}>
         <input type="hidden" name="attempt" value={attempt} />
@@ -45,7 +43,7 @@ export function consentView({ attempt, question, appName, login, scopes, userCod
             ))}
           </ul>
         </div>
-        {!userCode && <p class="note">What you allow is remembered.</p>}
+        {!device && <p class="note">What you allow is remembered.</p>}
         <div class="choices">
           <button type="submit" name="decision" value="deny">
             Deny
@@ -58,6 +56,24 @@ export function consentView({ attempt, question, appName, login, scopes, userCod
     </>
   )
   return { title: 'Allow access', content }
+}
+
+function conditionFor(device: Props['device']): string {
+  if (!device) return 'you trust this app'
+  if (device.userCode) return 'a device in front of you shows this code'
+  return `you began this yourself${device.bindingMessage ? ', and were given this same message' : ''}`
+}
+
+/** CIBA Core §7.1. The words are the client's, and must not pass for ours. */
+function BindingMessage({ text }: { text: string }) {
+  return (
+    <div class="device">
+      <p class="note">The app’s message</p>
+      <p class="message">
+        <bdi>{text}</bdi>
+      </p>
+    </div>
+  )
 }
 
 /** RFC 8628 §5.4 */

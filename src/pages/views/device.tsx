@@ -48,7 +48,7 @@ export function activationView({ formToken, code, problem }: Props): View {
 export function deviceConnectedView(appName: string): View {
   const content = (
     <>
-      <Mark path="m7 12.5 3.5 3.5 6.5-7.5" />
+      <Mark of="allowed" />
       <Heading title="Your device is connected">
         <Name>{appName}</Name> will be signed in within a few seconds. You can close this page.
       </Heading>
@@ -60,7 +60,7 @@ export function deviceConnectedView(appName: string): View {
 export function deviceDeniedView(appName: string): View {
   const content = (
     <>
-      <Mark path="m8.5 8.5 7 7m0-7-7 7" />
+      <Mark of="denied" />
       <Heading title="The device was not connected">
         <Name>{appName}</Name> got no access from this code. You can close this page.
       </Heading>
@@ -85,12 +85,14 @@ export function staleCodeView(): View {
   return { title: 'Code no longer works', content }
 }
 
+const MARKS = { allowed: 'm7 12.5 3.5 3.5 6.5-7.5', denied: 'm8.5 8.5 7 7m0-7-7 7' }
+
 /** The outcome at a glance, for somebody whose eyes are on the other screen. */
-function Mark({ path }: { path: string }) {
+export function Mark({ of }: { of: keyof typeof MARKS }) {
   return (
     <svg class="mark" viewBox="0 0 24 24" fill="none" stroke="currentColor" aria-hidden="true">
       <circle cx="12" cy="12" r="11" />
-      <path d={path} />
+      <path d={MARKS[of]} />
     </svg>
   )
 }

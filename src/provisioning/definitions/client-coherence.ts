@@ -1,5 +1,6 @@
 import { readPublicJwk } from '../../keys/foreign-key.ts'
 import { type ClientSettings, isPublic } from '../../registry/clients.ts'
+import { CIBA } from '../../registry/grant-types.ts'
 import { MIN_SIGNING_SECRET } from '../../tokens/foreign-jwt.ts'
 import type { reporter } from './fields.ts'
 
@@ -57,6 +58,9 @@ function checkFlows(client: Client, report: Report): void {
   // RFC 6749 §4.4 and RFC 9700 §2.1.1
   if (isPublic(client) && grantTypes.includes('client_credentials')) {
     report(['grantTypes'], 'Only a client with a secret or a key can use client_credentials.')
+  }
+  if (isPublic(client) && grantTypes.includes(CIBA)) {
+    report(['grantTypes'], 'Only a client with a secret or a key can use CIBA.')
   }
   if (isPublic(client) && !client.requirePkce) {
     report(['requirePkce'], 'A client without a secret must use PKCE.')

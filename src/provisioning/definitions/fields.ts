@@ -1,6 +1,12 @@
 import { z } from 'zod'
 import { isSecureUrl } from '../../http/urls.ts'
-import { DEVICE_CODE, JWT_BEARER, SAML_BEARER, TOKEN_EXCHANGE } from '../../registry/grant-types.ts'
+import {
+  CIBA,
+  DEVICE_CODE,
+  JWT_BEARER,
+  SAML_BEARER,
+  TOKEN_EXCHANGE,
+} from '../../registry/grant-types.ts'
 import type { Json } from '../../store/json.ts'
 import { DURATION_PATTERN, formatDuration, parseDuration } from '../../time/duration.ts'
 
@@ -15,7 +21,7 @@ export const grantType = z.enum([
   JWT_BEARER,
   SAML_BEARER,
   TOKEN_EXCHANGE,
-  'urn:openid:params:grant-type:ciba',
+  CIBA,
   'urn:okta:params:oauth:grant-type:otp',
   'urn:okta:params:oauth:grant-type:oob',
   'http://auth0.com/oauth/grant-type/mfa-otp',

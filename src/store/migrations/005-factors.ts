@@ -31,6 +31,10 @@ export function factors(): string[] {
     'create index push_prompts_by_user on push_prompts (user_id)',
     'create index push_prompts_by_expiry on push_prompts (expires_at)',
 
+    'alter table device_authorizations add column user_id text references users (id) on delete cascade',
+    'alter table device_authorizations add column details text',
+    'create index device_authorizations_by_user on device_authorizations (user_id) where user_id is not null',
+
     'alter table grants add column acr text',
     'alter table sessions add column address text',
     'alter table sessions add column user_agent text',

@@ -2,6 +2,7 @@ import { decodeJwt } from 'jose'
 import { expect, test, vi } from 'vitest'
 import { explain } from '../../../src/cli/commands/explain.ts'
 import { quickExample } from '../../support/back-channel.ts'
+import { DESK } from '../../support/ciba.ts'
 import { run, workingFolder } from '../../support/command.ts'
 import { ADA, BEN, byId } from '../../support/example.ts'
 import { PUBLIC, serviceClient, TOKEN_EXCHANGE } from '../../support/exchange.ts'
@@ -23,6 +24,7 @@ const CONFIG = quickExample((config) => {
   config.users = [{ login: ADA.login }, { login: BEN.login }]
   config.clients.push(
     API,
+    { ...DESK, consent: 'required' },
     serviceClient('job', grantTypes, PUBLIC),
     serviceClient('phone', grantTypes, { ...PUBLIC, type: 'native' }),
   )
@@ -89,4 +91,14 @@ test('the command foretells how a SAML user has signed in', async () => {
   const { amr, idp } = decodeJwt(body.id_token)
 
   expect(JSON.parse(stdout).claims.idToken).toMatchObject({ amr, idp })
+})
+
+test('CIBA needs openid, and can ask for consent', async () => {
+  const question = { client: DESK.id, user: ADA.login, grant: 'ciba' }
+
+  expect(await ask(question)).toMatchObject({ allowed: false, error: 'invalid_scope' })
+  expect(await ask({ ...question, scope: 'openid photos:read' })).toMatchObject({
+    allowed: true,
+    consent: ['photos:read'],
+  })
 })

@@ -9,6 +9,7 @@ const urn = (name) => `urn:ietf:params:oauth:grant-type:${name}`
 const GRANT_TYPES = [
   ...['authorization_code', 'implicit', 'refresh_token', 'password', 'client_credentials'],
   ...['device_code', 'token-exchange', 'jwt-bearer', 'saml2-bearer'].map(urn),
+  'urn:openid:params:grant-type:ciba',
 ]
 
 const { publicKey, privateKey } = await generateKeyPair('ES256')
@@ -49,6 +50,8 @@ test.each([
     end_session_endpoint: `${base}/logout`,
     pushed_authorization_request_endpoint: `${base}/par`,
     device_authorization_endpoint: `${base}/device/authorize`,
+    backchannel_authentication_endpoint: `${base}/bc/authorize`,
+    backchannel_token_delivery_modes_supported: ['poll'],
     global_token_revocation_endpoint: `${grantor.url}/oauth2/v1/global-token-revocation`,
     subject_types_supported: ['public'],
     code_challenge_methods_supported: ['S256'],
