@@ -10,6 +10,7 @@ const OAUTH_EVENTS = {
   'authorize.device': 'OAuth2 device authorization',
   'authorize.ciba': 'OAuth2 backchannel authorization',
   'ciba.request': 'OAuth2 backchannel authentication request',
+  challenge: 'OAuth2 request for a code or a push',
   'token.grant': 'OAuth2 token request',
   'token.grant.access_token': 'OAuth2 access token is granted',
   'token.grant.id_token': 'OAuth2 id token is granted',

@@ -1,22 +1,39 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyReply } from 'fastify'
 import { allowCookies, answerPreflight } from '../http/cors.ts'
 import { NO_STORE } from '../http/headers.ts'
 import { forbidden, sendOktaError } from '../http/okta-api.ts'
-import type { Answer, Method, Route } from '../http/routes.ts'
+import type { Answer, Method, Route, RouteRequest } from '../http/routes.ts'
 import { pageRoute } from '../pages/routes.ts'
 import { isTrustedOrigin } from '../registry/trusted-origins.ts'
 import { quote } from '../text/quote.ts'
 import { redirectWithCookie } from './cookie-redirect.ts'
+import { activateFactor, enrollFactor, resendActivation } from './enroll-factor.ts'
 import { authenticate } from './primary.ts'
 import type { AuthnServices } from './services.ts'
 import { answerOwnSession, refreshOwnSession, SESSION_PATHS, showOwnUser } from './session.ts'
+import { AUTHN_PATH } from './statuses.ts'
+import { byStateToken, cancel, goBack } from './transaction.ts'
+import { sendChallenge, verifyFactor } from './verify-factor.ts'
 
-type Handler = (request: FastifyRequest, reply: FastifyReply, services: AuthnServices) => Answer
+type Handler = (request: RouteRequest, reply: FastifyReply, services: AuthnServices) => Answer
+
+const MOVES = {
+  cancel,
+  previous: goBack,
+  factors: enrollFactor,
+  'factors/:factorId/lifecycle/activate': activateFactor,
+  'factors/:factorId/lifecycle/resend': resendActivation,
+  'factors/:factorId/verify': verifyFactor,
+  'factors/:factorId/verify/resend': sendChallenge,
+}
 
 /** Okta's Authentication API, and the part of its Sessions API that works by cookie. */
 export function authnRoutes(services: AuthnServices): Route[] {
   return [
-    cookieRoute(services, ['POST'], '/api/v1/authn', authenticate),
+    cookieRoute(services, ['POST'], AUTHN_PATH, authenticate),
+    ...Object.entries(MOVES).map(([path, move]) =>
+      cookieRoute(services, ['POST'], `${AUTHN_PATH}/${path}`, byStateToken(move)),
+    ),
     cookieRoute(services, ['GET', 'DELETE'], SESSION_PATHS.self, answerOwnSession),
     cookieRoute(services, ['POST'], SESSION_PATHS.refresh, refreshOwnSession),
     cookieRoute(services, ['GET'], SESSION_PATHS.user, showOwnUser),

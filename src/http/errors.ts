@@ -40,12 +40,17 @@ function asRefusal(error: unknown, trace: Trace, logger: Logger): Refusal {
 }
 
 export function sendJsonRefusal(reply: FastifyReply, refusal: Refusal): FastifyReply {
-  const { oktaCode, headers = {} } = refusal.detail
+  const { oktaCode, members, headers = {} } = refusal.detail
   const oktaMembers = oktaCode && oktaError(oktaCode, refusal, reply.request.id)
   return reply
     .status(refusal.status)
     .headers({ ...NO_STORE, ...headers })
-    .send({ error: refusal.code, error_description: refusal.description, ...oktaMembers })
+    .send({
+      error: refusal.code,
+      error_description: refusal.description,
+      ...members,
+      ...oktaMembers,
+    })
 }
 
 export function oktaError(code: string, refusal: Refusal, requestId: string) {

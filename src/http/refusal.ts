@@ -46,6 +46,8 @@ interface RefusalDetail extends Partial<Diagnosis> {
   /** Set where Okta answers with its own error object; the body then has both sets of members. */
   oktaCode?: string
   oktaCauses?: string[]
+  /** Further members of the JSON body. They reach no log. */
+  members?: Record<string, string>
   /** Further facts for the audit log, such as a policy decision. */
   facts?: JsonObject
 }

@@ -11,12 +11,14 @@ import { activate } from './device/activation.ts'
 import type { Endpoint } from './endpoint.ts'
 import { authorizationEndpoint } from './endpoints/authorize.ts'
 import { backchannelEndpoint } from './endpoints/bc-authorize.ts'
+import { challengeEndpoint } from './endpoints/challenge.ts'
 import { deviceAuthorizationEndpoint } from './endpoints/device-authorize.ts'
 import { DISCOVERY_DOCUMENTS } from './endpoints/discovery.ts'
 import { introspectionEndpoint } from './endpoints/introspect.ts'
 import { keysEndpoint } from './endpoints/keys.ts'
 import { logoutEndpoint } from './endpoints/logout.ts'
 import { pushedRequestEndpoint } from './endpoints/par.ts'
+import { PRIMARY_AUTHENTICATION_ENDPOINTS } from './endpoints/primary-authenticate.ts'
 import { revocationFeedEndpoint } from './endpoints/revocations.ts'
 import { revocationEndpoint } from './endpoints/revoke.ts'
 import { tokenEndpoint } from './endpoints/token.ts'
@@ -31,6 +33,8 @@ const ENDPOINTS = [
   deviceAuthorizationEndpoint,
   backchannelEndpoint,
   tokenEndpoint,
+  ...PRIMARY_AUTHENTICATION_ENDPOINTS,
+  challengeEndpoint,
   userinfoEndpoint,
   introspectionEndpoint,
   revocationEndpoint,

@@ -20,7 +20,7 @@ export interface Profile {
   rotatesPublicRefreshTokens: boolean
   /** RFC 6750 §3.1 wants no error code when a request has no token at all. */
   namesMissingBearerToken: boolean
-  /** RFC 9700 §2.4 forbids it. */
+  /** RFC 9700 §2.4 forbids it. The direct grants, in which an app sees codes, go with it. */
   servesPasswordGrant: boolean
   /** Okta ignores the proof of a client that is not set to DPoP, and its Node SDK counts on that. */
   heedsEveryDpopProof: boolean

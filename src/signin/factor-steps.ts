@@ -2,6 +2,7 @@ import type { AuditLog } from '../audit/audit-log.ts'
 import { clientParty, userParty } from '../audit/event.ts'
 import { refusalEvent } from '../audit/refusals.ts'
 import type { FactorMethod } from '../directory/factor-methods.ts'
+import { findCredentials } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Trace } from '../http/trace.ts'
 import type { Messenger } from '../messages/messenger.ts'
@@ -47,7 +48,7 @@ export class FactorSteps {
     requireStep(state, isEnrolling ? 'enroll' : 'factor', method)
     if (!begin) throw new OutOfOrder(state, `sending by ${method}`)
 
-    await guessLimits.charge(sends(state))
+    await guessLimits.charge(await this.#countOf('message', state, method))
     const { challenge, message } = await begin(
       await this.#occasion(state, method, trace),
       this.#deps,
@@ -130,8 +131,7 @@ export class FactorSteps {
   ) {
     const { guessLimits, audit } = this.#deps
     const guess =
-      AUTHENTICATORS[method].isGuessable &&
-      ({ of: 'factor', login: state.user.login, kind: kindOf(method) } as const)
+      AUTHENTICATORS[method].isGuessable && (await this.#countOf('factor', state, method))
     try {
       if (guess) await guessLimits.charge(guess)
       const result = await check()
@@ -148,7 +148,16 @@ export class FactorSteps {
   }
 
   async #forgiveSends(state: SignInState, method: FactorMethod): Promise<void> {
-    if (state.challenge?.method === method) await this.#deps.guessLimits.refund(sends(state))
+    if (state.challenge?.method !== method) return
+    await this.#deps.guessLimits.refund(await this.#countOf('message', state, method))
+  }
+
+  async #countOf(of: 'factor' | 'message', { user, proofs }: SignInState, method: FactorMethod) {
+    if (proofs.length > 0) {
+      return { of, login: user.login, kind: of === 'factor' ? kindOf(method) : 'second' }
+    }
+    const { guessKey } = await findCredentials(this.#deps.queries, user.login)
+    return firstStepCount(of, guessKey, method)
   }
 
   async #occasion(state: SignInState, method: FactorMethod, trace: Trace): Promise<Occasion> {
@@ -177,9 +186,12 @@ function requireStep(state: SignInState, next: 'factor' | 'enroll', method: Fact
     throw new OutOfOrder(state, `${next} by ${method}`)
 }
 
-// Apart for callers who have proved nothing, so that they can't use up the owner's.
-function sends({ user, proofs }: SignInState) {
-  return { of: 'message', login: user.login, kind: proofs.length > 0 ? 'second' : 'first' } as const
+/**
+ * Callers who have proved nothing are counted apart, so that they can't use up the owner's tries,
+ * and by a key that logins which don't exist have too.
+ */
+export function firstStepCount(of: 'factor' | 'message', guessKey: string, method: FactorMethod) {
+  return { of, login: guessKey, kind: of === 'factor' ? `first ${kindOf(method)}` : 'first' }
 }
 
 function partiesOf({ user, client }: SignInState) {

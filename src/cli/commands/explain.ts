@@ -97,7 +97,7 @@ function chooseGrantType(server: AuthorizationServer, given: string | undefined,
   throw new OperatorError(`The grant type ${name} ${hasUser ? 'takes no' : 'needs'} --user.`)
 }
 
-/** Of a URN, its last part. */
+/** Of a URI, its last part. */
 function shortName({ name }: { name: string }): string {
-  return name.replace(/^urn:.*:/, '')
+  return name.replace(/^.*[:/]/, '')
 }

@@ -6,6 +6,10 @@ import { deviceCodeGrant } from './device-code.ts'
 import type { GrantType } from './grant-type.ts'
 import { implicitGrant } from './implicit.ts'
 import { jwtBearerGrant } from './jwt-bearer.ts'
+import { mfaOobGrant } from './mfa-oob.ts'
+import { mfaOtpGrant } from './mfa-otp.ts'
+import { oobGrant } from './oob.ts'
+import { otpGrant } from './otp.ts'
 import { passwordGrant } from './password.ts'
 import { refreshTokenGrant } from './refresh-token.ts'
 import { samlBearerGrant } from './saml-bearer.ts'
@@ -22,6 +26,10 @@ const GRANT_TYPES = [
   tokenExchangeGrant,
   jwtBearerGrant,
   samlBearerGrant,
+  otpGrant,
+  oobGrant,
+  mfaOtpGrant,
+  mfaOobGrant,
 ]
 
 export const GRANT_TYPE_NAMES = GRANT_TYPES.map((grantType) => grantType.name)

@@ -4,6 +4,10 @@ import {
   CIBA,
   DEVICE_CODE,
   JWT_BEARER,
+  MFA_OOB,
+  MFA_OTP,
+  OOB,
+  OTP,
   SAML_BEARER,
   TOKEN_EXCHANGE,
 } from '../../registry/grant-types.ts'
@@ -22,10 +26,10 @@ export const grantType = z.enum([
   SAML_BEARER,
   TOKEN_EXCHANGE,
   CIBA,
-  'urn:okta:params:oauth:grant-type:otp',
-  'urn:okta:params:oauth:grant-type:oob',
-  'http://auth0.com/oauth/grant-type/mfa-otp',
-  'http://auth0.com/oauth/grant-type/mfa-oob',
+  OTP,
+  OOB,
+  MFA_OTP,
+  MFA_OOB,
 ])
 
 /** One line of text that names something. */

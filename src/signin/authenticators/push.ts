@@ -3,7 +3,7 @@ import type { User } from '../../directory/users.ts'
 import type { Message } from '../../messages/message.ts'
 import type { Channel } from '../../registry/channels.ts'
 import { hashToken } from '../../secrets/digest.ts'
-import { randomText, randomToken } from '../../secrets/random.ts'
+import { type Random, randomText, randomToken } from '../../secrets/random.ts'
 import { describeBrowser } from '../../text/user-agent.ts'
 import { type Authenticator, CHALLENGE_LIFETIME, WrongAnswer } from './authenticator.ts'
 
@@ -23,7 +23,7 @@ export const push: Authenticator = {
     { user, appName, organizationName, channels, origin, now },
     { url, pushPrompts, random },
   ) {
-    const code = randomText(random, '123456789', 1) + randomText(random, '0123456789', 1)
+    const code = numberToMatch(random)
     const challenge = {
       method: 'push',
       id: randomToken(random),
@@ -66,6 +66,10 @@ export const push: Authenticator = {
     const label = describeBrowser(origin.userAgent)
     return { factor: { type: 'push', lookupKey: hashToken(answer), label, secret: '' } }
   },
+}
+
+export function numberToMatch(random: Random): string {
+  return randomText(random, '123456789', 1) + randomText(random, '0123456789', 1)
 }
 
 /** How a user is told that something waits for their approval. */

@@ -4,7 +4,8 @@ import { explain } from '../../../src/cli/commands/explain.ts'
 import { quickExample } from '../../support/back-channel.ts'
 import { DESK } from '../../support/ciba.ts'
 import { run, workingFolder } from '../../support/command.ts'
-import { ADA, BEN, byId } from '../../support/example.ts'
+import { DIRECT, MFA_OTP, STRICT } from '../../support/direct.ts'
+import { ADA, BEN, byId, CLEO } from '../../support/example.ts'
 import { PUBLIC, serviceClient, TOKEN_EXCHANGE } from '../../support/exchange.ts'
 import { startGrantor } from '../../support/grantor.ts'
 import {
@@ -22,9 +23,13 @@ const { jwks } = await issuerKey()
 
 const CONFIG = quickExample((config) => {
   config.users = [{ login: ADA.login }, { login: BEN.login }]
+  config.users.push({ login: CLEO.login, totpSecret: CLEO.totpSecret })
   config.clients.push(
     API,
     { ...DESK, consent: 'required' },
+    DIRECT,
+    STRICT,
+    { ...DIRECT, id: 'second-only', grantTypes: [MFA_OTP] },
     serviceClient('job', grantTypes, PUBLIC),
     serviceClient('phone', grantTypes, { ...PUBLIC, type: 'native' }),
   )
@@ -67,6 +72,14 @@ test.each([
   ['unauthorized_client', { grant: 'token-exchange', client: 'job', user }],
   ['consent_required', { grant: 'token-exchange', client: 'api', user, scope: 'photos:read' }],
   ['consent_required', { grant: 'password', client: 'api', user, scope: 'photos:read' }],
+  ['mfa_required', { grant: 'password', client: 'direct', user: CLEO.login }],
+  ['invalid_grant', { grant: 'password', client: 'api', user: CLEO.login }],
+  ['allowed', { grant: 'otp', client: 'direct', user: CLEO.login }],
+  ['invalid_grant', { grant: 'otp', client: 'strict', user: CLEO.login }],
+  ['invalid_grant', { grant: 'oob', client: 'direct', user: CLEO.login }],
+  ['allowed', { grant: 'mfa-otp', client: 'strict', user: CLEO.login }],
+  ['invalid_grant', { grant: 'mfa-otp', client: 'second-only', user: CLEO.login }],
+  ['invalid_grant', { grant: 'mfa-oob', client: 'direct', user: CLEO.login }],
 ])('%s is foretold for %j', async (expected, options) => {
   const { allowed, error } = await ask(options)
 

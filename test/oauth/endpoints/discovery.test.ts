@@ -1,6 +1,7 @@
 import { decodeJwt, exportJWK, generateKeyPair, SignJWT } from 'jose'
 import { describe, expect, test } from 'vitest'
 import { NATIVE, outcome, PORTAL, quickExample } from '../../support/back-channel.ts'
+import { MFA_OOB, MFA_OTP, OOB, OTP } from '../../support/direct.ts'
 import { SPA } from '../../support/example.ts'
 import { useGrantor } from '../../support/grantor.ts'
 import { form, send, UserAgent } from '../../support/user-agent.ts'
@@ -10,6 +11,7 @@ const GRANT_TYPES = [
   ...['authorization_code', 'implicit', 'refresh_token', 'password', 'client_credentials'],
   ...['device_code', 'token-exchange', 'jwt-bearer', 'saml2-bearer'].map(urn),
   'urn:openid:params:grant-type:ciba',
+  ...[OTP, OOB, MFA_OTP, MFA_OOB],
 ]
 
 const { publicKey, privateKey } = await generateKeyPair('ES256')
