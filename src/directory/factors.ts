@@ -90,6 +90,10 @@ export class Factors {
     return numUpdatedRows === 1n
   }
 
+  async setLookupKey(queries: Queries, { id }: Factor, key: string): Promise<void> {
+    await queries.updateTable('factors').set({ lookup_key: key }).where('id', '=', id).execute()
+  }
+
   /** One statement: of any number of callers, one gets `true`. */
   async spend(queries: Queries, { id }: Factor): Promise<boolean> {
     const result = await queries

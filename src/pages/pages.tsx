@@ -52,7 +52,7 @@ export class Pages {
 // There is no form-action: Chromium applies it to every redirect that follows a form, and an app's
 // callback may go on to anywhere.
 function contentSecurityPolicy(
-  { framedBy, frames }: View,
+  { framedBy, frames, fetches }: View,
   { logo }: Organization,
   nonce: string,
 ): string {
@@ -63,6 +63,7 @@ function contentSecurityPolicy(
     `script-src 'nonce-${nonce}'`,
     `img-src 'self' data:${logoOrigin}`,
     "base-uri 'none'",
+    ...(fetches ? ["connect-src 'self'"] : []),
     ...(frames ? [`frame-src ${sources(frames)}`] : []),
     `frame-ancestors ${sources(framedBy ?? [])}`,
   ].join('; ')

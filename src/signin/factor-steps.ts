@@ -61,6 +61,7 @@ export class FactorSteps {
       { type: 'system.factor.challenge', ...partiesOf(state), facts: { method } },
       trace.origin,
     )
+    await this.withdrawPush(state)
     return signIns.advance(state, { challenge })
   }
 
@@ -85,6 +86,10 @@ export class FactorSteps {
       trace.origin,
     )
     await this.#forgiveSends(state, method)
+    if (method !== 'push') await this.withdrawPush(state)
+    if (method === 'recovery') {
+      await this.#deps.accountNotices.tell(state.user, 'One of your recovery codes was used.')
+    }
     return advanced
   }
 
@@ -120,6 +125,11 @@ export class FactorSteps {
     const advanced = await signIns.find(state.way, state.token)
     if (!advanced) throw new SignInExpired('The sign-in was ended a moment ago.')
     return { state: advanced, recoveryCodes: recovery?.codes }
+  }
+
+  /** A push that has been passed over must not stand beside the one that counts. */
+  async withdrawPush({ challenge }: SignInState): Promise<void> {
+    if (challenge?.method === 'push') await this.#deps.pushPrompts.withdraw(challenge.id)
   }
 
   /** A try is counted as wrong before it is checked, and a new code leaves the count as it is. */

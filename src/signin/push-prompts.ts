@@ -68,6 +68,25 @@ export class PushPrompts {
     return row?.status
   }
 
+  /** Takes a prompt off the list, once no sign-in waits for its answer. */
+  async withdraw(challengeId: string): Promise<void> {
+    await this.#deps.queries
+      .deleteFrom('push_prompts')
+      .where('id', '=', hashToken(challengeId))
+      .execute()
+  }
+
+  /** `user` has set a browser up under a new cookie. Its other users move along, and the old one dies. */
+  async replaceCookie(user: User, cookies: { old: string; fresh: string }, origin: Origin) {
+    const { audit, factors } = this.#deps
+    await audit.commit({ actor: userParty(user), origin }, async (change) => {
+      for (const factor of await factors.withLookupKey(change.tx, 'push', hashToken(cookies.old))) {
+        if (factor.userId === user.id) await factors.remove(change, user, factor)
+        else await factors.setLookupKey(change.tx, factor, hashToken(cookies.fresh))
+      }
+    })
+  }
+
   /** The active users who have set up the browser that holds this cookie. */
   async approversBy(cookie: string | undefined): Promise<Approver[]> {
     const { queries, factors } = this.#deps

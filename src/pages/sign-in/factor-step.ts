@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { FACTOR_METHODS, type FactorMethod } from '../../directory/factor-methods.ts'
 import { traceRefusal } from '../../http/errors.ts'
+import { NO_STORE } from '../../http/headers.ts'
 import { Parameters, queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { randomToken } from '../../secrets/random.ts'
@@ -14,8 +15,6 @@ import { factorView } from './factor-views.ts'
 import { firstStepView } from './first-step.ts'
 import { goOn } from './progress.ts'
 
-const PUSH_POLL_SECONDS = 3
-
 /** Shows whatever the sign-in needs next. `method` only chooses among what that step allows. */
 export async function showStep(
   request: FastifyRequest,
@@ -25,6 +24,7 @@ export async function showStep(
   const query = new Parameters(queryOf(request))
   const visit = await visitOf(reply, services, query)
   const state = await stateOf(visit, services)
+  if (query.has('poll')) return answerPoll(reply, services, state)
   const method = methodIn(query) ?? state?.challenge?.method
   const awaitsPush =
     state?.step.next === 'factor' && method === 'push' && state.challenge?.method === 'push'
@@ -38,10 +38,25 @@ export async function showStep(
           await services.signIns.advance(state, { challenge: undefined })
         throw error
       })
-    if (answered !== state) return goOn(visit, services, answered)
-    reply.header('refresh', String(PUSH_POLL_SECONDS))
-    return show(visit, services, state, method)
+    return answered === state
+      ? show(visit, services, state, method)
+      : goOn(visit, services, answered)
   })
+}
+
+/** Tells the page that waits for a push whether to load again: 204 while nothing has happened. */
+async function answerPoll(
+  reply: FastifyReply,
+  { pushPrompts, clock }: PageServices,
+  state: SignInState | undefined,
+) {
+  const challenge = state?.challenge
+  const isLive = challenge !== undefined && clock.now() < challenge.expiresAt
+  const isPending = isLive && (await pushPrompts.statusOf(challenge.id)) === 'pending'
+  return reply
+    .headers(NO_STORE)
+    .status(isPending ? 204 : 205)
+    .send()
 }
 
 export async function submitStep(
@@ -51,18 +66,22 @@ export async function submitStep(
 ) {
   const form = ownForm(request, services.url)
   const visit = await visitOf(reply, services, form)
+  const state = await stateOf(visit, services)
   if (form.get('action') === 'restart') {
+    if (state) await services.factorSteps.withdrawPush(state)
     await services.signIns.cancel('page', visit.attempt.handle)
     return toStep(visit)
   }
-  const state = await stateOf(visit, services)
-  if (!state) {
+  if (!state || state.step.next === 'password') {
     const expired = new Refusal('invalid_request', 'That took too long. Sign in again.')
     traceRefusal(expired, request.trace)
     return services.pages.refuse(
       reply,
       expired,
-      await firstStepView(visit, services, { problem: expired.message }),
+      await firstStepView(visit, services, {
+        username: state?.user.login,
+        problem: expired.message,
+      }),
     )
   }
 
@@ -90,12 +109,17 @@ async function enroll(
   method: FactorMethod,
   typed: string,
 ) {
-  const { factorSteps, cookies, pages, random } = services
+  const { factorSteps, pushPrompts, cookies, pages, random } = services
   const { reply, attempt } = visit
-  const approver =
-    method === 'push' && (cookies.get(reply.request, 'approver') ?? randomToken(random))
-  const enrolled = await factorSteps.enroll(state, method, approver || typed, reply.request.trace)
-  if (approver) cookies.set(reply, 'approver', approver)
+  const { trace } = reply.request
+  // Always a new cookie, since somebody may have copied or planted the one that is there.
+  const fresh = method === 'push' ? randomToken(random) : undefined
+  const enrolled = await factorSteps.enroll(state, method, fresh ?? typed, trace)
+  if (fresh) {
+    const old = cookies.get(reply.request, 'approver')
+    if (old) await pushPrompts.replaceCookie(state.user, { old, fresh }, trace.origin)
+    cookies.set(reply, 'approver', fresh)
+  }
   if (!enrolled.recoveryCodes) return goOn(visit, services, enrolled.state)
   return pages.send(reply, recoveryCodesView(enrolled.recoveryCodes, stepUrl(attempt.handle)))
 }

@@ -11,6 +11,8 @@ export interface View {
   script?: string
   /** Rules of ours that only this page needs. */
   styles?: string
+  /** Its script may send requests to this server. */
+  fetches?: boolean
   /** The origins that may frame the page. Left out: none. */
   framedBy?: string[]
   /** The origins that the page frames. */

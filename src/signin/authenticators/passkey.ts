@@ -20,6 +20,8 @@ export const PASSKEY_ALGORITHMS = [-7, -8, -257]
 interface StoredPasskey {
   publicKey: string
   isDeviceBound: boolean
+  /** WebAuthn's `uvInitialized`. Whoever finds a key that had no PIN could give it one. */
+  checksUser: boolean
 }
 
 // Loaded on first use, since it takes half a second.
@@ -61,6 +63,7 @@ export const passkey: Authenticator = {
     const stored: StoredPasskey = {
       publicKey: Buffer.from(credential.publicKey).toString('base64url'),
       isDeviceBound,
+      checksUser: userVerified,
     }
     const label = describeBrowser(occasion.origin.userAgent)
     return {
@@ -105,7 +108,7 @@ async function verifyAssertion(
   const ownHandle = userHandleOf({ id: factor.userId })
   if ((response.response.userHandle ?? ownHandle) !== ownHandle)
     throw badPasskey('It names another user.')
-  const { publicKey, isDeviceBound } = storedIn(factor.secret)
+  const { publicKey, isDeviceBound, checksUser } = storedIn(factor.secret)
   const { verifyAuthenticationResponse } = await webauthn()
   const { verified, authenticationInfo } = await verifyAuthenticationResponse({
     ...expectations(ceremony, tools),
@@ -121,7 +124,7 @@ async function verifyAssertion(
   // A passkey that is synced counts no signatures.
   const counter = authenticationInfo.newCounter || undefined
   if (await tools.factors.use(tools.queries, factor, ceremony.now, counter)) {
-    return { isDeviceBound, isMultiFactor: authenticationInfo.userVerified }
+    return { isDeviceBound, isMultiFactor: checksUser && authenticationInfo.userVerified }
   }
   throw badPasskey('Its signature count went back, so it may have been copied.')
 }

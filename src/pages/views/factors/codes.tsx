@@ -12,6 +12,12 @@ export function enterCodeView(props: StepProps, sentTo?: string): View {
           </button>
         </StepForm>
       )}
+      {props.isEnrolling && props.method !== 'email' && (
+        <details>
+          <summary>Use another number</summary>
+          <PhoneForm {...props} problem={undefined} />
+        </details>
+      )}
     </>
   )
   if (props.method === 'recovery') {
@@ -47,7 +53,15 @@ export function sendCodeView(props: StepProps, recipient: string): View {
 }
 
 export function enterPhoneView(props: StepProps): View {
-  const body = (
+  return stepView(props, {
+    title: 'Add your phone',
+    lead: 'You will get a code on it when you sign in.',
+    body: <PhoneForm {...props} autofocus />,
+  })
+}
+
+function PhoneForm(props: StepProps & { autofocus?: boolean }) {
+  return (
     <StepForm {...props} action="send">
       <div class="field">
         <label for="phone">Phone number, with its country code</label>
@@ -58,18 +72,13 @@ export function enterPhoneView(props: StepProps): View {
           autocomplete="tel"
           placeholder="+1 415 555 0100"
           required
-          autofocus
+          autofocus={props.autofocus}
           {...flaggedBy(props.problem)}
         />
       </div>
       <SendButton {...props} />
     </StepForm>
   )
-  return stepView(props, {
-    title: 'Add your phone',
-    lead: 'You will get a code on it when you sign in.',
-    body,
-  })
 }
 
 export function totpSetupView(
@@ -105,6 +114,7 @@ function CodeForm(props: StepProps) {
           type="text"
           inputmode={isRecovery ? 'text' : 'numeric'}
           autocomplete={isRecovery ? 'off' : 'one-time-code'}
+          autocapitalize="characters"
           spellcheck={false}
           required
           autofocus={!(props.isEnrolling && props.method === 'totp')}

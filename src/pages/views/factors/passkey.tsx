@@ -31,7 +31,12 @@ async function answer() {
 button.hidden = !window.PublicKeyCredential
 button.addEventListener('click', () => {
   failure.hidden = true
-  answer().catch(() => { failure.hidden = false })
+  answer().catch(({ name }) => {
+    failure.textContent = name === 'InvalidStateError'
+      ? 'This device already has a passkey for your account.'
+      : 'No passkey was used. Try again, or choose another way.'
+    failure.hidden = false
+  })
 })
 }`
 
@@ -47,9 +52,7 @@ export function PasskeyButton({
   return (
     <>
       <input type="hidden" name="credential" />
-      <p id="passkey-failure" class="alert" role="alert" hidden>
-        No passkey was used. Try again, or choose another way.
-      </p>
+      <p id="passkey-failure" class="alert" role="alert" hidden />
       <button
         id="passkey"
         class={isMain ? 'primary' : undefined}

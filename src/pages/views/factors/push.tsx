@@ -1,5 +1,16 @@
 import { Name, type View } from '../layout.tsx'
-import { StepForm, type StepProps, Submit, stepView } from './step-form.tsx'
+import { StepForm, type StepProps, Submit, stepUrl, stepView } from './step-form.tsx'
+
+// Loading the page again and again would take the focus from whoever is reading it.
+const POLL_SCRIPT = `
+const { step } = document.getElementById('number').dataset
+async function poll() {
+  const response = await fetch(step + '&poll=1').catch(() => undefined)
+  if (response && response.status !== 204) location.replace(step)
+  else setTimeout(poll, 2000)
+}
+setTimeout(poll, 500)
+`
 
 export function sendPushView(props: StepProps): View {
   const body = (
@@ -14,18 +25,35 @@ export function sendPushView(props: StepProps): View {
 export function awaitPushView(props: StepProps, number: string, approvalsUrl: string): View {
   const lead = (
     <>
-      Open <Name>{approvalsUrl}</Name> there, and enter this number.
+      Open{' '}
+      <a href={approvalsUrl} target="_blank" rel="noreferrer">
+        <Name>{approvalsUrl}</Name>
+      </a>{' '}
+      there, and enter this number.
     </>
   )
+  const step = stepUrl(props.attempt, 'push')
   const body = (
-    <div class="device">
-      <p id="number" class="code">
-        {number}
-      </p>
-      <p class="note">This page goes on by itself.</p>
-    </div>
+    <>
+      <div class="device">
+        <p id="number" class="code" data-step={step}>
+          {number}
+        </p>
+      </div>
+      <noscript>
+        <a class="button primary" href={step}>
+          I have approved it
+        </a>
+      </noscript>
+      <StepForm {...props} action="send">
+        <button class="link" type="submit">
+          Send a new request
+        </button>
+      </StepForm>
+    </>
   )
-  return stepView(props, { title: 'Approve on your other browser', lead, body })
+  const title = 'Approve on your other browser'
+  return { ...stepView(props, { title, lead, body, script: POLL_SCRIPT }), fetches: true }
 }
 
 export function pushSetupView(props: StepProps, approvalsUrl: string): View {

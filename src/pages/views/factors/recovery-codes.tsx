@@ -2,6 +2,7 @@ import { Heading, type View } from '../layout.tsx'
 
 export function recoveryCodesView(codes: string[], onward: string): View {
   const title = 'Save your recovery codes'
+  const file = `data:text/plain,${encodeURIComponent(`${codes.join('\n')}\n`)}`
   const content = (
     <>
       <Heading title={title}>
@@ -14,6 +15,9 @@ export function recoveryCodesView(codes: string[], onward: string): View {
           </li>
         ))}
       </ul>
+      <a class="alternative" href={file} download="recovery-codes.txt">
+        Download them
+      </a>
       <a class="button primary" href={onward}>
         I have saved them
       </a>
