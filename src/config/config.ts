@@ -60,6 +60,8 @@ async function toSettings(data: ConfigData, context: Context): Promise<Settings>
       organization: { ...organization, logo },
       sessions,
       passwords: data.passwords,
+      passwordReset: data.passwordReset,
+      registration: data.registration,
       audit,
       outbound,
       secondFactor,

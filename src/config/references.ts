@@ -20,6 +20,7 @@ export function mentionsIn(config: ConfigData): Mention[] {
     else for (const [index, name] of names?.entries() ?? []) add(kind, name, ...path, index)
   }
 
+  add('group', config.registration.groups, 'registration', 'groups')
   add('group', config.secondFactor.requiredFor, 'secondFactor', 'requiredFor')
   for (const [index, { assignments }] of config.clients.entries()) {
     add('user', assignments.users, 'clients', index, 'assignments', 'users')
@@ -59,7 +60,14 @@ export function checkReferences(config: ConfigData): { errors: Problem[]; warnin
       config.users.map((user) => user.login),
       nameKey,
     ),
-    group: namesOf([EVERYONE.name, ...config.users.flatMap((user) => user.groups)], nameKey),
+    group: namesOf(
+      [
+        EVERYONE.name,
+        ...config.registration.groups,
+        ...config.users.flatMap((user) => user.groups),
+      ],
+      nameKey,
+    ),
     client: namesOf(config.clients.map((client) => client.id)),
     hook: namesOf(config.hooks.map((hook) => hook.name)),
     server: namesOf([

@@ -7,6 +7,10 @@ import { deliveryDefinition } from '../provisioning/definitions/delivery.ts'
 import { duration, name, uniqueBy } from '../provisioning/definitions/fields.ts'
 import { hookDefinition } from '../provisioning/definitions/hook.ts'
 import { identityProviderDefinition } from '../provisioning/definitions/identity-provider.ts'
+import {
+  passwordResetDefinition,
+  registrationDefinition,
+} from '../provisioning/definitions/self-service.ts'
 import { serverDefinition } from '../provisioning/definitions/server.ts'
 import { trustedIssuerDefinition } from '../provisioning/definitions/trusted-issuer.ts'
 import { trustedOriginDefinition } from '../provisioning/definitions/trusted-origin.ts'
@@ -72,6 +76,8 @@ export const configSchema = z.strictObject({
         .describe('Those that may be used. One whose channel is not set up is never offered.'),
     })
     .prefault({}),
+  passwordReset: passwordResetDefinition.prefault({}),
+  registration: registrationDefinition.prefault({}),
   delivery: deliveryDefinition.optional().describe('How codes and links reach users.'),
   outbound: z
     .strictObject({

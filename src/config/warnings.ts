@@ -8,8 +8,9 @@ import type { ConfigData } from './schema.ts'
 const SOUND_SECRET_LENGTH = 16
 
 /** Settings that are valid, but don't do what their author may think. */
-export function findWarnings({ clients, outbound }: ConfigData): Problem[] {
-  const warnings: Problem[] = []
+export function findWarnings(config: ConfigData): Problem[] {
+  const { clients, outbound } = config
+  const warnings = [...ofRegistration(config)]
   for (const [index, client] of clients.entries()) {
     const called = ofCalledUrls(client, outbound.allow)
     const found = [...ofClient(client), ...ofPlainRedirects(client), ...called]
@@ -17,6 +18,12 @@ export function findWarnings({ clients, outbound }: ConfigData): Problem[] {
       warnings.push({ path: ['clients', index, ...path], message })
   }
   return warnings
+}
+
+function* ofRegistration({ registration, delivery }: ConfigData): Generator<Problem> {
+  if (!registration.enabled || delivery?.email) return
+  const message = '`grantor serve` offers registration only if `delivery.email` is set.'
+  yield { path: ['registration', 'enabled'], message }
 }
 
 function* ofClient({ grantTypes, secret }: ClientDefinition): Generator<Problem> {

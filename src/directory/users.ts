@@ -103,6 +103,15 @@ export async function userIdsManagedBy(queries: Queries, manager: ManagedBy): Pr
   return rows.map((row) => row.id)
 }
 
+export async function managerOfUser(queries: Queries, id: string): Promise<ManagedBy> {
+  const select = queries.selectFrom('users').select('managed_by').where('id', '=', id)
+  return (await select.executeTakeFirstOrThrow()).managed_by
+}
+
+export async function putManagerOfUser(tx: Queries, id: string, manager: ManagedBy) {
+  await tx.updateTable('users').set({ managed_by: manager }).where('id', '=', id).execute()
+}
+
 export async function putUser(tx: Queries, user: UserRecord, manager: ManagedBy, now: number) {
   const values = {
     login: user.login,

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import { Refusal } from '../http/refusal.ts'
 import type { Logger } from '../logging/logger.ts'
 import type { Outbound } from '../outbound/outbound.ts'
@@ -26,6 +27,7 @@ interface Dependencies {
 
 export class Messenger {
   readonly #deps: Dependencies
+  readonly #composing = new Set<Promise<void>>()
   readonly #underWay = new Set<Promise<void>>()
 
   constructor(deps: Dependencies) {
@@ -83,7 +85,18 @@ export class Messenger {
     this.#underWay.add(sending)
   }
 
+  /** As `sendLater`, where even finding out whether there is a message must wait for the answer. */
+  composeLater(compose: () => Promise<Message | undefined>): void {
+    const composing = setImmediate()
+      .then(compose)
+      .then((message) => message && this.sendLater(message))
+      .catch((error) => this.#deps.logger.error('Could not compose a message', error))
+      .finally(() => this.#composing.delete(composing))
+    this.#composing.add(composing)
+  }
+
   async close(): Promise<void> {
+    await Promise.all(this.#composing)
     await Promise.all(this.#underWay)
   }
 

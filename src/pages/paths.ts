@@ -1,4 +1,6 @@
 import { APPROVALS_PATH } from '../signin/authenticators/push.ts'
+import { RESET_LINK_PATH } from '../signin/self-service/password-resets.ts'
+import { REGISTRATION_LINK_PATH } from '../signin/self-service/registrations.ts'
 
 /** Links and forms use these as they are, so they work under whichever name the server was reached. */
 export const PATHS = {
@@ -7,6 +9,11 @@ export const PATHS = {
   signIn: '/signin',
   signInPasskey: '/signin/passkey',
   signInStep: '/signin/step',
+  forgotPassword: '/signin/forgot-password',
+  resetLink: RESET_LINK_PATH,
+  newPassword: '/signin/new-password',
+  register: '/signin/register',
+  registrationLink: REGISTRATION_LINK_PATH,
   approvals: APPROVALS_PATH,
   approvalsSignIn: `${APPROVALS_PATH}/signin`,
   appRequest: `${APPROVALS_PATH}/request`,

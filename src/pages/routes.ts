@@ -5,6 +5,20 @@ import { signInForApprovals } from './app-requests.ts'
 import { answerPush, showApprovals } from './approvals.ts'
 import { currentSession } from './current-session.ts'
 import { PATHS } from './paths.ts'
+import {
+  openResetLink,
+  requestReset,
+  showForgotPassword,
+  showNewPassword,
+  showResetLink,
+  submitNewPassword,
+} from './self-service/password-reset.ts'
+import {
+  requestRegistration,
+  showRegister,
+  showRegistrationLink,
+  submitAccount,
+} from './self-service/registration.ts'
 import type { PageServices } from './services.ts'
 import { showStep, submitStep } from './sign-in/factor-step.ts'
 import { submitPasskey, submitPassword } from './sign-in/first-step.ts'
@@ -51,6 +65,11 @@ export function pageRoutes(services: PageServices): Route[] {
     pageRoute(services, ['POST'], PATHS.signIn, submitPassword),
     pageRoute(services, ['POST'], PATHS.signInPasskey, submitPasskey),
     pageWithForm(services, PATHS.signInStep, showStep, submitStep),
+    pageWithForm(services, PATHS.forgotPassword, showForgotPassword, requestReset),
+    pageWithForm(services, PATHS.resetLink, showResetLink, openResetLink),
+    pageWithForm(services, PATHS.newPassword, showNewPassword, submitNewPassword),
+    pageWithForm(services, PATHS.register, showRegister, requestRegistration),
+    pageWithForm(services, PATHS.registrationLink, showRegistrationLink, submitAccount),
     pageWithForm(services, PATHS.approvals, showApprovals, answerPush),
     pageRoute(services, ['GET'], PATHS.approvalsSignIn, signInForApprovals),
     pageRoute(services, ['GET', 'POST'], PATHS.signOut, answerSignOut),

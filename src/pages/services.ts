@@ -6,6 +6,8 @@ import type { Attempts } from '../signin/attempts.ts'
 import type { Tools } from '../signin/authenticators/authenticator.ts'
 import type { PasswordAuthenticator } from '../signin/authenticators/password.ts'
 import type { FactorSteps } from '../signin/factor-steps.ts'
+import type { PasswordResets } from '../signin/self-service/password-resets.ts'
+import type { Registrations } from '../signin/self-service/registrations.ts'
 import type { Sessions } from '../signin/sessions.ts'
 import type { SignIns } from '../signin/sign-ins.ts'
 import type { Standings } from '../signin/standings.ts'
@@ -24,6 +26,8 @@ export interface PageServices extends Tools {
   attempts: Attempts
   deviceCodes: DeviceCodes
   passwords: PasswordAuthenticator
+  passwordResets: PasswordResets
+  registrations: Registrations
   clients: Clients
   servers: Servers
   installation: Installation

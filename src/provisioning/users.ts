@@ -1,9 +1,12 @@
 import { changedKeys, membershipChanges } from '../audit/differences.ts'
 import { type EventType, groupParty, userParty } from '../audit/event.ts'
+import { verifiedEmailOf } from '../directory/addresses.ts'
 import { addMember, EVERYONE, type Group, removeMember } from '../directory/groups.ts'
 import {
   findUser,
   findUserByLogin,
+  managerOfUser,
+  putManagerOfUser,
   putPassword,
   putUser,
   type User,
@@ -13,6 +16,7 @@ import {
 import { forgetConsents } from '../policy/consents.ts'
 import { endSessionsOf } from '../signin/sessions.ts'
 import type { Queries } from '../store/tables.ts'
+import { withdrawTicketsOf } from '../store/tickets.ts'
 import { quote } from '../text/quote.ts'
 import { revokeGrants } from '../tokens/grant-revocation.ts'
 import type { UserDefinition } from './definitions/user.ts'
@@ -37,16 +41,40 @@ export async function saveUser(edit: Edit, definition: UserDefinition): Promise<
     profile: { ...email, ...definition.profile, login },
     emailVerified,
   }
-  if (known?.login !== login) await requireFreeNames(edit, user, known)
-
-  if (known) await updateUser(edit, known, user)
-  else {
-    await putUser(edit.tx, user, edit.manager, edit.now)
-    edit.record({ type: 'user.lifecycle.create', targets: [userParty(user)] })
-  }
-  await setGroups(edit, user, known?.groups ?? [], await requireGroups(edit, definition.groups))
+  if (known) {
+    await takeOver(edit, known, definition)
+    if (known.login !== login) await requireFreeNames(edit, user, known)
+    await updateUser(edit, known, user)
+    await setGroups(edit, user, known.groups, await requireGroups(edit, definition.groups))
+  } else await createUser(edit, user, definition.groups)
   await setDefinedFactors(edit, user, definition)
   return user
+}
+
+/** Refuses a login or an id that is taken. */
+export async function createUser(edit: Edit, user: UserRecord, groups: string[]): Promise<void> {
+  await requireFreeNames(edit, user, undefined)
+  await putUser(edit.tx, user, edit.manager, edit.now)
+  edit.record({ type: 'user.lifecycle.create', targets: [userParty(user)] })
+  await setGroups(edit, user, [], await requireGroups(edit, groups))
+}
+
+/** Whoever made an account can sign in to it, so a login alone must not hand them a definition's groups. */
+async function takeOver(edit: Edit, known: User, { id }: UserDefinition): Promise<void> {
+  if ((await managerOfUser(edit.tx, known.id)) === edit.manager) return
+  if (id === undefined) {
+    throw new ProvisioningError(
+      `The login ${quote(known.login)} belongs to an account that this file did not make, such as ` +
+        `one that somebody registered. If that is the same person, add \`id: ${known.id}\`: ` +
+        'the ways in which they sign in will stay. If not, choose another login.',
+    )
+  }
+  await putManagerOfUser(edit.tx, known.id, edit.manager)
+  edit.record({
+    type: 'user.account.update_profile',
+    targets: [userParty(known)],
+    facts: { changed: ['managedBy'] },
+  })
 }
 
 /** A new password ends what the old one began. */
@@ -104,6 +132,8 @@ async function updateUser(edit: Edit, known: User, user: UserRecord): Promise<vo
   if (changed.length === 0 && known.status === user.status) return
 
   await putUser(edit.tx, user, edit.manager, edit.now)
+  // Links that went to the old address must stay dead even if the address comes back.
+  if (verifiedEmailOf(known) !== verifiedEmailOf(user)) await withdrawTicketsOf(edit.tx, user.id)
   const targets = [userParty(user)]
   if (changed.length > 0) {
     edit.record({ type: 'user.account.update_profile', targets, facts: { changed } })

@@ -2,7 +2,11 @@ import type { User } from '../directory/users.ts'
 import type { Queries } from '../store/tables.ts'
 
 /** Whether the user may use the client, by name or through a group. */
-export async function isAssigned(queries: Queries, clientId: string, user: User): Promise<boolean> {
+export async function isAssigned(
+  queries: Queries,
+  clientId: string,
+  user: Pick<User, 'id' | 'groups'>,
+): Promise<boolean> {
   const assignment = await queries
     .selectFrom('assignments')
     .select('assignee_id')

@@ -18,6 +18,9 @@ export interface Settings {
   organization: Organization
   sessions: { lifetime: number; idleTimeout: number }
   passwords: { minLength: number }
+  passwordReset: { enabled: boolean }
+  /** Without `domains`, any address will do. `groups` are names. */
+  registration: { enabled: boolean; domains?: string[]; groups: string[] }
   /** `requiredFor` names groups. */
   secondFactor: { requiredFor: string[]; authenticators: FactorMethod[] }
   audit: AuditSettings
@@ -32,6 +35,8 @@ export const DEFAULT_SETTINGS: Settings = {
   sessions: { lifetime: DAY, idleTimeout: 2 * HOUR },
   // NIST SP 800-63B-4 §3.1.1.2, for a password that may be the only factor.
   passwords: { minLength: 15 },
+  passwordReset: { enabled: true },
+  registration: { enabled: false, groups: [] },
   audit: { retention: 90 * DAY, maxAnonymousEvents: 50_000 },
   outbound: { allow: [] },
   secondFactor: { requiredFor: [], authenticators: [...FACTOR_METHODS] },

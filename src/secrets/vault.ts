@@ -27,6 +27,7 @@ type Purpose =
   | 'guess-counter'
   | 'known-browser'
   | 'account-form'
+  | 'link-form'
   | 'sign-out-form'
   | 'feed-cursor'
 

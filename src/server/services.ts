@@ -35,6 +35,9 @@ import { FactorSteps } from '../signin/factor-steps.ts'
 import { GuessLimits } from '../signin/guess-limits.ts'
 import { BackChannel } from '../signin/logout/back-channel.ts'
 import { PushPrompts } from '../signin/push-prompts.ts'
+import { MailedLinks } from '../signin/self-service/mailed-links.ts'
+import { PasswordResets } from '../signin/self-service/password-resets.ts'
+import { Registrations } from '../signin/self-service/registrations.ts'
 import { SessionTokens } from '../signin/session-tokens.ts'
 import { Sessions } from '../signin/sessions.ts'
 import { SignIns } from '../signin/sign-ins.ts'
@@ -174,6 +177,8 @@ function buildRules(records: ReturnType<typeof buildSignIn>) {
   const refreshTokens = new RefreshTokens(records)
   const drafter = new Drafter(records)
   const tokenHook = new TokenHook({ ...records, sessions })
+  const provisioning = new Provisioning(records)
+  const mailedLinks = new MailedLinks(records)
   const inspector = new TokenInspector({ ...records, refreshTokens })
   return {
     ...records,
@@ -192,6 +197,8 @@ function buildRules(records: ReturnType<typeof buildSignIn>) {
     revoker: new TokenRevoker({ ...records, inspector, refreshTokens }),
     attempts: new Attempts(records),
     flow: new AuthorizationFlow({ ...records, access }),
-    provisioning: new Provisioning(records),
+    provisioning,
+    passwordResets: new PasswordResets({ ...records, mailedLinks }),
+    registrations: new Registrations({ ...records, mailedLinks, provisioning }),
   }
 }

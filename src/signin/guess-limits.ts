@@ -4,7 +4,7 @@ import { Refusal } from '../http/refusal.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { Database } from '../store/database.ts'
 import type { Queries } from '../store/tables.ts'
-import { type Clock, DAY, MINUTE, SECOND } from '../time/clock.ts'
+import { type Clock, DAY, HOUR, MINUTE, SECOND } from '../time/clock.ts'
 import { formatDuration } from '../time/duration.ts'
 
 const FIRST_WAIT = 30 * SECOND
@@ -35,20 +35,28 @@ const LIMITS = {
   },
   factor: { of: 'this second factor', free: 5, window: DAY, clearedBySuccess: true },
   message: { of: 'this login', free: 5, window: DAY, clearedBySuccess: true, counts: 'messages' },
+  linkTo: { of: 'this mailbox', free: 3, window: DAY, clearedBySuccess: false, counts: 'messages' },
+  linkFrom: {
+    of: 'links asked for from this address',
+    free: 20,
+    window: HOUR,
+    clearedBySuccess: false,
+    counts: 'messages',
+  },
 } satisfies Record<string, Limit>
 
-type Guess = PasswordGuess | UserCodeGuess | LoginBound
+type Guess = PasswordGuess | SourceBound | LoginBound
 
 /** A try of a second factor, or a message that has not been answered. Each `kind` has its own count. */
 interface LoginBound {
-  of: 'factor' | 'message'
+  of: 'factor' | 'message' | 'linkTo'
   login: string
   kind: string
 }
 
-/** RFC 8628 §5.1 */
-interface UserCodeGuess {
-  of: 'userCode'
+/** A try of a device's code (RFC 8628 §5.1), or a request for a link by email. */
+interface SourceBound {
+  of: 'userCode' | 'linkFrom'
   address: string
 }
 
@@ -142,7 +150,7 @@ export class GuessLimits {
     })
     if ('kind' in guess) return [counter(guess.of, nameKey(guess.login), guess.kind)]
     const source = networkOf(guess.address)
-    if (guess.of === 'userCode') return [counter('userCode', source)]
+    if (guess.of !== 'password') return [counter(guess.of, source)]
     const account = nameKey(guess.login)
     if (guess.knownBrowser) return [counter('browser', account, guess.knownBrowser)]
     return [

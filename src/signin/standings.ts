@@ -50,6 +50,7 @@ export class Standings {
       factors,
       hasPassword: user.hasPassword,
       hasSecondFactor: hasSecondFactor(factors),
+      hasFactorBesidesEmail: hasSecondFactor(factors.filter(({ type }) => type !== 'email')),
       hasDeviceBoundPasskey: factors.some(isDeviceBound),
       usable: offered.filter(isHeld),
       enrollable: offered.filter(canAdd),

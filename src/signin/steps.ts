@@ -8,6 +8,8 @@ export interface Standing {
   hasPassword: boolean
   /** True even when its channel has been switched off, so that this never lets a password suffice. */
   hasSecondFactor: boolean
+  /** As `hasSecondFactor`, of those that their mailbox does not give away. */
+  hasFactorBesidesEmail: boolean
   hasDeviceBoundPasskey: boolean
   /** The methods that they can answer by now. */
   usable: FactorMethod[]
@@ -25,12 +27,15 @@ export interface Demand {
   isFresh?: boolean
   /** Where a sign-in begins with a code or a push in place of a password. */
   startWith?: FactorMethod[]
+  /** The link that a password reset began with. A reset is never `done`, so it signs nobody in. */
+  resetToken?: string
 }
 
 export type Step =
   | { next: 'password' }
   | { next: 'factor'; methods: FactorMethod[]; deviceBoundOnly?: boolean }
   | { next: 'enroll'; methods: FactorMethod[] }
+  | { next: 'new-password' }
   /** Nothing that the user could do would be enough. */
   | { next: 'refuse'; cause: string }
   /** `isUnmet`: the user is signed in, but can reach none of the levels that were asked for. */
@@ -85,6 +90,7 @@ const LEVELS = new Map<string, Level>([
 export const ACR_VALUES = [...LEVELS.keys()]
 
 export function nextStep(proofs: Proof[], standing: Standing, demand: Demand, now: number): Step {
+  if (demand.resetToken !== undefined) return towardReset(proofs, standing)
   if (proofs.length === 0) return firstStep(standing, demand)
 
   const byLevel = towardLevel(proofs, standing, demand.acrValues ?? [])
@@ -118,6 +124,14 @@ function firstStep({ usable }: Standing, { startWith }: Demand): Step {
   return methods.length > 0
     ? { next: 'factor', methods }
     : { next: 'refuse', cause: 'The user has no such factor.' }
+}
+
+/** The link has shown the mailbox, so a code sent there would show nothing more. */
+function towardReset(proofs: Proof[], { hasFactorBesidesEmail, usable }: Standing): Step {
+  const besidesEmail = proofs.filter(({ method }) => method !== 'email')
+  if (!hasFactorBesidesEmail || hasSecondFactorProof(besidesEmail)) return { next: 'new-password' }
+  const methods = usable.filter((method) => method !== 'email')
+  return methods.length > 0 ? { next: 'factor', methods } : noUsableFactor()
 }
 
 /** A user who has a second factor is asked for it, and one who must have one sets it up. */

@@ -3,7 +3,6 @@ import { refusalEvent } from '../../audit/refusals.ts'
 import { traceRefusal } from '../../http/errors.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { setOwnPassword } from '../../provisioning/passwords.ts'
-import { hashPassword } from '../../secrets/passwords.ts'
 import { randomToken } from '../../secrets/random.ts'
 import { passwordProblem } from '../../signin/password-rules.ts'
 import { replaceSessionToken, type Session } from '../../signin/sessions.ts'
@@ -77,7 +76,7 @@ async function change(
     throw new UnfitPassword('That is the password that you have now. Choose another.')
   }
 
-  const hash = await passwords.queue.run(() => hashPassword(chosen))
+  const hash = await passwords.hash(chosen)
   const token = randomToken(random)
   await audit.commit(author, async (change) => {
     await verified.requireCurrent(change.tx)

@@ -4,9 +4,11 @@ import { traceRefusal } from '../../http/errors.ts'
 import { NO_STORE } from '../../http/headers.ts'
 import { Parameters, queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { appendQuery } from '../../http/urls.ts'
 import { randomToken } from '../../secrets/random.ts'
 import { cannotSignIn, type SignInState } from '../../signin/sign-in-state.ts'
-import { ownForm } from '../navigation.ts'
+import { ownForm, redirect } from '../navigation.ts'
+import { PATHS } from '../paths.ts'
 import type { PageServices } from '../services.ts'
 import { recoveryCodesView } from '../views/factors/recovery-codes.tsx'
 import { stepUrl } from '../views/factors/step-form.tsx'
@@ -133,6 +135,9 @@ async function show(
 ) {
   if (state?.step.next === 'done') return goOn(visit, services, state)
   if (state?.step.next === 'refuse') throw cannotSignIn(state.step.cause)
+  if (state?.step.next === 'new-password') {
+    return redirect(visit.reply, appendQuery(PATHS.newPassword, { attempt: state.token }))
+  }
   const problem = refusal?.message
   const view =
     state && state.step.next !== 'password'

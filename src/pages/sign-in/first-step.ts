@@ -7,6 +7,7 @@ import { verifyPasskeyAlone } from '../../signin/authenticators/passkey.ts'
 import { badPasskey } from '../../signin/authenticators/passkey-ceremony.ts'
 import type { Queries } from '../../store/tables.ts'
 import { ownForm } from '../navigation.ts'
+import { selfServiceOffers } from '../self-service/offers.ts'
 import type { PageServices } from '../services.ts'
 import type { View } from '../views/layout.tsx'
 import { signInView } from '../views/sign-in.tsx'
@@ -18,7 +19,7 @@ import { identify } from './progress.ts'
 export async function firstStepView(
   { attempt, client }: Visit,
   services: PageServices,
-  shown: { username?: string; problem?: string } = {},
+  shown: { username?: string; problem?: string; notice?: string } = {},
 ): Promise<View> {
   const { standings, installation, clock } = services
   const takesPasskeys = (await standings.offered()).includes('passkey')
@@ -27,6 +28,7 @@ export async function firstStepView(
     attempt: attempt.handle,
     appName: client?.name ?? (await installation.settings()).organization.name,
     passkeyOptions: takesPasskeys ? requestOptions(ceremony, services, undefined) : undefined,
+    ...(await selfServiceOffers(attempt, services)),
     ...shown,
   })
 }

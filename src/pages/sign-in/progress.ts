@@ -27,7 +27,8 @@ export async function identify(
 ) {
   const { attempt, client } = visit
   const found = await stateOf(visit, services)
-  const earlier = found?.user.id === user.id ? found : undefined
+  // What a reset has shown counts toward no sign-in.
+  const earlier = found?.user.id === user.id && !found.demand.resetToken ? found : undefined
   const state = await services.signIns.begin('page', {
     token: attempt.handle,
     user,

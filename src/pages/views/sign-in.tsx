@@ -3,17 +3,22 @@ import { PATHS } from '../paths.ts'
 import { PASSKEY_SCRIPT, PasskeyButton } from './factors/passkey.tsx'
 import { flaggedBy, Heading, Name, Problem, type View } from './layout.tsx'
 import { PasswordField, REVEAL_SCRIPT } from './password-field.tsx'
+import { SelfServiceLinks } from './self-service/links.tsx'
 
 interface Props {
   attempt: string
   appName: string
   username?: string
   problem?: string
+  notice?: string
+  offersReset: boolean
+  offersRegistration: boolean
   /** Left out where passkeys are not offered. */
   passkeyOptions?: JsonObject
 }
 
-export function signInView({ attempt, appName, username, problem, passkeyOptions }: Props): View {
+export function signInView(props: Props): View {
+  const { attempt, appName, username, problem, passkeyOptions } = props
   const flagged = flaggedBy(problem)
   const content = (
     <>
@@ -21,6 +26,11 @@ export function signInView({ attempt, appName, username, problem, passkeyOptions
         to continue to <Name>{appName}</Name>
       </Heading>
       <Problem text={problem} />
+      {props.notice && (
+        <p class="panel" role="status">
+          {props.notice}
+        </p>
+      )}
       <form method="post" action={PATHS.signIn}>
         <input type="hidden" name="attempt" value={attempt} />
         <div class="field">
@@ -54,6 +64,7 @@ export function signInView({ attempt, appName, username, problem, passkeyOptions
           <PasskeyButton options={passkeyOptions}>Use a passkey</PasskeyButton>
         </form>
       )}
+      <SelfServiceLinks {...props} />
     </>
   )
   const script = REVEAL_SCRIPT + (passkeyOptions ? PASSKEY_SCRIPT : '')

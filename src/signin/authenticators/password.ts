@@ -2,7 +2,7 @@ import { findCredentials, findUser, type User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Trace } from '../../http/trace.ts'
 import { secretsMatch } from '../../secrets/digest.ts'
-import { MAX_PASSWORD_LENGTH, verifyPassword } from '../../secrets/passwords.ts'
+import { hashPassword, MAX_PASSWORD_LENGTH, verifyPassword } from '../../secrets/passwords.ts'
 import type { Vault } from '../../secrets/vault.ts'
 import type { Queries } from '../../store/tables.ts'
 import type { GuessLimits } from '../guess-limits.ts'
@@ -46,6 +46,19 @@ export class PasswordAuthenticator {
   /** Tied to the password's hash, so that a new password forgets every browser. */
   browserProof(browser: string, passwordHash: string): string {
     return this.#deps.vault.digest('known-browser', browser, passwordHash)
+  }
+
+  hash(password: string): Promise<string> {
+    return this.queue.run(() => hashPassword(password))
+  }
+
+  /** Whoever has just chosen a password, in this browser, has shown that they know it. */
+  chosen(user: User, passwordHash: string, browser: string): VerifiedPassword {
+    return {
+      user,
+      browserProof: this.browserProof(browser, passwordHash),
+      requireCurrent: (tx) => holdPassword(tx, user, passwordHash),
+    }
   }
 
   async #verify({ login, password, browser = '', browserProof }: PasswordAttempt, trace: Trace) {

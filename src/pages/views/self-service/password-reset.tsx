@@ -1,0 +1,60 @@
+import { PATHS } from '../../paths.ts'
+import { Submit } from '../factors/step-form.tsx'
+import { Heading, Name, Problem, type View } from '../layout.tsx'
+import { REVEAL_SCRIPT } from '../password-field.tsx'
+import { LinkFields, type LinkForm } from './links.tsx'
+import { type Asking, askForLinkView, linkSentView, NewPasswordField } from './parts.tsx'
+
+export function forgotPasswordView(asking: Asking): View {
+  return askForLinkView(asking, {
+    title: 'Forgot your password?',
+    lead: 'Enter what you sign in with, and we’ll email you a link to choose a new one.',
+    label: 'Username or email',
+    action: PATHS.forgotPassword,
+  })
+}
+
+export function resetSentView(attempt: string): View {
+  return linkSentView(attempt, 'If that account exists, a message is on its way to its address.')
+}
+
+export function resetLinkView(link: LinkForm, login: string): View {
+  const title = 'Reset your password'
+  const content = (
+    <>
+      <Heading title={title}>
+        for <Name>{login}</Name>
+      </Heading>
+      <form method="post" action={PATHS.resetLink}>
+        <LinkFields {...link} />
+        <Submit>Continue</Submit>
+      </form>
+    </>
+  )
+  return { title, content }
+}
+
+interface Props {
+  attempt: string
+  login: string
+  minLength: number
+  problem?: string
+}
+
+export function newPasswordView({ attempt, ...field }: Props): View {
+  const title = 'Choose a new password'
+  const content = (
+    <>
+      <Heading title={title}>
+        This signs <Name>{field.login}</Name> out everywhere.
+      </Heading>
+      <Problem text={field.problem} />
+      <form method="post" action={PATHS.newPassword}>
+        <input type="hidden" name="attempt" value={attempt} />
+        <NewPasswordField label="New password" autofocus {...field} />
+        <Submit>Change password</Submit>
+      </form>
+    </>
+  )
+  return { title: field.problem ? `Error: ${title}` : title, content, script: REVEAL_SCRIPT }
+}
