@@ -1,5 +1,4 @@
 import { isSecureUrl } from '../http/urls.ts'
-import { GRANT_TYPE_NAMES } from '../oauth/grants/index.ts'
 import { isOutOfReach } from '../outbound/reach.ts'
 import type { ClientDefinition } from '../provisioning/definitions/client.ts'
 import type { Problem } from './problems.ts'
@@ -26,12 +25,7 @@ function* ofRegistration({ registration, delivery }: ConfigData): Generator<Prob
   yield { path: ['registration', 'enabled'], message }
 }
 
-function* ofClient({ grantTypes, secret }: ClientDefinition): Generator<Problem> {
-  for (const [index, grantType] of grantTypes.entries()) {
-    if (GRANT_TYPE_NAMES.includes(grantType)) continue
-    const message = `Has no effect: this release does not serve the grant type ${grantType}.`
-    yield { path: ['grantTypes', index], message }
-  }
+function* ofClient({ secret }: ClientDefinition): Generator<Problem> {
   if (secret !== undefined && secret.length < SOUND_SECRET_LENGTH) {
     const message = `A secret of under ${SOUND_SECRET_LENGTH} characters can be guessed.`
     yield { path: ['secret'], message }

@@ -32,8 +32,6 @@ const GRANT_TYPES = [
   mfaOobGrant,
 ]
 
-export const GRANT_TYPE_NAMES = GRANT_TYPES.map((grantType) => grantType.name)
-
 export function grantTypesOf(server: AuthorizationServer): GrantType[] {
   return GRANT_TYPES.filter((grantType) => grantType.isServedBy?.(server) ?? true)
 }

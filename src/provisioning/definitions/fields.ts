@@ -14,7 +14,7 @@ import {
 import type { Json } from '../../store/json.ts'
 import { DURATION_PATTERN, formatDuration, parseDuration } from '../../time/duration.ts'
 
-/** Every grant type that an Okta app can list. The token endpoint's table says which are served. */
+/** Every grant type that an Okta app can list. */
 export const grantType = z.enum([
   'authorization_code',
   'refresh_token',
