@@ -24,6 +24,7 @@ const WITHOUT_STORAGE = [
   'test/tokens/signer.test.ts',
   'test/oauth/authorization/response-modes.test.ts',
   'test/signin/saml/**',
+  'test/signin/federation/{replies,peers}.test.ts',
   'test/signin/password-rules.test.ts',
   'test/signin/account/factor-removal.test.ts',
   'test/oauth/grants/assertions/**',

@@ -26,8 +26,10 @@ export function mentionsIn(config: ConfigData): Mention[] {
     add('user', assignments.users, 'clients', index, 'assignments', 'users')
     add('group', assignments.groups, 'clients', index, 'assignments', 'groups')
   }
-  for (const [index, { clients }] of config.identityProviders.entries()) {
-    add('client', clients, 'identityProviders', index, 'clients')
+  for (const [index, provider] of config.identityProviders.entries()) {
+    const path = ['identityProviders', index]
+    add('client', 'clients' in provider ? provider.clients : undefined, ...path, 'clients')
+    for (const name of groupsOf(provider)) add('group', name, ...path, 'groups', name)
   }
   for (const [issuerIndex, { allow }] of config.trustedIssuers.entries()) {
     for (const [index, { client }] of allow.entries()) {
@@ -55,6 +57,7 @@ export function mentionsIn(config: ConfigData): Mention[] {
 
 /** Names that point at nothing. A group exists once it is named, so an empty one is only a warning. */
 export function checkReferences(config: ConfigData): { errors: Problem[]; warnings: Problem[] } {
+  const mappedGroups = config.identityProviders.flatMap(groupsOf)
   const defined = {
     user: namesOf(
       config.users.map((user) => user.login),
@@ -64,6 +67,7 @@ export function checkReferences(config: ConfigData): { errors: Problem[]; warnin
       [
         EVERYONE.name,
         ...config.registration.groups,
+        ...mappedGroups,
         ...config.users.flatMap((user) => user.groups),
       ],
       nameKey,
@@ -94,6 +98,10 @@ export function checkReferences(config: ConfigData): { errors: Problem[]; warnin
     errors.push({ path: ['clients', index, 'id'], message })
   }
   return { errors, warnings }
+}
+
+function groupsOf(provider: ConfigData['identityProviders'][number]): string[] {
+  return provider.type === 'saml' ? [] : Object.keys(provider.groups)
 }
 
 function namesOf(names: string[], normalize = (name: string) => name) {

@@ -48,7 +48,7 @@ export function toProblems(
   return issues.flatMap((issue) => {
     if (issue.code !== 'unrecognized_keys') return { path: issue.path, message: issue.message }
     schema ??= describeSchema()
-    const known = keysAt(schema, issue.path)
+    const known = keysAt(schema, issue.path, issue.keys)
     return issue.keys.map((key) => {
       const hint = didYouMean(key, known) || ` The keys here are ${list(known)}.`
       return { path: [...issue.path, key], message: `Unknown key.${hint}` }
@@ -65,11 +65,18 @@ function describeChoice(input: unknown, choices: string[]): string {
   return `${quote(input)} is not valid here.${hint}`
 }
 
-function keysAt(root: JsonSchema, path: KeyPath): string[] {
-  let node: JsonSchema | undefined = root
+function keysAt(root: JsonSchema, path: KeyPath, refused: string[]): string[] {
+  let nodes = [root]
   for (const step of path) {
-    const child: unknown = typeof step === 'number' ? node?.items : node?.properties?.[String(step)]
-    node = typeof child === 'object' && child !== null ? (child as JsonSchema) : undefined
+    nodes = nodes.flatMap((node) => {
+      const child: unknown = typeof step === 'number' ? node.items : node.properties?.[String(step)]
+      if (typeof child !== 'object' || child === null) return []
+      return (child as JsonSchema).oneOf ?? [child as JsonSchema]
+    })
   }
-  return Object.keys(node?.properties ?? {}).filter((key) => key !== '$schema')
+  // Of a union's members, one that has a refused key is not the one that refused it.
+  const keys = nodes
+    .map((node) => Object.keys(node.properties ?? {}))
+    .filter((own) => !refused.some((key) => own.includes(key)))
+  return [...new Set(keys.flat())].filter((key) => key !== '$schema')
 }

@@ -107,6 +107,7 @@ export const configSchema = z.strictObject({
     .describe('Whose JWTs can be traded for tokens.'),
   identityProviders: z
     .array(identityProviderDefinition)
+    .superRefine(uniqueBy('id'))
     .superRefine(uniqueBy('name'))
     .superRefine(uniqueBy('issuer'))
     .default([]),

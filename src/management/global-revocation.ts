@@ -1,5 +1,6 @@
 import { userParty } from '../audit/event.ts'
 import { refusalEvent } from '../audit/refusals.ts'
+import { findLink } from '../directory/links.ts'
 import { findUser, findUserByLogin, type User } from '../directory/users.ts'
 import { notFound } from '../http/errors.ts'
 import { jsonOf, requireText, sendOktaError, validationFailed } from '../http/okta-api.ts'
@@ -60,5 +61,7 @@ async function findSubject(
   const [iss, sub] = [requireText(subject, 'iss'), requireText(subject, 'sub')]
   if ((await servers.all()).some(({ issuer }) => issuer === iss)) return findUser(queries, sub)
   const provider = (await identityProviders.all()).find(({ issuer }) => issuer === iss)
-  return provider && mayVouchFor(provider, sub) ? findUserByLogin(queries, sub) : undefined
+  if (provider?.type !== 'saml')
+    return (await findLink(queries, { issuer: iss, subject: sub }))?.user
+  return mayVouchFor(provider, sub) ? findUserByLogin(queries, sub) : undefined
 }

@@ -5,6 +5,8 @@ import { Refusal } from '../http/refusal.ts'
 import type { Route } from '../http/routes.ts'
 import { PATHS } from '../pages/paths.ts'
 import { pageRoute } from '../pages/routes.ts'
+import { CALLBACK_PATH } from '../signin/federation/federation.ts'
+import { providerCallback } from './authorization/provider-callback.ts'
 import { resumeAuthorization, submitConsent } from './authorization/resume.ts'
 import { openRequest } from './ciba/open-request.ts'
 import { activate } from './device/activation.ts'
@@ -61,6 +63,8 @@ export function oauthRoutes(services: OAuthServices): Route[] {
     ...endpoints,
     ...documents,
     pageRoute(services, ['GET'], PATHS.resume, resumeAuthorization),
+    pageRoute(services, ['GET'], CALLBACK_PATH, providerCallback),
+    pageRoute(services, ['GET'], `${CALLBACK_PATH}/:providerId`, providerCallback),
     pageRoute(services, ['POST'], PATHS.consent, submitConsent),
     pageRoute(services, ['GET', 'POST'], PATHS.activate, activate),
     pageRoute(services, ['GET'], PATHS.appRequest, openRequest),

@@ -8,6 +8,7 @@ export const PATHS = {
   account: '/account',
   signIn: '/signin',
   signInPasskey: '/signin/passkey',
+  signInProvider: '/signin/provider',
   signInStep: '/signin/step',
   forgotPassword: '/signin/forgot-password',
   resetLink: RESET_LINK_PATH,

@@ -22,6 +22,7 @@ import {
 import type { PageServices } from './services.ts'
 import { showStep, submitStep } from './sign-in/factor-step.ts'
 import { submitPasskey, submitPassword } from './sign-in/first-step.ts'
+import { submitProvider } from './sign-in/providers.ts'
 import { answerSignOut, signOutForm } from './sign-out.ts'
 import { homeView } from './views/session.tsx'
 
@@ -64,6 +65,7 @@ export function pageRoutes(services: PageServices): Route[] {
     pageRoute(services, ['GET', 'HEAD'], PATHS.logo, sendLogo),
     pageRoute(services, ['POST'], PATHS.signIn, submitPassword),
     pageRoute(services, ['POST'], PATHS.signInPasskey, submitPasskey),
+    pageRoute(services, ['POST'], PATHS.signInProvider, submitProvider),
     pageWithForm(services, PATHS.signInStep, showStep, submitStep),
     pageWithForm(services, PATHS.forgotPassword, showForgotPassword, requestReset),
     pageWithForm(services, PATHS.resetLink, showResetLink, openResetLink),

@@ -1,11 +1,15 @@
 import type { AuditLog } from '../audit/audit-log.ts'
 import type { Clients } from '../registry/clients.ts'
+import type { IdentityProviders } from '../registry/identity-providers.ts'
 import type { Installation } from '../registry/installation.ts'
 import type { Servers } from '../registry/servers.ts'
 import type { Attempts } from '../signin/attempts.ts'
 import type { Tools } from '../signin/authenticators/authenticator.ts'
 import type { PasswordAuthenticator } from '../signin/authenticators/password.ts'
 import type { FactorSteps } from '../signin/factor-steps.ts'
+import type { Accounts } from '../signin/federation/accounts.ts'
+import type { Federation } from '../signin/federation/federation.ts'
+import type { Linking } from '../signin/federation/linking.ts'
 import type { PasswordResets } from '../signin/self-service/password-resets.ts'
 import type { Registrations } from '../signin/self-service/registrations.ts'
 import type { Sessions } from '../signin/sessions.ts'
@@ -20,6 +24,10 @@ export interface PageServices extends Tools {
   signIns: SignIns
   factorSteps: FactorSteps
   standings: Standings
+  identityProviders: IdentityProviders
+  federation: Federation
+  accounts: Accounts
+  linking: Linking
   pages: Pages
   cookies: Cookies
   sessions: Sessions

@@ -2,6 +2,7 @@ import { changedKeys, membershipChanges } from '../audit/differences.ts'
 import { type EventType, groupParty, userParty } from '../audit/event.ts'
 import { verifiedEmailOf } from '../directory/addresses.ts'
 import { addMember, EVERYONE, type Group, removeMember } from '../directory/groups.ts'
+import { removeLinksOf } from '../directory/links.ts'
 import {
   findUser,
   findUserByLogin,
@@ -95,6 +96,7 @@ export async function deactivateUser(edit: Edit, id: string): Promise<void> {
   await updateUser(edit, known, { ...known, status: 'DEPROVISIONED' })
   await setGroups(edit, known, known.groups, [])
   await forgetConsents(edit.tx, { user_id: id })
+  await removeLinksOf(edit.tx, id)
 }
 
 export async function requireUsers(edit: Edit, logins: string[]): Promise<User[]> {

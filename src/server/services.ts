@@ -32,6 +32,9 @@ import { PasswordAuthenticator } from '../signin/authenticators/password.ts'
 import { AuthorizationFlow } from '../signin/authorization-flow.ts'
 import type { Arrival } from '../signin/authorization-request.ts'
 import { FactorSteps } from '../signin/factor-steps.ts'
+import { Accounts } from '../signin/federation/accounts.ts'
+import { Federation } from '../signin/federation/federation.ts'
+import { Linking } from '../signin/federation/linking.ts'
 import { GuessLimits } from '../signin/guess-limits.ts'
 import { BackChannel } from '../signin/logout/back-channel.ts'
 import { PushPrompts } from '../signin/push-prompts.ts'
@@ -84,7 +87,12 @@ export async function openServices(options: ServiceOptions) {
     await (options.readOnly ? requireCurrentSchema(database) : migrate(database))
     const records = await buildRecords(buildBase(options, database), options.network)
     const rules = buildRules(buildSignIn(records))
-    return { ...rules, cookies: new Cookies(rules), pages: new Pages(rules) }
+    return {
+      ...rules,
+      ...buildFederation(rules),
+      cookies: new Cookies(rules),
+      pages: new Pages(rules),
+    }
   } catch (error) {
     await database.close()
     if (error instanceof OperatorError) throw error
@@ -200,5 +208,14 @@ function buildRules(records: ReturnType<typeof buildSignIn>) {
     provisioning,
     passwordResets: new PasswordResets({ ...records, mailedLinks }),
     registrations: new Registrations({ ...records, mailedLinks, provisioning }),
+  }
+}
+
+function buildFederation(rules: ReturnType<typeof buildRules>) {
+  const linking = new Linking(rules)
+  return {
+    linking,
+    federation: new Federation(rules),
+    accounts: new Accounts({ ...rules, linking }),
   }
 }

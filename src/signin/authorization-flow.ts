@@ -154,7 +154,9 @@ export class AuthorizationFlow {
         },
       )
     }
-    const age = this.#deps.clock.now() - session.signedInAt
+    if (request.provider && request.provider.id !== session.providerId) return true
+    const isUndated = session.proofs.every((proof) => proof.isUndated)
+    const age = isUndated ? Infinity : this.#deps.clock.now() - session.signedInAt
     const isTooOld = request.maxAge !== undefined && (request.maxAge === 0 || age > request.maxAge)
     return isOtherUser || isTooOld || request.prompt.includes('login')
   }

@@ -14,6 +14,9 @@ export interface UserRequest extends Pick<Demand, 'acrValues' | 'enroll'> {
   /** In milliseconds. */
   maxAge?: number
   loginHint?: string
+  /** `idp` and `idp_scope`: the user signs in there, and sees no page of ours first. */
+  provider?: { id: string; scopes?: string[] }
+  display?: string
   /** The subject of `id_token_hint`, or the user of a CIBA request: nobody else will do. */
   expectedUserId?: string
 }

@@ -13,6 +13,10 @@ export interface Proof {
   /** A passkey that cannot leave its device. */
   isDeviceBound?: boolean
   providerId?: string
+  /** When a provider's word reached us. Its `at` is when the user signed in there. */
+  receivedAt?: number
+  /** The provider did not say when that was, so `at` is only the latest that it can have been. */
+  isUndated?: boolean
 }
 
 /** RFC 8176, in the words that Okta uses where it has one. */
@@ -45,7 +49,7 @@ export function hasSecondFactorProof(proofs: Proof[]): boolean {
 }
 
 export function freshProofs(proofs: Proof[], now: number): Proof[] {
-  return proofs.filter(({ at }) => now - at < FRESH_FOR)
+  return proofs.filter(({ at, isUndated }) => !isUndated && now - at < FRESH_FOR)
 }
 
 /** The newer proof of a method replaces the older. */

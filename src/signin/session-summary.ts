@@ -7,7 +7,7 @@ export function sessionSummary(
   expiresAt: number,
   organizationId: string,
 ) {
-  const { id, user, amr, signedInAt } = session
+  const { id, user, amr, signedInAt, providerId } = session
   return {
     id,
     userId: user.id,
@@ -18,7 +18,7 @@ export function sessionSummary(
     lastPasswordVerification: amr.includes('pwd') ? isoTime(signedInAt) : null,
     lastFactorVerification: amr.includes('mfa') ? isoTime(signedInAt) : null,
     amr,
-    idp: { id: organizationId, type: 'OKTA' },
+    idp: providerId ? { id: providerId, type: 'SOCIAL' } : { id: organizationId, type: 'OKTA' },
     mfaActive: amr.includes('mfa'),
   }
 }

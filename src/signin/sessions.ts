@@ -2,6 +2,7 @@ import type { AuditLog, Change } from '../audit/audit-log.ts'
 import { clientParty, userParty } from '../audit/event.ts'
 import { findUser, type User } from '../directory/users.ts'
 import type { Origin } from '../http/trace.ts'
+import type { IdentityProviders } from '../registry/identity-providers.ts'
 import type { Installation } from '../registry/installation.ts'
 import { hashToken } from '../secrets/digest.ts'
 import { randomId } from '../secrets/ids.ts'
@@ -33,6 +34,7 @@ export interface Browser {
 interface Dependencies {
   queries: Queries
   installation: Installation
+  identityProviders: IdentityProviders
   audit: AuditLog
   clock: Clock
   random: Random
@@ -50,7 +52,9 @@ export class Sessions {
   async start(authentication: Authentication, browser: Browser, origin: Origin): Promise<string> {
     const { audit, installation, random } = this.#deps
     const { user, proofs } = authentication
-    const { amr, signedInAt } = summarizeProofs(proofs)
+    const { amr } = summarizeProofs(proofs)
+    // A provider's own sign-in may be older than a session can get.
+    const signedInAt = Math.max(...proofs.map(({ at, receivedAt }) => receivedAt ?? at))
     const { client, replacedToken } = browser
     const { lifetime, idleTimeout } = (await installation.settings()).sessions
     const token = randomToken(random)
@@ -108,7 +112,10 @@ export class Sessions {
         .execute()
     }
     const proofs: Proof[] = JSON.parse(row.proofs)
-    return { id: row.id, user, proofs, ...summarizeProofs(proofs) }
+    const summary = summarizeProofs(proofs)
+    if (summary.providerId && !(await this.#deps.identityProviders.find(summary.providerId)))
+      return undefined
+    return { id: row.id, user, proofs, ...summary }
   }
 
   /** When the session will end if it is not used again; nothing once it is gone. */

@@ -1,5 +1,6 @@
 import { FACTOR_METHODS, type FactorMethod } from '../directory/factor-methods.ts'
 import { type Factor, type Factors, hasSecondFactor } from '../directory/factors.ts'
+import { linkedIssuersOf } from '../directory/links.ts'
 import type { User } from '../directory/users.ts'
 import type { Messenger } from '../messages/messenger.ts'
 import { mustUseTwoFactors } from '../policy/second-factor.ts'
@@ -49,6 +50,7 @@ export class Standings {
     return {
       factors,
       hasPassword: user.hasPassword,
+      reliesOnProvider: !user.hasPassword && (await linkedIssuersOf(queries, user.id)).length > 0,
       hasSecondFactor: hasSecondFactor(factors),
       hasFactorBesidesEmail: hasSecondFactor(factors.filter(({ type }) => type !== 'email')),
       hasDeviceBoundPasskey: factors.some(isDeviceBound),

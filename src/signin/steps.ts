@@ -6,6 +6,8 @@ import { freshProofs, hasSecondFactorProof, isMultiFactor, kindOf, type Proof } 
 /** What a user has, and what the operator asks of them. */
 export interface Standing {
   hasPassword: boolean
+  /** They have no password, and a provider's word takes its place. */
+  reliesOnProvider?: boolean
   /** True even when its channel has been switched off, so that this never lets a password suffice. */
   hasSecondFactor: boolean
   /** As `hasSecondFactor`, of those that their mailbox does not give away. */
@@ -165,10 +167,11 @@ function towardLevel(proofs: Proof[], standing: Standing, acrValues: string[]): 
   return { next: 'done', isUnmet: known.length > 0 }
 }
 
-function anotherFactor(proofs: Proof[], { usable, hasPassword }: Standing): Step | undefined {
+function anotherFactor(proofs: Proof[], standing: Standing): Step | undefined {
+  const { usable, hasPassword, reliesOnProvider } = standing
   const shown = proofs.map(({ method }) => kindOf(method))
   const methods = usable.filter((method) => !shown.includes(kindOf(method)))
-  const lacksPassword = hasPassword && !shown.includes('password')
+  const lacksPassword = (hasPassword || reliesOnProvider) && !shown.includes('password')
   if (methods.some((method) => method !== 'recovery') || (methods.length > 0 && !lacksPassword)) {
     return { next: 'factor', methods }
   }

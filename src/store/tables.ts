@@ -60,6 +60,13 @@ export interface Tables {
     created_at: number
     last_used_at: number | null
   }
+  identity_links: {
+    issuer: string
+    subject: string
+    user_id: string
+    made_user: number
+    created_at: number
+  }
   push_prompts: {
     id: string
     user_id: string

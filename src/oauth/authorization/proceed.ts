@@ -4,6 +4,7 @@ import { redirect } from '../../pages/navigation.ts'
 import { PATHS } from '../../pages/paths.ts'
 import { firstStepView } from '../../pages/sign-in/first-step.ts'
 import { stepUp } from '../../pages/sign-in/progress.ts'
+import { toProvider } from '../../pages/sign-in/providers.ts'
 import { consentView } from '../../pages/views/consent.tsx'
 import type { Client } from '../../registry/clients.ts'
 import type { Attempt } from '../../signin/attempts.ts'
@@ -48,6 +49,8 @@ export async function proceed(
   const { handle } = opened
   const visit = { reply, attempt: opened, client }
   if (step.next === 'step-up') return stepUp(visit, services, step.session)
+  if (step.next === 'sign-in' && request.provider)
+    return toProvider(visit, services, request.provider.id)
   if (authorization.isSingleUse) {
     return redirect(reply, appendQuery(PATHS.resume, { attempt: handle }))
   }

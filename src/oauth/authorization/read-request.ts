@@ -12,6 +12,7 @@ import { readIdTokenHint } from '../id-token-hint.ts'
 import { notAmong } from '../not-among.ts'
 import { readChallenge } from '../pkce.ts'
 import type { OAuthServices } from '../services.ts'
+import { readProviderChoice } from './provider-choice.ts'
 import { usableModes } from './response-modes.ts'
 import { asksForTokens, readResponseType } from './response-types.ts'
 
@@ -34,8 +35,9 @@ export async function readAuthorizationRequest(
   { server, client }: Caller,
   callback: Callback,
   parameters: Parameters,
-  { servers, keys }: OAuthServices,
+  services: OAuthServices,
 ): Promise<AuthorizationRequest> {
+  const { servers, keys } = services
   const { responseType, grantTypes } = readResponseType(parameters, client)
   requireResponseMode(parameters, callback)
   if (callback.state === undefined && server.profile.requiresState) {
@@ -66,6 +68,7 @@ export async function readAuthorizationRequest(
     acrValues: readAcrValues(parameters),
     enroll: readEnrollment(parameters),
     expectedUserId: hint?.userId,
+    ...(await readProviderChoice(parameters, services)),
   }
 }
 

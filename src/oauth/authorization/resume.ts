@@ -43,6 +43,17 @@ export async function submitConsent(
   })
 }
 
+/** Ends a waiting request with a refusal, of which its client is told. */
+export async function refuseWaiting(
+  reply: FastifyReply,
+  services: OAuthServices,
+  handle: string,
+  refusal: Refusal,
+): Promise<FastifyReply> {
+  const { tellingClient } = await findWaiting(reply, services, handle)
+  return tellingClient(() => Promise.reject(refusal))
+}
+
 // The server, the client or its redirect URI may have gone while the user was typing.
 async function findWaiting(
   reply: FastifyReply,

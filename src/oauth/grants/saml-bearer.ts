@@ -1,7 +1,7 @@
 import { findVouchedUser } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { SAML_BEARER } from '../../registry/grant-types.ts'
-import { mayVouchFor, servesClient } from '../../registry/identity-providers.ts'
+import { mayVouchFor, samlProviders, servesClient } from '../../registry/identity-providers.ts'
 import { spendId } from '../../store/spent-ids.ts'
 import { quote } from '../../text/quote.ts'
 import { CLOCK_SKEW } from '../../tokens/foreign-jwt.ts'
@@ -18,7 +18,7 @@ export const samlBearerGrant: GrantType = {
     // Loaded here, since few installations need an XML parser.
     const { readSamlAssertion } = await import('../../signin/saml/assertion.ts')
     const assertion = readSamlAssertion(parameters.require('assertion'), {
-      providers: await services.identityProviders.all(),
+      providers: await samlProviders(services.identityProviders),
       issuer: server.issuer,
       tokenEndpoint: `${server.endpointBase}/token`,
       now: services.clock.now(),
@@ -56,7 +56,7 @@ export const samlBearerGrant: GrantType = {
   },
 
   async foresee({ client, user }, { identityProviders }) {
-    const provider = (await identityProviders.all()).find(
+    const provider = (await samlProviders(identityProviders)).find(
       (one) => user && servesClient(one, client.id) && mayVouchFor(one, user.login),
     )
     if (provider) return { amr: [], providerId: provider.id }

@@ -3,6 +3,7 @@ import { refusalEvent } from '../../audit/refusals.ts'
 import { findUser } from '../../directory/users.ts'
 import { traceRefusal } from '../../http/errors.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { socialProviders } from '../../registry/identity-providers.ts'
 import { verifyPasskeyAlone } from '../../signin/authenticators/passkey.ts'
 import { badPasskey } from '../../signin/authenticators/passkey-ceremony.ts'
 import type { Queries } from '../../store/tables.ts'
@@ -10,6 +11,7 @@ import { ownForm } from '../navigation.ts'
 import { selfServiceOffers } from '../self-service/offers.ts'
 import type { PageServices } from '../services.ts'
 import type { View } from '../views/layout.tsx'
+import type { ProviderChoices } from '../views/providers.tsx'
 import { signInView } from '../views/sign-in.tsx'
 import { type Visit, visitOf } from './attempt.ts'
 import { requestOptions } from './passkey-options.ts'
@@ -24,13 +26,25 @@ export async function firstStepView(
   const { standings, installation, clock } = services
   const takesPasskeys = (await standings.offered()).includes('passkey')
   const ceremony = { token: attempt.handle, now: clock.now() }
+  const choices = await providerChoices(attempt.handle, services)
   return signInView({
     attempt: attempt.handle,
     appName: client?.name ?? (await installation.settings()).organization.name,
     passkeyOptions: takesPasskeys ? requestOptions(ceremony, services, undefined) : undefined,
     ...(await selfServiceOffers(attempt, services)),
+    ...choices,
     ...shown,
+    username: shown.username ?? choices.offer?.login,
   })
+}
+
+async function providerChoices(attempt: string, services: PageServices): Promise<ProviderChoices> {
+  const offer = await services.linking.offerIn(attempt)
+  const providers = (await socialProviders(services.identityProviders))
+    .filter(({ id, showButton }) => showButton && id !== offer?.provider.id)
+    .map(({ id, name }) => ({ id, name }))
+    .sort((one, other) => one.name.localeCompare(other.name, 'en'))
+  return { providers, offer: offer && { providerName: offer.provider.name, login: offer.login } }
 }
 
 export async function submitPassword(

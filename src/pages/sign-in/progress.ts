@@ -85,6 +85,7 @@ async function finish(
     'session',
     await sessions.start(finished(state), browser, reply.request.trace.origin),
   )
+  await services.linking.accept(state, reply.request.trace.origin)
   if ('ownPage' in request) return redirect(reply, request.ownPage)
   await attempts.setSignedInUser(attempt, state.user.id)
   return redirect(reply, appendQuery(PATHS.resume, { attempt: handle }))

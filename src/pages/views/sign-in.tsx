@@ -3,9 +3,10 @@ import { PATHS } from '../paths.ts'
 import { PASSKEY_SCRIPT, PasskeyButton } from './factors/passkey.tsx'
 import { flaggedBy, Heading, Name, Problem, type View } from './layout.tsx'
 import { PasswordField, REVEAL_SCRIPT } from './password-field.tsx'
+import { LinkNotice, ProviderButtons, type ProviderChoices } from './providers.tsx'
 import { SelfServiceLinks } from './self-service/links.tsx'
 
-interface Props {
+interface Props extends ProviderChoices {
   attempt: string
   appName: string
   username?: string
@@ -31,6 +32,7 @@ export function signInView(props: Props): View {
           {props.notice}
         </p>
       )}
+      <LinkNotice offer={props.offer} />
       <form method="post" action={PATHS.signIn}>
         <input type="hidden" name="attempt" value={attempt} />
         <div class="field">
@@ -64,6 +66,7 @@ export function signInView(props: Props): View {
           <PasskeyButton options={passkeyOptions}>Use a passkey</PasskeyButton>
         </form>
       )}
+      <ProviderButtons {...props} />
       <SelfServiceLinks {...props} />
     </>
   )

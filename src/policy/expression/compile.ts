@@ -1,8 +1,8 @@
-import type { Json } from '../../store/json.ts'
+import type { Json, JsonObject } from '../../store/json.ts'
 import type { ExpressionContext } from './context.ts'
 import { at, ExpressionError } from './errors.ts'
 import { buildEvaluator } from './interpreter.ts'
-import { TOP_LEVEL } from './names.ts'
+import { type Surroundings, TOP_LEVEL } from './names.ts'
 import { createScope } from './scope.ts'
 import { parse } from './syntax/parser.ts'
 import { copyValue } from './values.ts'
@@ -22,12 +22,31 @@ export interface Expression {
  * @throws ExpressionError for a mistake that shows without a context.
  */
 export function compileExpression(source: string): Expression {
+  return compile(source, TOP_LEVEL)
+}
+
+const NO_REQUEST = {
+  app: { id: '', clientId: '', profile: {} },
+  org: { name: '', subDomain: '' },
+  access: { scope: [] },
+}
+
+/** As `compileExpression`, for one that reads only what an identity provider says of a user. */
+export function compileMapping(source: string) {
+  const { evaluate } = compile(source, { mapping: true })
+  return {
+    evaluate: (known: { idpuser: JsonObject; now: number }) =>
+      evaluate({ ...NO_REQUEST, ...known }),
+  }
+}
+
+function compile(source: string, surroundings: Surroundings): Expression {
   if (source.length > MAX_LENGTH) {
     const message = `The expression is longer than ${MAX_LENGTH} characters.`
     throw new ExpressionError(message, MAX_LENGTH + 1)
   }
   const tree = parse({ text: source, positionAt: (offset) => offset + 1 })
-  const evaluator = buildEvaluator(tree, TOP_LEVEL)
+  const evaluator = buildEvaluator(tree, surroundings)
   return {
     evaluate(context) {
       const scope = createScope(context)

@@ -10,6 +10,8 @@ export interface ExpressionGroup {
 export interface ExpressionContext {
   user?: { id: string; status: string; profile: JsonObject; groups: readonly ExpressionGroup[] }
   appuser?: JsonObject
+  /** What an identity provider says of a user. Only a mapping sees it, and sees nothing else. */
+  idpuser?: JsonObject
   app: { id: string; clientId: string; profile: JsonObject }
   org: { name: string; subDomain: string }
   access: { scope: readonly string[] }

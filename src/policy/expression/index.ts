@@ -1,4 +1,4 @@
-export { compileExpression, type Expression } from './compile.ts'
+export { compileExpression, compileMapping, type Expression } from './compile.ts'
 export type { ExpressionContext, ExpressionGroup } from './context.ts'
 export { ExpressionError } from './errors.ts'
 export { compilePattern, type Pattern } from './pattern.ts'

@@ -13,6 +13,8 @@ export interface Surroundings {
   projecting?: 'groups' | 'anything'
   /** Whether this is inside a quoted expression, which sees `group`. */
   quoted?: boolean
+  /** Whether this is a provider's mapping, whose one root is `idpuser`. */
+  mapping?: boolean
 }
 
 export const TOP_LEVEL: Surroundings = {}
@@ -27,12 +29,14 @@ export function resolveName(node: NodeOf<'name'>, surroundings: Surroundings): E
   }
   if (outer) return outer
 
-  const known = [...itemNames, ...ROOTS.keys(), ...(surroundings.quoted ? ['group'] : [])]
+  const roots = surroundings.mapping ? ['idpuser'] : ROOTS.keys()
+  const known = [...itemNames, ...roots, ...(surroundings.quoted ? ['group'] : [])]
   throw new ExpressionError(`Unknown name "${name}".${didYouMean(name, known)}`, position)
 }
 
-function resolveOuterName(name: string, { quoted }: Surroundings): Evaluator | undefined {
+function resolveOuterName(name: string, { quoted, mapping }: Surroundings): Evaluator | undefined {
   if (quoted && name === 'group') return (scope) => scope.group
+  if (mapping) return name === 'idpuser' ? ({ context }) => context.idpuser ?? null : undefined
   return ROOTS.has(name) ? (scope) => readRoot(scope, name) : undefined
 }
 

@@ -11,7 +11,7 @@ import { name, reporter } from './fields.ts'
 const FILTER_TYPES = ['matches', 'startsWith', 'equals', 'contains'] as const
 
 /** Text that is compiled as it is saved, so that a mistake never waits for a sign-in. */
-function compiled(compile: (source: string) => unknown) {
+export function compiled(compile: (source: string) => unknown) {
   return z.string().superRefine((source, context) => {
     try {
       compile(source)

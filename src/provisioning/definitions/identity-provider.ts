@@ -1,6 +1,8 @@
 import { X509Certificate } from 'node:crypto'
 import { z } from 'zod'
 import { condition, name, reporter } from './fields.ts'
+import { providerFields } from './provider-fields.ts'
+import { SOCIAL_PROVIDERS } from './social-provider.ts'
 
 /** With or without the lines that frame it, since SAML metadata has none. */
 const certificate = z
@@ -24,21 +26,21 @@ function parseCertificate(text: string): X509Certificate | undefined {
   }
 }
 
-export const identityProviderDefinition = z.strictObject({
+const saml = z.strictObject({
   type: z.enum(['saml']),
-  name,
+  ...providerFields,
   issuer: name.describe('The Issuer of its assertions, which is its entity id.'),
   certificates: z.array(certificate).min(1).max(5),
   audience: name
     .optional()
     .describe('The Audience of its assertions. Left out: our issuer or token endpoint.'),
-  logins: z
-    .array(name)
-    .min(1)
-    .describe('The users that it may vouch for, such as "*@partner.example". "*" is everybody.'),
-  satisfiesMfa: z
-    .boolean()
-    .default(false)
-    .describe('Its word counts as two factors, since it asks for them itself.'),
   clients: condition(z.string()).describe('Client ids. Left out: all that have the grant type.'),
 })
+
+export const identityProviderDefinition = z.discriminatedUnion(
+  'type',
+  [saml, ...SOCIAL_PROVIDERS],
+  {
+    error: 'Must have a type among [oidc, oauth2, google, microsoft, okta, github, saml].',
+  },
+)

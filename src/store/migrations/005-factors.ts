@@ -20,6 +20,16 @@ export function factors(): string[] {
     'create index factors_by_lookup on factors (lookup_key)',
     "create unique index passkeys_by_credential on factors (lookup_key) where type = 'passkey'",
 
+    `create table identity_links (
+      issuer text not null,
+      subject text not null,
+      user_id text not null references users (id) on delete cascade,
+      made_user integer not null,
+      created_at bigint not null,
+      primary key (issuer, subject)
+    )`,
+    'create index identity_links_by_user on identity_links (user_id)',
+
     `create table push_prompts (
       id text not null primary key,
       user_id text not null references users (id) on delete cascade,

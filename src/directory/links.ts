@@ -1,0 +1,56 @@
+import type { Queries } from '../store/tables.ts'
+import { findUser, type User } from './users.ts'
+
+/** OIDC Core §5.7: only these two together name a provider's user for good. */
+export interface ForeignId {
+  issuer: string
+  subject: string
+}
+
+export interface Link {
+  user: User
+  /** The provider made this user and the config file has not taken them over, so it keeps them up. */
+  isSource: boolean
+}
+
+export async function findLink(
+  queries: Queries,
+  { issuer, subject }: ForeignId,
+): Promise<Link | undefined> {
+  const row = await queries
+    .selectFrom('identity_links')
+    .innerJoin('users', 'users.id', 'identity_links.user_id')
+    .select(['user_id', 'made_user', 'managed_by'])
+    .where('issuer', '=', issuer)
+    .where('subject', '=', subject)
+    .executeTakeFirst()
+  const user = row && (await findUser(queries, row.user_id))
+  return user && { user, isSource: row.made_user === 1 && row.managed_by !== 'config' }
+}
+
+export async function linkedIssuersOf(queries: Queries, userId: string): Promise<string[]> {
+  const rows = await queries
+    .selectFrom('identity_links')
+    .select('issuer')
+    .where('user_id', '=', userId)
+    .execute()
+  return rows.map((row) => row.issuer)
+}
+
+/** False if the identity is linked already. A link never moves to another user. */
+export async function addLink(
+  { tx, now }: { tx: Queries; now: number },
+  { issuer, subject }: ForeignId,
+  { userId, madeUser }: { userId: string; madeUser: boolean },
+): Promise<boolean> {
+  const { numInsertedOrUpdatedRows } = await tx
+    .insertInto('identity_links')
+    .values({ issuer, subject, user_id: userId, made_user: Number(madeUser), created_at: now })
+    .onConflict((conflict) => conflict.doNothing())
+    .executeTakeFirstOrThrow()
+  return numInsertedOrUpdatedRows === 1n
+}
+
+export async function removeLinksOf(tx: Queries, userId: string): Promise<void> {
+  await tx.deleteFrom('identity_links').where('user_id', '=', userId).execute()
+}

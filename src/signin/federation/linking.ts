@@ -1,0 +1,86 @@
+import type { AuditLog } from '../../audit/audit-log.ts'
+import { userParty } from '../../audit/event.ts'
+import { addLink, type ForeignId } from '../../directory/links.ts'
+import { findVouchedUser, type User } from '../../directory/users.ts'
+import type { Origin } from '../../http/trace.ts'
+import {
+  type IdentityProviders,
+  providerParty,
+  type SocialProvider,
+  socialProviders,
+} from '../../registry/identity-providers.ts'
+import type { Random } from '../../secrets/random.ts'
+import type { Vault } from '../../secrets/vault.ts'
+import type { Queries } from '../../store/tables.ts'
+import { Tickets } from '../../store/tickets.ts'
+import { type Clock, MINUTE } from '../../time/clock.ts'
+import type { AccountNotices } from '../account-notices.ts'
+import { finished, type SignInState } from '../sign-in-state.ts'
+
+/** An identity that waits for its user to sign in to the account with this login. */
+interface Offer extends ForeignId {
+  login: string
+}
+
+interface Dependencies {
+  queries: Queries
+  identityProviders: IdentityProviders
+  accountNotices: AccountNotices
+  audit: AuditLog
+  vault: Vault
+  clock: Clock
+  random: Random
+}
+
+/** Ties a provider's user to an account that exists. An offer lives in one sign-in attempt. */
+export class Linking {
+  readonly #deps: Dependencies
+  readonly #offers: Tickets<Offer>
+
+  constructor(deps: Dependencies) {
+    this.#deps = deps
+    this.#offers = new Tickets(deps, 'link offer', 15 * MINUTE)
+  }
+
+  async offer(attempt: string, { issuer, subject }: ForeignId, login: string): Promise<void> {
+    await this.withdraw(attempt)
+    await this.#offers.put(this.#deps.queries, attempt, { issuer, subject, login })
+  }
+
+  async offerIn(attempt: string): Promise<(Offer & { provider: SocialProvider }) | undefined> {
+    const providers = await socialProviders(this.#deps.identityProviders)
+    const offer = providers.length > 0 ? await this.#offers.find(attempt) : undefined
+    const provider = providers.find(({ issuer }) => issuer === offer?.issuer)
+    return offer && provider && { ...offer, provider }
+  }
+
+  withdraw(attempt: string): Promise<boolean> {
+    return this.#offers.spend(this.#deps.queries, attempt)
+  }
+
+  /** After a whole sign-in, second factor included. One that leans on an earlier session links nothing. */
+  async accept(state: SignInState, origin: Origin): Promise<void> {
+    const { user } = finished(state)
+    const offer = await this.offerIn(state.token)
+    if (!offer || !(await this.withdraw(state.token)) || state.sessionId !== undefined) return
+    const meant = await findVouchedUser(this.#deps.queries, offer.login)
+    if (meant?.id === user.id) await this.link(offer.provider, offer, user, 'sign-in', origin)
+  }
+
+  async link(
+    provider: SocialProvider,
+    id: ForeignId,
+    user: User,
+    provedBy: 'email' | 'sign-in',
+    origin: Origin,
+  ): Promise<void> {
+    const { audit, accountNotices } = this.#deps
+    const isNew = await audit.commit({ actor: userParty(user), origin }, async (change) => {
+      if (!(await addLink(change, id, { userId: user.id, madeUser: false }))) return false
+      const facts = { subject: id.subject, provedBy }
+      change.record({ type: 'user.account.link', targets: [providerParty(provider)], facts })
+      return true
+    })
+    if (isNew) await accountNotices.tell(user, `You can now sign in with ${provider.name}.`)
+  }
+}
