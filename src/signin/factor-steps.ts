@@ -96,7 +96,7 @@ export class FactorSteps {
   /** Setting a factor up proves it too. A first factor brings recovery codes, where they can be shown. */
   async enroll(state: SignInState, method: FactorMethod, answer: string, trace: Trace) {
     const { signIns, factors, accountNotices, audit, random } = this.#deps
-    const { user, standing, demand } = state
+    const { user, standing } = state
     const { enroll } = AUTHENTICATORS[method]
     requireStep(state, 'enroll', method)
     if (!enroll) throw new OutOfOrder(state, `setting up ${method}`)
@@ -112,7 +112,7 @@ export class FactorSteps {
     await audit.commit({ actor: userParty(user), origin: trace.origin }, async (change) => {
       await signIns.store(change.tx, state, {
         proofs: withProof(state.proofs, { method, at: change.now, ...qualities }),
-        demand: { ...demand, enroll: demand.enroll?.filter((entry) => !entry.includes(method)) },
+        demand: withoutEnrollment(state, method),
         challenge: undefined,
       })
       if (!(await factors.add(change, user, factor)))
@@ -125,6 +125,13 @@ export class FactorSteps {
     const advanced = await signIns.find(state.way, state.token)
     if (!advanced) throw new SignInExpired('The sign-in was ended a moment ago.')
     return { state: advanced, recoveryCodes: recovery?.codes }
+  }
+
+  /** Passes over the setup of one more passkey or browser, for a user who has one. */
+  keep(state: SignInState, method: FactorMethod): Promise<SignInState> {
+    requireStep(state, 'enroll', method)
+    if (!state.standing.usable.includes(method)) throw new OutOfOrder(state, 'passing over it')
+    return this.#deps.signIns.advance(state, { demand: withoutEnrollment(state, method) })
   }
 
   /** A push that has been passed over must not stand beside the one that counts. */
@@ -202,6 +209,10 @@ function requireStep(state: SignInState, next: 'factor' | 'enroll', method: Fact
  */
 export function firstStepCount(of: 'factor' | 'message', guessKey: string, method: FactorMethod) {
   return { of, login: guessKey, kind: of === 'factor' ? `first ${kindOf(method)}` : 'first' }
+}
+
+function withoutEnrollment({ demand }: SignInState, method: FactorMethod) {
+  return { ...demand, enroll: demand.enroll?.filter((entry) => !entry.includes(method)) }
 }
 
 function partiesOf({ user, client }: SignInState) {

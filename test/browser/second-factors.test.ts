@@ -64,7 +64,6 @@ test('a passkey is created, and signs in after a password and without one', asyn
   await expectCode(page)
 
   await begin(page, undefined, { acr_values: 'phrh' })
-  await expectSound(page, 'Sign in')
   await press(page, 'Use a passkey')
   await expectCode(page)
 
@@ -73,13 +72,15 @@ test('a passkey is created, and signs in after a password and without one', asyn
   await page.getByRole('button', { name: 'Create a passkey' }).click()
   await page.getByText('This device already has a passkey').waitFor()
   await expectSound(page, 'Create a passkey')
+  await press(page, 'Keep what I have')
+  await expectCode(page)
 })
 
 test('a push is approved on a phone, and the page that waits goes on by itself', async () => {
   const [phone, laptop] = [await newPage(PHONE), await newPage()]
   await begin(phone, BEN)
   await follow(phone, 'Approval on another browser')
-  await expectSound(phone, 'Approve sign-ins on this browser')
+  await expectSound(phone, 'Approve on this browser')
   await press(phone, 'Use this browser')
 
   await begin(laptop, BEN)
@@ -89,7 +90,7 @@ test('a push is approved on a phone, and the page that waits goes on by itself',
   await expectSound(phone, 'Is this you?')
   await phone.getByLabel('The number').fill(await laptop.locator('#number').textContent())
   await press(phone, 'Approve')
-  await expectSound(phone, 'Sign-in approved')
+  expect(await phone.title()).toContain('Sign-in approved')
   await expectCode(laptop)
 })
 

@@ -139,6 +139,16 @@ describe('prompt=enroll_authenticator', () => {
     expect((await cleo.claims()).amr).toEqual(['pwd', 'otp', 'mfa'])
   })
 
+  test('lets a user keep a passkey that they have, and skip nothing else', async () => {
+    const passkey = await addPasskey(await walk(grantor, ADA, enrolling('pop')))
+    const ada = await walk(grantor, ADA, enrolling('pop otp'))
+    expect((await ada.post({ method: 'passkey', action: 'keep' })).status).toBe(400)
+    await ada.usePasskey(passkey)
+    await ada.submit({}, 'value="keep"')
+    await ada.post({ method: 'totp', action: 'keep' })
+    expect([ada.page.status, ada.title]).toEqual([400, 'Set up an authenticator app'])
+  })
+
   test('sets nothing up ten minutes after the password', async () => {
     const ada = await walk(grantor, ADA, enrolling('otp'))
     grantor.advance('10m')

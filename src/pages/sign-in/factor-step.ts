@@ -94,6 +94,9 @@ export async function submitStep(
       await services.factorSteps.challenge(state, method, request.trace, form.get('phone'))
       return toStep(visit, method)
     }
+    if (form.get('action') === 'keep') {
+      return goOn(visit, services, await services.factorSteps.keep(state, method))
+    }
     const answer = form.get('code') ?? form.get('credential') ?? ''
     if (state.step.next === 'enroll') return enroll(visit, services, state, method, answer)
     return goOn(

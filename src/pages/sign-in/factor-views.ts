@@ -83,9 +83,9 @@ export async function factorView(situation: Situation, services: PageServices): 
   const common = { attempt: state.token, login: state.user.login, methods, isEnrolling, problem }
   const chosen = methods.find((method) => method === situation.method)
   const method = chosen ?? (isEnrolling && methods.length > 1 ? undefined : methods[0])
-  return method
-    ? VIEWS[method]({ ...common, method }, situation, services)
-    : chooseFactorView(common)
+  if (!method) return chooseFactorView(common)
+  const mayKeep = isEnrolling && state.standing.usable.includes(method)
+  return VIEWS[method]({ ...common, method, mayKeep }, situation, services)
 }
 
 async function organizationName({ installation }: PageServices): Promise<string> {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { passkey as authenticator } from '../../../src/signin/authenticators/passkey.ts'
 import { ADA, BEN } from '../../support/example.ts'
 import { Passkey } from '../../support/passkey.ts'
 import { arrive, enrolling, factorExample, useFactorServer, walk } from '../../support/walk.ts'
@@ -20,6 +21,16 @@ const FLAWS = [
   [{ type: 'payment.get' }, 'type'],
   [{ present: false }, 'presen'],
 ]
+
+test.each([
+  ['https://login.example.com', true],
+  ['http://id.localhost:9000', true],
+  ['http://grantor:9000', false],
+  ['https://127.0.0.1', false],
+  ['https://[::1]', false],
+])('passkeys are offered at %s: %s', (url, isOffered) => {
+  expect(authenticator.isOffered({ url, channels: [] })).toBe(isOffered)
+})
 
 test('a registration with a flaw sets nothing up', async () => {
   const ada = await walk(grantor, ADA, enrolling('pop'))

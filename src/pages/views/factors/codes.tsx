@@ -90,7 +90,7 @@ export function totpSetupView(
       <div class="setup">
         <QrCode modules={key.modules} />
         <p class="note">
-          Or <a href={key.uri}>open it in the app</a>, or type this key:
+          Or <a href={key.uri}>open the app</a>, or type this key:
         </p>
         <code id="key">{key.secret.replaceAll(/.{4}(?=.)/g, '$& ')}</code>
       </div>

@@ -27,7 +27,7 @@ export function awaitPushView(props: StepProps, number: string, approvalsUrl: st
     <>
       Open{' '}
       <a href={approvalsUrl} target="_blank" rel="noreferrer">
-        <Name>{approvalsUrl}</Name>
+        <Name>{withoutScheme(approvalsUrl)}</Name>
       </a>{' '}
       there, and enter this number.
     </>
@@ -35,11 +35,9 @@ export function awaitPushView(props: StepProps, number: string, approvalsUrl: st
   const step = stepUrl(props.attempt, 'push')
   const body = (
     <>
-      <div class="device">
-        <p id="number" class="code" data-step={step}>
-          {number}
-        </p>
-      </div>
+      <p id="number" class="panel number" data-step={step}>
+        {number}
+      </p>
       <noscript>
         <a class="button primary" href={step}>
           I have approved it
@@ -60,12 +58,16 @@ export function pushSetupView(props: StepProps, approvalsUrl: string): View {
   const body = (
     <StepForm {...props}>
       <p class="note">
-        When you sign in elsewhere, you will open <Name>{approvalsUrl}</Name> here. Clearing this
-        browser’s cookies undoes that.
+        When you sign in elsewhere, you will open <Name>{withoutScheme(approvalsUrl)}</Name> here.
+        Clearing this browser’s cookies undoes that.
       </p>
       <Submit>Use this browser</Submit>
     </StepForm>
   )
   const lead = 'Choose one that only you use, such as your phone’s.'
-  return stepView(props, { title: 'Approve sign-ins on this browser', lead, body })
+  return stepView(props, { title: 'Approve on this browser', lead, body })
+}
+
+function withoutScheme(url: string): string {
+  return url.replace(/^https?:\/\//, '')
 }

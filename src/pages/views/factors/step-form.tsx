@@ -24,6 +24,8 @@ export interface StepProps {
   /** All that this step allows. */
   methods: FactorMethod[]
   isEnrolling: boolean
+  /** They are asked to set up a method that they already have, such as on another device. */
+  mayKeep?: boolean
   problem?: string
 }
 
@@ -50,6 +52,11 @@ export function stepView(
       <Heading title={parts.title}>{parts.lead}</Heading>
       <Problem text={problem} />
       {parts.body}
+      {method && props.mayKeep && (
+        <StepForm {...props} method={method} action="keep">
+          <button type="submit">Keep what I have</button>
+        </StepForm>
+      )}
       {!method && <MethodLinks attempt={attempt} methods={others} />}
       {method && others.length > 0 && (
         <details>
@@ -81,7 +88,7 @@ export function StepForm({
   method,
   action,
   children,
-}: StepProps & { action?: 'send'; children: ComponentChildren }) {
+}: StepProps & { action?: 'send' | 'keep'; children: ComponentChildren }) {
   return (
     <form method="post" action={PATHS.signInStep}>
       <input type="hidden" name="attempt" value={attempt} />
