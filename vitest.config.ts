@@ -25,6 +25,8 @@ const WITHOUT_STORAGE = [
   'test/oauth/authorization/response-modes.test.ts',
   'test/signin/saml/**',
   'test/signin/federation/{replies,peers}.test.ts',
+  'test/oauth/assurance.test.ts',
+  'test/policy/second-factor.test.ts',
   'test/signin/password-rules.test.ts',
   'test/signin/account/factor-removal.test.ts',
   'test/oauth/grants/assertions/**',
