@@ -78,6 +78,7 @@ const OTHER_EVENTS = {
   'system.settings.update': 'Update organization settings',
   'user.account.register': 'Register an account',
   'user.account.reset_password': 'Reset a forgotten password',
+  'user.account.unlink': "Unlink a provider's user from an account",
   'user.account.link': "Link a provider's user to an account",
   'user.account.update_password': 'Update user password',
   'user.account.update_profile': 'Update user profile',

@@ -51,6 +51,8 @@ export async function addLink(
   return numInsertedOrUpdatedRows === 1n
 }
 
-export async function removeLinksOf(tx: Queries, userId: string): Promise<void> {
-  await tx.deleteFrom('identity_links').where('user_id', '=', userId).execute()
+/** Without `issuer`, all of them. */
+export async function removeLinksOf(tx: Queries, userId: string, issuer?: string): Promise<void> {
+  const all = tx.deleteFrom('identity_links').where('user_id', '=', userId)
+  await (issuer === undefined ? all : all.where('issuer', '=', issuer)).execute()
 }

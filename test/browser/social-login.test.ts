@@ -31,4 +31,5 @@ test('a user links a provider on a phone, and then signs in with it', async () =
   await page.goto(`${grantor.url}/account`)
   await press(page, 'Continue with Acme')
   expect(page.url()).toBe(`${grantor.url}/account`)
+  expect(await accessibilityViolations(page)).toEqual([])
 })

@@ -17,6 +17,7 @@ const OUTCOMES = {
   'session-ended': 'That browser was signed out.',
   'sessions-ended': 'All other browsers were signed out.',
   'password-changed': 'Your password was changed. Other browsers and your apps were signed out.',
+  'provider-unlinked': 'That account was unlinked, and other browsers were signed out.',
   'factor-removed': 'That way to sign in was removed.',
 }
 

@@ -26,6 +26,7 @@ export function showOverview(
       user,
       factors,
       canAddFactor: enrollable.length > 0,
+      providers: await services.linking.providersOf(user),
       apps: await connectedApps(services, user.id),
       sessions: await sessionsBeside(services, session),
       outcome: outcomeIn(request),

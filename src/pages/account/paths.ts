@@ -7,6 +7,7 @@ export const ACCOUNT_PATHS = {
   revokeApp: `${account}/apps/revoke`,
   endSession: `${account}/sessions/end`,
   endOtherSessions: `${account}/sessions/end-others`,
+  unlinkProvider: `${account}/providers/unlink`,
   password: `${account}/password`,
   factors: `${account}/factors`,
   addFactor: `${account}/factors/add`,

@@ -4,6 +4,7 @@ import { addFactor, removeFactor, renewRecoveryCodes, showFactors } from './fact
 import { endOtherSessions, endSession, revokeApp, showOverview } from './overview.ts'
 import { changePassword, showPasswordForm } from './password.ts'
 import { ACCOUNT_PATHS } from './paths.ts'
+import { unlinkProvider } from './providers.ts'
 import type { AccountServices } from './services.ts'
 
 export function accountRoutes(services: AccountServices): Route[] {
@@ -12,6 +13,7 @@ export function accountRoutes(services: AccountServices): Route[] {
     pageRoute(services, ['POST'], ACCOUNT_PATHS.revokeApp, revokeApp),
     pageRoute(services, ['POST'], ACCOUNT_PATHS.endSession, endSession),
     pageRoute(services, ['POST'], ACCOUNT_PATHS.endOtherSessions, endOtherSessions),
+    pageRoute(services, ['POST'], ACCOUNT_PATHS.unlinkProvider, unlinkProvider),
     pageWithForm(services, ACCOUNT_PATHS.password, showPasswordForm, changePassword),
     pageRoute(services, ['GET'], ACCOUNT_PATHS.factors, showFactors),
     pageRoute(services, ['POST'], ACCOUNT_PATHS.addFactor, addFactor),

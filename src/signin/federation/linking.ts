@@ -1,7 +1,8 @@
-import type { AuditLog } from '../../audit/audit-log.ts'
+import type { AuditLog, Author } from '../../audit/audit-log.ts'
 import { userParty } from '../../audit/event.ts'
-import { addLink, type ForeignId } from '../../directory/links.ts'
-import { findVouchedUser, type User } from '../../directory/users.ts'
+import { addLink, type ForeignId, linkedIssuersOf, removeLinksOf } from '../../directory/links.ts'
+import { findVouchedUser, holdUser, type User } from '../../directory/users.ts'
+import { Refusal } from '../../http/refusal.ts'
 import type { Origin } from '../../http/trace.ts'
 import {
   type IdentityProviders,
@@ -14,7 +15,10 @@ import type { Vault } from '../../secrets/vault.ts'
 import type { Queries } from '../../store/tables.ts'
 import { Tickets } from '../../store/tickets.ts'
 import { type Clock, MINUTE } from '../../time/clock.ts'
+import { revokeGrants } from '../../tokens/grant-revocation.ts'
+import { endAllOtherSessions } from '../account/own-sessions.ts'
 import type { AccountNotices } from '../account-notices.ts'
+import type { Session } from '../sessions.ts'
 import { finished, type SignInState } from '../sign-in-state.ts'
 
 /** An identity that waits for its user to sign in to the account with this login. */
@@ -82,5 +86,37 @@ export class Linking {
       return true
     })
     if (isNew) await accountNotices.tell(user, `You can now sign in with ${provider.name}.`)
+  }
+
+  async providersOf(user: User): Promise<SocialProvider[]> {
+    const issuers = await linkedIssuersOf(this.#deps.queries, user.id)
+    const providers = await socialProviders(this.#deps.identityProviders)
+    return providers.filter(({ issuer }) => issuers.includes(issuer))
+  }
+
+  /** Also ends what may have been begun through the link. False if there was none. */
+  async unlink(session: Session, providerId: string, author: Author): Promise<boolean> {
+    const { audit, accountNotices } = this.#deps
+    const { user } = session
+    const linked = await this.providersOf(user)
+    const provider = linked.find(({ id }) => id === providerId)
+    if (!provider) return false
+
+    await audit.commit(author, async (change) => {
+      // Or two removals at once could each leave the other's link as the last.
+      await holdUser(change.tx, user.id)
+      await removeLinksOf(change.tx, user.id, provider.issuer)
+      const left = await linkedIssuersOf(change.tx, user.id)
+      if (!user.hasPassword && !linked.some(({ issuer }) => left.includes(issuer))) {
+        const description = 'You have no password, so your last linked account must stay.'
+        throw new Refusal('access_denied', description, { status: 403 })
+      }
+      await endAllOtherSessions(change, session)
+      const begun = { user_id: user.id, provider_id: provider.id }
+      await revokeGrants(change, begun, 'its user unlinked the provider')
+      change.record({ type: 'user.account.unlink', targets: [providerParty(provider)] })
+    })
+    await accountNotices.tell(user, `You no longer sign in with ${provider.name}.`)
+    return true
   }
 }

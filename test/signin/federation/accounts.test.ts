@@ -11,7 +11,7 @@ import {
   tokensAfter,
   useMockProviders,
 } from '../../support/social-provider.ts'
-import { isSignInPage, send } from '../../support/user-agent.ts'
+import { form, formOn, isSignInPage, send } from '../../support/user-agent.ts'
 
 const API_TOKEN = 'an-api-token-for-tests-0123456789abcdef'
 const mock = await useMockProviders(() => grantor.now())
@@ -191,6 +191,36 @@ describe('linking', () => {
 })
 
 describe('endings', () => {
+  test('a user unlinks a provider after a recent sign-in, which ends what it began', async () => {
+    mock.user = stranger({ email: ADA.login })
+    const offer = await signInWith(grantor, 'open')
+    const { browser } = offer
+    await browser.signIn(offer, ADA)
+    const linked = await signInWith(grantor, 'open')
+    const tokens = await tokensAfter(grantor, linked)
+    grantor.advance('10m')
+
+    const account = await browser.open(`${grantor.url}/account`)
+    const unlink = (fields) => browser.submit(account, fields, {}, '/unlink')
+    await browser.signIn(await unlink(), ADA)
+    expect((await unlink({ token: 'another' })).status).toBe(403)
+    expect((await grantor.at().introspect(APP, tokens.access_token)).active).toBe(true)
+    expect((await unlink()).text).toContain('was unlinked')
+    expect((await grantor.at().introspect(APP, tokens.access_token)).active).toBe(false)
+    expect(isSignInPage(await linked.browser.open(`${grantor.url}/account`))).toBe(true)
+    expect(asksForProof(await signInWith(grantor, 'open'))).toBe(true)
+  })
+
+  test('the last link of a user without a password stays', async () => {
+    const { browser, ...page } = await signInWith(grantor, 'open')
+    await tokensAfter(grantor, page)
+    const account = await browser.open(`${grantor.url}/account`)
+    const body = form({ ...formOn(account, '/revoke').fields, idp: 'open' })
+    const url = `${grantor.url}/account/providers/unlink`
+    expect((await browser.open(url, { method: 'POST', body })).text).toContain('must stay')
+    expect((await signInWith(grantor, 'open')).params.code).toBeDefined()
+  })
+
   test('a user who is suspended on the way is refused, and one who is removed loses their links', async () => {
     const user = { login: 'pat@example.com' }
     mock.user = stranger({ email: user.login })

@@ -7,13 +7,14 @@ import { ACCOUNT_PATHS } from '../paths.ts'
 import styles from './account.css?raw'
 import { Apps } from './apps.tsx'
 import { FACTOR_NAMES } from './factors.tsx'
-import { Ago, Outcome, Row, Section } from './parts.tsx'
+import { Action, Ago, Outcome, Row, Section } from './parts.tsx'
 import { Sessions } from './sessions.tsx'
 
 interface Props {
   user: User
   factors: Factor[]
   canAddFactor: boolean
+  providers: { id: string; name: string }[]
   apps: ConnectedApp[]
   sessions: ListedSession[]
   outcome?: string
@@ -41,6 +42,7 @@ export function overviewView(props: Props): View {
       <Section id="security" title="How you sign in">
         <ul class="rows">
           <PasswordRow {...props} />
+          <ProviderRows {...props} />
           <FactorsRow {...props} />
         </ul>
       </Section>
@@ -62,6 +64,24 @@ function PasswordRow({ user: { hasPassword, passwordChangedAt }, now }: Props) {
     </a>
   )
   return <Row icon="password" title="Password" note={note} action={action} />
+}
+
+function ProviderRows({ user, providers, formToken }: Props) {
+  const canUnlink = user.hasPassword || providers.length > 1
+  const rows = providers.map(({ id, name }) => {
+    const action = canUnlink ? (
+      <Action
+        path={ACCOUNT_PATHS.unlinkProvider}
+        token={formToken}
+        fields={{ idp: id }}
+        subject={name}
+      >
+        Unlink
+      </Action>
+    ) : undefined
+    return <Row key={id} icon="password" title={name} note="Linked account" action={action} />
+  })
+  return <>{rows}</>
 }
 
 function FactorsRow({ factors, canAddFactor }: Props) {
