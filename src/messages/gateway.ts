@@ -16,7 +16,7 @@ export async function postToGateway(
 ) {
   const body = JSON.stringify(message)
   const timestamp = String(toSeconds(Date.parse(message.sentAt)))
-  const hmac = createHmac('sha256', keyOf(gateway.secret))
+  const hmac = createHmac('sha256', signingKeyOf(gateway.secret))
   const { status } = await outbound.post({
     url: gateway.url,
     chosenBy: 'operator',
@@ -35,7 +35,7 @@ export async function postToGateway(
     throw new OutboundError(`the gateway answered with status ${status}`)
 }
 
-function keyOf(secret: string): Buffer {
+export function signingKeyOf(secret: string): Buffer {
   const isBase64 = secret.startsWith(BASE64_SECRET)
   return isBase64 ? Buffer.from(secret.slice(BASE64_SECRET.length), 'base64') : Buffer.from(secret)
 }

@@ -7,12 +7,13 @@ import { sendMail } from '../outbound/smtp.ts'
 import { type Channel, type Deliveries, GATEWAY_CHANNELS } from '../registry/channels.ts'
 import type { Installation } from '../registry/installation.ts'
 import type { Random } from '../secrets/random.ts'
-import { type Clock, isoTime } from '../time/clock.ts'
+import { type Clock, isoTime, SECOND } from '../time/clock.ts'
 import { postToGateway } from './gateway.ts'
 import type { Message, SentMessage } from './message.ts'
 import type { Outbox } from './outbox.ts'
 
 const MAX_UNDER_WAY = 200
+const MAIL_TIME_LIMIT = 15 * SECOND
 
 interface Dependencies {
   deliveries: Deliveries
@@ -45,7 +46,7 @@ export class Messenger {
   }
 
   async send(message: Message): Promise<void> {
-    const { outbox, clock, random } = this.#deps
+    const { outbox, logger, clock, random } = this.#deps
     const user = message.user && { id: message.user.id, login: message.user.login }
     const sent = {
       id: random.bytes(16).toString('hex'),
@@ -53,7 +54,12 @@ export class Messenger {
       ...message,
       user,
     }
-    if (outbox) return outbox.add(sent)
+    if (outbox) {
+      outbox.add(sent)
+      // Not its subject or text, which may hold a code or a link.
+      logger.info(`A message to ${sent.to} is in the outbox (${sent.channel}, ${sent.purpose}).`)
+      return
+    }
     try {
       await this.#deliver(sent)
     } catch (error) {
@@ -95,7 +101,8 @@ export class Messenger {
     this.#composing.add(composing)
   }
 
-  async close(): Promise<void> {
+  /** Resolves once every message that was left for later has been sent, or has failed. */
+  async settle(): Promise<void> {
     await Promise.all(this.#composing)
     await Promise.all(this.#underWay)
   }
@@ -109,6 +116,7 @@ export class Messenger {
     }
     if (channel !== 'email' || !email) throw new OutboundError('the channel is not set up')
     const { name } = (await installation.settings()).organization
-    await sendMail(email, { from: { name, address: email.from }, to, subject, text })
+    const mail = { from: { name, address: email.from }, to, subject, text }
+    await sendMail(email, mail, AbortSignal.timeout(MAIL_TIME_LIMIT))
   }
 }

@@ -84,7 +84,7 @@ function withUserAgent(headers: Record<string, string>): Record<string, string> 
 }
 
 // undici heeds a signal only once it has a connection, and connecting can take much longer.
-function untilAborted<T>(signal: AbortSignal, work: Promise<T>): Promise<T> {
+export function untilAborted<T>(signal: AbortSignal, work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     if (signal.aborted) reject(signal.reason)
     signal.addEventListener('abort', () => reject(signal.reason), { once: true })

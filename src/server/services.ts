@@ -107,7 +107,7 @@ export async function closeServices({
   database,
   logger,
 }: Services): Promise<void> {
-  await messenger.close()
+  await messenger.settle()
   await audit.close().catch((error) => logger.error('Queued audit events were lost', error))
   await outbound.close()
   await database.close()

@@ -7,7 +7,7 @@ export const DEAD_LINK = 'This link no longer works'
 /** The outbox, once all that was asked for has been sent. */
 export async function allMessages(grantor) {
   const { messenger, outbox } = grantor.server.services
-  await messenger.close()
+  await messenger.settle()
   return outbox.list()
 }
 

@@ -1,21 +1,33 @@
+import { isIPv6 } from 'node:net'
 import { z } from 'zod'
 import { isEmailAddress } from '../../directory/addresses.ts'
 import { isLoopbackHost } from '../../http/urls.ts'
+import { signingKeyOf } from '../../messages/gateway.ts'
 import { GATEWAY_CHANNELS } from '../../registry/channels.ts'
 import { name, reporter, secret, secureUrl } from './fields.ts'
 import { checkHeaderNames, requestHeaders } from './headers.ts'
 
 const IMPLICIT_TLS_PORT = 465
+/** The least that Standard Webhooks allows. */
+const MIN_KEY_BYTES = 24
+
+// Node skips what is not base64, which would leave a key that the gateway doesn't have, or none.
+const signingSecret = secret.min(32).refine((text) => {
+  const isReadable = !text.startsWith('whsec_') || /^whsec_[A-Za-z\d+/]+={0,2}$/.test(text)
+  return text.length < 32 || (isReadable && signingKeyOf(text).length >= MIN_KEY_BYTES)
+}, `After whsec_, it must be at least ${MIN_KEY_BYTES} bytes in base64.`)
 
 /** As text too, since a ${VARIABLE} is always text. */
 const port = z
   .union([z.int(), z.string().regex(/^\d+$/).transform(Number)], 'Must be a port number.')
   .refine((number) => number >= 1 && number <= 65_535, 'Must be from 1 to 65535.')
 
+const isHost = (text: string) => /^[\w.-]{1,253}$/.test(text) || isIPv6(text)
+
 const email = z
   .strictObject({
     from: z.string().refine(isEmailAddress, 'Must be a plain address, such as login@example.com.'),
-    host: z.string().regex(/^[\w.:-]{1,253}$/, 'Must be a host name or an address.'),
+    host: z.string().refine(isHost, 'Must be a host name or an address, without a port.'),
     port: port.default(587),
     tls: z
       .enum(['starttls', 'implicit', 'none'])
@@ -40,7 +52,7 @@ const email = z
 const gateway = z
   .strictObject({
     url: secureUrl,
-    secret: secret.min(32).describe('Signs each call.'),
+    secret: signingSecret.describe('Signs each call.'),
     headers: requestHeaders.describe('Sent with every call.'),
     channels: z.array(z.enum(GATEWAY_CHANNELS)).min(1).describe('What the gateway can deliver.'),
   })
