@@ -44,7 +44,8 @@ function describePolicy(policy: PolicyStep): string[] {
   return [heading, ...rules]
 }
 
-function describeOutcome({ policy, rule, scopes, lifetimes, consent, hook }: Allowed): string[] {
+function describeOutcome(allowed: Allowed): string[] {
+  const { policy, rule, scopes, lifetimes, secondFactor, consent, hook } = allowed
   const { accessToken, idToken, refreshToken } = lifetimes
   const winner = printable(`rule ${quote(rule)} of policy ${quote(policy)}`)
   const refresh =
@@ -55,11 +56,17 @@ function describeOutcome({ policy, rule, scopes, lifetimes, consent, hook }: All
     row('Access token', span(accessToken)),
     row('ID token', idToken === null ? 'none' : span(idToken)),
     row('Refresh token', refresh ?? 'none'),
+    ...(secondFactor ? [row('Second factor', describeSecondFactor(secondFactor))] : []),
     row('Consent', consent.length > 0 ? `needed for ${consent.join(' ')}` : 'not needed'),
     ...(hook
       ? [row('Token hook', `${quote(hook)} would be called, and may change the claims`)]
       : []),
   ]
+}
+
+function describeSecondFactor({ step, methods }: NonNullable<Allowed['secondFactor']>): string {
+  if (step === 'none') return 'not needed'
+  return `${step === 'ask' ? 'asked for' : 'must be set up'}: ${methods.join(' or ')}`
 }
 
 function describeClaims(title: string, claims: JsonObject | null): string[] {

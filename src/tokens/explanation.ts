@@ -1,3 +1,4 @@
+import type { FactorMethod } from '../directory/factor-methods.ts'
 import { Refusal } from '../http/refusal.ts'
 import {
   type AccessControl,
@@ -8,6 +9,10 @@ import {
 import { requireEarlierConsent, reviewConsent } from '../policy/consents.ts'
 import type { PolicyStep } from '../policy/decision.ts'
 import { idFromNames } from '../secrets/ids.ts'
+import { summarizeProofs } from '../signin/proofs.ts'
+import { rehearse } from '../signin/rehearsal.ts'
+import { cannotSignIn } from '../signin/sign-in-state.ts'
+import type { Standings } from '../signin/standings.ts'
 import type { JsonObject } from '../store/json.ts'
 import type { Queries } from '../store/tables.ts'
 import { type Clock, toSeconds } from '../time/clock.ts'
@@ -26,6 +31,8 @@ interface Allowed {
     idToken: number | null
     refreshToken: { absolute: number | 'unlimited'; idle: number } | null
   }
+  /** What would follow the password on the sign-in page. `null`: this request has no such page. */
+  secondFactor: { step: 'none' | 'ask' | 'enroll'; methods: FactorMethod[] } | null
   /** The scopes that the user would be asked about first. */
   consent: string[]
   /** The hook that would be called. It is not, so the claims are those that it would get. */
@@ -52,6 +59,7 @@ export type Foresight = Pick<SignIn, 'amr' | 'providerId'>
 interface Dependencies {
   queries: Queries
   access: AccessControl
+  standings: Standings
   drafter: Drafter
   clock: Clock
 }
@@ -70,7 +78,9 @@ export async function explain(
     const { user } = request
     if (foreseen && user)
       await requireEarlierConsent(deps.queries, { ...request, user }, admission.scopes)
-    return { allowed: true, policies, ...(await outcome(deps, request, admission, foreseen)) }
+    const onPages = foreseen ? undefined : await foreseePages(deps, request)
+    const issued = await outcome(deps, request, admission, foreseen ?? onPages?.signIn)
+    return { allowed: true, policies, ...issued, secondFactor: onPages?.secondFactor ?? null }
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     if (error instanceof PolicyRefusal) policies = error.steps
@@ -79,16 +89,33 @@ export async function explain(
   }
 }
 
+async function foreseePages(
+  { standings, clock }: Dependencies,
+  { user, client, grantType }: AccessRequest,
+): Promise<{ signIn: Foresight; secondFactor: Allowed['secondFactor'] } | undefined> {
+  if (!user) return undefined
+  const password = { method: 'password', at: clock.now() } as const
+  const { proofs, second, last } = rehearse(password, await standings.of(user, client), {})
+  const signIn = { amr: summarizeProofs(proofs).amr }
+  // A refresh asks nothing, and repeats what the sign-in showed.
+  if (grantType === 'refresh_token') return { signIn, secondFactor: null }
+  if (last.next === 'refuse') throw cannotSignIn(last.cause)
+  if (!('methods' in second)) return { signIn, secondFactor: { step: 'none', methods: [] } }
+  const step = second.next === 'enroll' ? 'enroll' : 'ask'
+  return { signIn, secondFactor: { step, methods: second.methods } }
+}
+
 async function outcome(
   { queries, drafter, clock }: Dependencies,
   { server, client, user, grantType }: AccessRequest,
   admission: Admission,
-  signIn: Foresight = { amr: ['pwd'] },
+  signIn: Foresight | undefined,
 ) {
   const { policy, rule } = admission
   const consent = user && (await reviewConsent(queries, { server, client, user }, admission.scopes))
   const scopes = consent?.scopes ?? admission.scopes
-  const grant = user && { id: idFromNames('grant'), user, ...signIn, signedInAt: clock.now() }
+  const grant = user &&
+    signIn && { id: idFromNames('grant'), user, ...signIn, signedInAt: clock.now() }
   const withRefreshToken = grantType === 'refresh_token' || scopes.includes('offline_access')
 
   const caller = { server, client }

@@ -29,6 +29,7 @@ Allowed by rule "Staff may read" of policy "Payroll apps"
   Access token       1h
   ID token           1h
   Refresh token      none
+  Second factor      not needed
   Consent            not needed
 `)
     expect(stdout).toMatch(/\nAccess token\n.*aud +"api:\/\/payroll".*\nID token\n.*\nUserinfo\n/s)
@@ -113,6 +114,7 @@ describe('from a database', () => {
       policies: [{ name: 'Everybody', failed: [], rules: [{ name: 'Brief', failed: [] }] }],
       policy: 'Everybody',
       rule: 'Brief',
+      secondFactor: { step: 'none', methods: [] },
       scopes: SCOPE.split(' '),
       lifetimes: {
         accessToken: 600,
