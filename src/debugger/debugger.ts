@@ -18,6 +18,7 @@ import type { DebuggerOptions, DebuggerServices } from './services.ts'
 import type { Target } from './target.ts'
 import { cleanToken } from './token-text.ts'
 import { judge, judgeRun } from './verdict.ts'
+import { sendOutbox } from './views/outbox.tsx'
 import { type PageProps, sendPage } from './views/page.tsx'
 import { inspectionView, runView, welcomeView } from './views/results.tsx'
 
@@ -47,6 +48,10 @@ export class Debugger {
   showHome(request: RouteRequest, reply: FastifyReply) {
     const form = request.method === 'POST' ? formOf(request) : queryOf(request)
     return this.#send(reply, { view: welcomeView(), choices: withoutSecrets(readChoices(form)) })
+  }
+
+  showOutbox(_request: RouteRequest, reply: FastifyReply) {
+    return sendOutbox(reply, this.#services.outbox?.list() ?? [])
   }
 
   async inspect(request: RouteRequest, reply: FastifyReply) {

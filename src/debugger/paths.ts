@@ -3,6 +3,7 @@ export const DEBUGGER_PATHS = {
   runs: '/dev/debugger/runs',
   choose: '/dev/debugger/choose',
   inspect: '/dev/debugger/inspect',
+  outbox: '/dev/outbox',
   /** The hosted home page, which gives up its place. */
   hostedHome: '/dev/home',
 }

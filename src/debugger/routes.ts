@@ -13,6 +13,7 @@ const ROUTES: [path: string, methods: Method[], handler: Handler][] = [
   [DEBUGGER_PATHS.choose, ['POST'], 'showHome'],
   [DEBUGGER_PATHS.inspect, ['POST'], 'inspect'],
   [DEBUGGER_PATHS.runs, ['POST'], 'startRun'],
+  [DEBUGGER_PATHS.outbox, ['GET'], 'showOutbox'],
   [runPath(':runId'), ['GET'], 'showRun'],
   [runPath(':runId/:followUpId'), ['POST'], 'followUp'],
 ]

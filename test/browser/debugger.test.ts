@@ -90,4 +90,10 @@ test.each([
   expect(await region(page, 'Device').innerText()).toContain('The device shows')
   await choose(page, 'Flow', 'saml_bearer')
   await check()
+  const text = `<b>Open</b> ${grantor.url}/${'x'.repeat(80)}`
+  const message = { channel: 'email', purpose: 'code', to: BEN.login, subject: 'Your code', text }
+  await grantor.server.services.messenger.send({ ...message, code: '123456', link: grantor.url })
+  await page.getByRole('link', { name: 'Outbox' }).click()
+  expect(await page.getByRole('article').first().innerText()).toContain(text)
+  await check()
 })

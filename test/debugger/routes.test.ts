@@ -26,6 +26,7 @@ async function everyRoute() {
     ['POST', '/dev/debugger/choose'],
     ['POST', '/dev/debugger/inspect'],
     ['POST', '/dev/debugger/runs'],
+    ['GET', '/dev/outbox'],
     ['GET', run],
     ['POST', `${run}/introspect-access-token`],
   ]
