@@ -1,5 +1,6 @@
 import type { Config } from '../config/config.ts'
 import { DEMO_FLOWS } from '../config/demo.ts'
+import { DEBUGGER_PATHS } from '../debugger/paths.ts'
 import { paint } from '../logging/readable-logger.ts'
 import { isBuiltInScope } from '../registry/scopes.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
@@ -17,9 +18,11 @@ export function banner(url: string, config: Config | undefined, authorityFile?: 
   const sections = [
     `${paint('bold', 'Grantor is running')} with ${printable(config?.name ?? 'the stored data')}.`,
     section('Token debugger', [[`${url}/`]]),
+    section('Outbox, where messages to users go', [[url + DEBUGGER_PATHS.outbox]]),
     section('Issuer', [[`${url}/oauth2/${DEFAULT_SERVER_ID}`]]),
     section('Other issuers', [[`${url} (the org server)`], ...others]),
     config && section('Users', userRows(config)),
+    config?.settings.demo && section('Second factor', totpRows(url, config, authorityFile)),
     config && section('Clients', clientRows(config)),
     config?.settings.demo && section('Clients for other flows', [otherFlows()]),
     config && tokenSection(url, config, authorityFile),
@@ -36,6 +39,16 @@ function userRows({ data, settings }: Config): string[][] {
     settings.demo ? `password ${password}` : '',
     groups.length > 0 ? `in ${groups.join(', ')}` : '',
   ])
+}
+
+function totpRows(url: string, { data }: Config, authorityFile?: string): string[][] {
+  const user = data.users.find(({ totpSecret }) => totpSecret)
+  if (!user) return []
+  const order = JSON.stringify({ user: user.login })
+  return [
+    [`${user.login} has the TOTP key ${user.totpSecret}`],
+    [`For a code: ${curl(authorityFile)} ${url}/dev/controls/totp-for -d '${order}'`],
+  ]
 }
 
 function clientRows({ data, settings }: Config): string[][] {
@@ -68,11 +81,14 @@ function tokenSection(
 
   const secret = settings.demo ? client.secret : '"$CLIENT_SECRET"'
   const fields = `-d grant_type=client_credentials -d scope=${forShell(scope.name)}`
-  const curl = authorityFile ? `curl --cacert ${shellPath(authorityFile)}` : 'curl'
   const endpoint = `${url}/oauth2/${DEFAULT_SERVER_ID}/v1/token`
   return section('Get a token', [
-    [`${curl} -u ${forShell(client.id)}:${secret} ${fields} ${endpoint}`],
+    [`${curl(authorityFile)} -u ${forShell(client.id)}:${secret} ${fields} ${endpoint}`],
   ])
+}
+
+function curl(authorityFile?: string): string {
+  return authorityFile ? `curl --cacert ${shellPath(authorityFile)}` : 'curl'
 }
 
 // Percent-encoding means the same to the server, and nothing to a shell.

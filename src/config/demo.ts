@@ -24,6 +24,13 @@ export const DEMO = {
       profile: { firstName: 'Ben', lastName: 'Example' },
       groups: ['Staff'],
     },
+    {
+      login: 'cleo@example.com',
+      password: 'cleo-test-password-1',
+      profile: { firstName: 'Cleo', lastName: 'Example' },
+      groups: ['Staff'],
+      totpSecret: 'JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP',
+    },
   ],
   clients: [
     { id: 'weather-service', type: 'service', secret: 'weather-service-test-secret-0123456789' },

@@ -11,14 +11,18 @@ import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { serverNamed, userNamed } from '../server/lookups.ts'
 import type { Services } from '../server/services.ts'
 import { DAY, SECOND } from '../time/clock.ts'
+import { type Accounts, readAccounts } from './accounts.ts'
+import { cookieFor, cookieForSchema } from './cookie-for.ts'
+import { answerPush, readOutbox, totpFor } from './factor-controls.ts'
 import { Faults, faultSchema } from './faults.ts'
 import { MovableClock } from './movable-clock.ts'
 import { resetData } from './reset.ts'
-import type { SessionCookie } from './test-server.ts'
 import { tokenFor, tokenForSchema } from './token-for.ts'
 
 const ACTOR = { type: 'SystemPrincipal', id: 'test-controls', displayName: 'Test controls' }
 const MAX_OFFSET = 36_500 * DAY
+
+const userSchema = z.strictObject({ user: name })
 
 /** What a server must be started with, for tests to be able to control it. */
 export class Rig {
@@ -26,6 +30,12 @@ export class Rig {
   readonly faults = new Faults(this.clock)
   /** What a reset goes back to. */
   config: Config | undefined
+  accounts: Accounts | undefined
+
+  /** Call it once the server is configured, and before it answers anybody. */
+  async noteAccounts({ queries }: Services): Promise<void> {
+    this.accounts = await readAccounts(queries)
+  }
 }
 
 interface Context extends Author {
@@ -39,8 +49,26 @@ export const CONTROLS = {
     return tokenFor(context.services, order, context)
   }),
 
-  cookieFor: control('cookieFor', z.strictObject({ user: name }), ({ user }, context) => {
-    return cookieFor(user, context)
+  cookieFor: control('cookieFor', cookieForSchema, (order, { services, origin }) => {
+    return cookieFor(services, order, origin)
+  }),
+
+  readOutbox: control(
+    'readOutbox',
+    z.strictObject({ to: name.optional() }),
+    async ({ to }, { services }) => ({ messages: await readOutbox(services, to) }),
+  ),
+
+  totpFor: control('totpFor', userSchema, async ({ user }, { services }) => {
+    return { code: await totpFor(services, await userNamed(services, user)) }
+  }),
+
+  approvePush: control('approvePush', userSchema, async ({ user }, { services, origin }) => {
+    await answerPush(services, await userNamed(services, user), 'approve', origin)
+  }),
+
+  denyPush: control('denyPush', userSchema, async ({ user }, { services, origin }) => {
+    await answerPush(services, await userNamed(services, user), 'deny', origin)
   }),
 
   advanceClock: control(
@@ -66,7 +94,7 @@ export const CONTROLS = {
     },
   ),
 
-  suspendUser: control('suspendUser', z.strictObject({ user: name }), async (order, context) => {
+  suspendUser: control('suspendUser', userSchema, async (order, context) => {
     const user = await userNamed(context.services, order.user)
     await context.services.provisioning.edit(context, 'api', (edit) => suspendUser(edit, user))
   }),
@@ -77,7 +105,7 @@ export const CONTROLS = {
     const { rig, services } = context
     rig.faults.clear()
     // First, so that the revocations outlast the tokens that were issued in the future.
-    await resetData(services, rig.config, context)
+    await resetData(services, rig, context)
     rig.clock.offset = 0
   }),
 }
@@ -96,26 +124,5 @@ function control<Schema extends z.ZodType, Result>(
   return async (input, target, origin) => {
     const parsed = parseDefinition(schema, input, { name: title })
     return run(parsed, { ...target, actor: ACTOR, origin })
-  }
-}
-
-async function cookieFor(login: string, { services, origin }: Context): Promise<SessionCookie> {
-  const user = await userNamed(services, login)
-  if (user.status !== 'ACTIVE') {
-    throw new Refusal('access_denied', `The user ${user.login} is ${user.status.toLowerCase()}.`)
-  }
-  const { hostname, protocol } = new URL(services.url)
-  return {
-    name: services.cookies.nameOf('session'),
-    value: await services.sessions.start(
-      { user, proofs: [{ method: 'password', at: services.clock.now() }], spend: async () => {} },
-      {},
-      origin,
-    ),
-    domain: hostname,
-    path: '/',
-    httpOnly: true,
-    secure: protocol === 'https:',
-    sameSite: protocol === 'https:' ? 'None' : 'Lax',
   }
 }

@@ -1,6 +1,8 @@
 export { startTestServer } from './start-test-server.ts'
 export type {
+  CookieOrder,
   Failure,
+  OutboxMessage,
   SessionCookie,
   TestServer,
   TestServerOptions,

@@ -3,6 +3,7 @@ import { applyConfig } from '../config/apply.ts'
 import type { Config } from '../config/config.ts'
 import { revokeClientTokens } from '../provisioning/clients.ts'
 import type { Services } from '../server/services.ts'
+import { type Accounts, restoreAccounts } from './accounts.ts'
 
 const FORGOTTEN = [
   'sessions',
@@ -16,13 +17,20 @@ const FORGOTTEN = [
   'logout_notices',
 ] as const
 
-/** Ends every token and session, and puts the configuration back. Keys and the audit log stay. */
-export async function resetData(services: Services, config: Config | undefined, author: Author) {
+/** Ends every token and session, and puts accounts and configuration back. Keys and the audit log stay. */
+export async function resetData(
+  services: Services,
+  { config, accounts }: { config?: Config; accounts?: Accounts },
+  author: Author,
+) {
+  await services.messenger.settle()
   await services.provisioning.edit(author, 'api', async (edit) => {
     // Revoked and not deleted, so that verifiers that follow the feed hear of it.
     const clients = await edit.tx.selectFrom('clients').select('id').execute()
     for (const { id } of clients) await revokeClientTokens(edit, id, 'the test server was reset')
     for (const table of FORGOTTEN) await edit.tx.deleteFrom(table).execute()
+    if (accounts) await restoreAccounts(edit.tx, accounts)
   })
+  services.outbox?.clear()
   if (config) await applyConfig(services, config)
 }

@@ -34,7 +34,10 @@ export async function startTestServer(options: TestServerOptions = {}): Promise<
     logger: await chooseLogger(options.log),
     development: true,
     extensions: [(routes) => routes.map((route) => rig.faults.guard(route))],
-    configure: (services) => applyConfig(services, config),
+    async configure(services) {
+      await applyConfig(services, config)
+      await rig.noteAccounts(services)
+    },
   })
   const { url, services } = server
 
@@ -53,6 +56,10 @@ export async function startTestServer(options: TestServerOptions = {}): Promise<
     now: () => rig.clock.now(),
     tokenFor: (order) => use(CONTROLS.tokenFor, order),
     cookieFor: (order) => use(CONTROLS.cookieFor, order),
+    readOutbox: async (order) => (await use(CONTROLS.readOutbox, order)).messages,
+    totpFor: async (order) => (await use(CONTROLS.totpFor, order)).code,
+    approvePush: (order) => use(CONTROLS.approvePush, order),
+    denyPush: (order) => use(CONTROLS.denyPush, order),
     rotateKeys: (order) => use(CONTROLS.rotateKeys, order),
     suspendUser: (order) => use(CONTROLS.suspendUser, order),
     failNext: (failure) => use(CONTROLS.failNext, failure),

@@ -9,6 +9,14 @@ export interface TestServerOptions {
   log?: LogChoice
 }
 
+type Acr =
+  | 'urn:okta:loa:1fa:any'
+  | 'urn:okta:loa:1fa:pwd'
+  | 'urn:okta:loa:2fa:any'
+  | 'urn:okta:loa:2fa:any:ifpossible'
+  | 'phr'
+  | 'phrh'
+
 export interface TokenOrder {
   /** A client's id. */
   client: string
@@ -19,6 +27,8 @@ export interface TokenOrder {
   /** A custom server's id, or `org`. Left out: `default`. */
   server?: string
   nonce?: string
+  /** The level that the user signs in at. One that their factors can't reach is refused. */
+  acr?: Acr
   /** Makes tokens that are bad in this one way. */
   flaw?:
     | 'expired'
@@ -40,6 +50,30 @@ export interface TestTokens {
   scopes: string[]
   /** In seconds. */
   expiresIn: number
+}
+
+export interface CookieOrder {
+  /** A login. */
+  user: string
+  /** The app that the user signs in to, which may require a second factor. */
+  client?: string
+  /** A level that the session must meet. One that the user's factors can't reach is refused. */
+  acr?: Acr
+}
+
+/** What would have been sent to a user. */
+export interface OutboxMessage {
+  id: string
+  sentAt: string
+  channel: 'email' | 'sms' | 'voice' | 'push'
+  purpose: 'code' | 'approval' | 'password-reset' | 'registration' | 'notice'
+  /** An address, a phone number or, for a push, a login. */
+  to: string
+  subject: string
+  text: string
+  code?: string
+  link?: string
+  user?: { id: string; login: string }
 }
 
 /** In the shape that Playwright and Puppeteer take. */
@@ -80,7 +114,14 @@ export interface TestServer {
   /** Tokens by the real policies. A refusal rejects with its cause, and its OAuth error as `code`. */
   tokenFor(order: TokenOrder): Promise<TestTokens>
   /** A browser that has this cookie is signed in. */
-  cookieFor(order: { user: string }): Promise<SessionCookie>
+  cookieFor(order: CookieOrder): Promise<SessionCookie>
+  /** The last 200 messages, the newest last. `to` keeps those for one login, address or number. */
+  readOutbox(order?: { to?: string }): Promise<OutboxMessage[]>
+  /** What the user's authenticator app shows now. It is good once more, even if it has been used. */
+  totpFor(order: { user: string }): Promise<string>
+  /** Answers the user's newest push, with the right number. */
+  approvePush(order: { user: string }): Promise<void>
+  denyPush(order: { user: string }): Promise<void>
   /** Moves the server's clock on by a duration such as `90s`, `2h` or `8d`. It keeps ticking. */
   advanceClock(by: string): Promise<void>
   /** The server's time, in milliseconds since the epoch. */
@@ -90,7 +131,7 @@ export interface TestServer {
   /** Ends the user's sessions and tokens, and keeps them out until a reset. */
   suspendUser(order: { user: string }): Promise<void>
   failNext(failure: Failure): Promise<void>
-  /** Ends all tokens, sessions and consents, and undoes the other controls. Keys stay. */
+  /** Ends all tokens, sessions and consents, and undoes the other controls and users' changes. */
   reset(): Promise<void>
   close(): Promise<void>
 }

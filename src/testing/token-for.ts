@@ -8,22 +8,30 @@ import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { randomId } from '../secrets/ids.ts'
 import { clientNamed, serverNamed, userNamed } from '../server/lookups.ts'
 import type { Services } from '../server/services.ts'
+import { summarizeProofs } from '../signin/proofs.ts'
 import { toSeconds } from '../time/clock.ts'
 import { revokeGrants } from '../tokens/grant-revocation.ts'
 import { type Caller, insertGrant } from '../tokens/grants.ts'
 import type { IssuedTokens } from '../tokens/issuer.ts'
 import type { TokenRequest } from '../tokens/token-request.ts'
+import { acrSchema, assumeSignIn } from './assumed-sign-in.ts'
 import { FLAWS, forge } from './flaws.ts'
 import type { TestTokens } from './test-server.ts'
 
-export const tokenForSchema = z.strictObject({
-  client: name,
-  user: name.optional(),
-  scopes: z.union([z.string(), z.array(z.string())], 'Must be a list of scopes.').optional(),
-  server: name.default(DEFAULT_SERVER_ID),
-  nonce: name.optional(),
-  flaw: z.enum(FLAWS).optional(),
-})
+export const tokenForSchema = z
+  .strictObject({
+    client: name,
+    user: name.optional(),
+    scopes: z.union([z.string(), z.array(z.string())], 'Must be a list of scopes.').optional(),
+    server: name.default(DEFAULT_SERVER_ID),
+    nonce: name.optional(),
+    acr: acrSchema,
+    flaw: z.enum(FLAWS).optional(),
+  })
+  .refine(({ acr, user }) => acr === undefined || user !== undefined, {
+    path: ['acr'],
+    error: 'Only a user signs in at a level. Give user too.',
+  })
 
 type Order = z.output<typeof tokenForSchema>
 
@@ -40,7 +48,7 @@ export async function tokenFor(
 
   const user = order.user === undefined ? undefined : await userNamed(services, order.user)
   const request: TokenRequest = user
-    ? await grantByUser(services, { ...caller, user, scopes }, author)
+    ? await grantByUser(services, { ...caller, user, scopes, acr: order.acr }, author)
     : { ...caller, grantType: 'client_credentials', scopes }
   const redirectUri = caller.client.redirectUris[0] ?? ''
   const authorization = user && {
@@ -65,25 +73,27 @@ export async function tokenFor(
   }
 }
 
-/** As if the user had just signed in with their password, and allowed whatever they were asked. */
+/** As if the user had just signed in, and allowed whatever they were asked. */
 async function grantByUser(
-  { access, audit, queries, refreshTokens, random }: Services,
-  parties: Caller & { user: User; scopes?: string[] },
+  services: Services,
+  parties: Caller & { user: User; scopes?: string[]; acr?: string },
   author: Author,
 ): Promise<TokenRequest> {
+  const { access, audit, queries, refreshTokens, random } = services
   const { server, client, user } = parties
   const grantType = userGrantTypeOf(client.grantTypes)
   const hasDefaults = [...server.scopes.values()].some((scope) => scope.default)
   const asked = parties.scopes ?? (hasDefaults ? undefined : ['openid'])
   const { scopes } = await access.admit({ ...parties, grantType, scopes: asked })
   const { toAsk } = await reviewConsent(queries, parties, scopes, true)
+  const { proofs, acr } = await assumeSignIn(services, parties)
 
   const grant = await audit.commit(author, async (change) => {
     await access.confirm(change.tx, parties)
     await saveConsent(change, parties, { granted: toAsk.map((scope) => scope.name), declined: [] })
     const id = randomId('grant', random)
     const ids = { serverId: server.id, clientId: client.id, userId: user.id, sessionId: null }
-    const fields = { ...ids, grantType, scopes, amr: ['pwd'], signedInAt: change.now }
+    const fields = { ...ids, grantType, scopes, acr, ...summarizeProofs(proofs) }
     await insertGrant(change, id, fields, change.now + MAX_TOKEN_LIFETIME)
     return { ...fields, id, user, refreshEndsAt: null, revokedBecause: null }
   })

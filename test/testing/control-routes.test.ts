@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { launchServer, run } from '../support/command.ts'
-import { ADA, SERVICE, WEB_APP } from '../support/example.ts'
+import { ADA, CLEO, SERVICE, WEB_APP } from '../support/example.ts'
 import { freePort } from '../support/ports.ts'
 import { rawRequest } from '../support/raw-request.ts'
 import { UserAgent } from '../support/user-agent.ts'
@@ -9,6 +9,10 @@ const ORDER = { client: WEB_APP.id, user: ADA.login }
 const CONTROLS = [
   'token-for',
   'cookie-for',
+  'read-outbox',
+  'totp-for',
+  'approve-push',
+  'deny-push',
   'advance-clock',
   'rotate-keys',
   'suspend-user',
@@ -38,6 +42,19 @@ test('`grantor dev` offers every control over HTTP', async () => {
   const cookie = (await call(dev, 'cookie-for', { user: ADA.login })).body
   const browser = new UserAgent({ cookie: `${cookie.name}=${cookie.value}` })
   expect((await browser.open(dev.at().authorizeUrl(WEB_APP))).params.code).toBeDefined()
+
+  const flow = await dev.at().authorize({ user: CLEO })
+  const { code } = (await call(dev, 'totp-for', { user: CLEO.login })).body
+  expect((await flow.browser.submit(flow, { code })).params.code).toBeDefined()
+  expect(dev.stdout).toContain(`${CLEO.login} has the TOTP key ${CLEO.totpSecret}`)
+
+  const enrolling = { prompt: 'enroll_authenticator', enroll_amr_values: 'email' }
+  const setup = await dev.at().authorize({ user: ADA, ...enrolling })
+  await setup.browser.submit(setup)
+  const [message] = (await call(dev, 'read-outbox', { to: ADA.login })).body.messages
+  expect(message.code).toMatch(/^\d{6}$/)
+  await dev.printed(/A message to ada@example.com is in the outbox \(email, code\)/)
+  expect(dev.stdout).not.toContain(message.code)
 
   expect((await call(dev, 'rotate-keys', '')).body.kid).toHaveLength(43)
   await call(dev, 'fail-next', { status: 500 })

@@ -59,6 +59,7 @@ export async function dev(options: Options): Promise<void> {
     async configure(services) {
       const config = fromFile ?? ((await mayHoldDemo(services)) ? await demoConfig() : undefined)
       if (config) await apply(services, rig, config)
+      await rig.noteAccounts(services)
     },
   })
   const stopped = untilStopped()

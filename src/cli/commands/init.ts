@@ -3,7 +3,9 @@ import { createRequire } from 'node:module'
 import { dirname, relative, sep } from 'node:path'
 import { findConfigFile } from '../../config/file.ts'
 import { codeOf, messageOf, OperatorError } from '../../logging/operator-error.ts'
-import { randomToken, systemRandom } from '../../secrets/random.ts'
+import { randomText, randomToken, systemRandom } from '../../secrets/random.ts'
+
+const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567'
 
 export async function init(options: { config?: string }): Promise<void> {
   // A new grantor.yaml would be read in place of a grantor.json that is already here.
@@ -45,6 +47,36 @@ users:                            # everyone is also in the group Everyone
     password: "${secret().slice(0, 20)}"
     profile: { firstName: Ada, lastName: Example }   # any other attribute is welcome too
     groups: [Admin]               # a group exists once it is named
+    # totpSecret: ${randomText(systemRandom, BASE32, 32)}   # her authenticator app's key
+    # otpEmail: true              # codes by e-mail are a second factor
+    # otpPhone: "+1 415 555 0100" # so are codes by text message or call
+
+secondFactor:                     # a user who has one is always asked for it
+  requiredFor: []                 # groups, such as [Everyone], whose users must set one up
+  # authenticators: [passkey, totp, recovery]   # left out, also push, email, sms and voice
+
+registration:                     # people make their own accounts, by a link sent by e-mail
+  enabled: false
+  # domains: [example.com]        # left out, any address
+
+# identityProviders:              # each is a button on the sign-in page
+#   - type: github
+#     name: GitHub
+#     clientId: my-app
+#     clientSecret: \${GITHUB_SECRET}
+#     logins: ["*@example.com"]   # whom it may sign in
+
+# How codes and links reach users. \`grantor dev\` sends nothing, and shows them at /dev/outbox.
+# delivery:
+#   email:
+#     from: login@example.com
+#     host: smtp.example.com
+#     user: grantor
+#     password: \${SMTP_PASSWORD}
+#   gateway:                      # your own service, called by a signed webhook
+#     url: https://gateway.example.com/grantor
+#     secret: "${secret()}"
+#     channels: [sms, voice, push]
 
 clients:
   - id: my-service                # a program that acts for itself
@@ -59,6 +91,7 @@ clients:
     redirectUris: [http://localhost:8080/authorization-code/callback]
     postLogoutRedirectUris: [http://localhost:8080/]
     # consent: required           # ask users about the scopes that need consent
+    # requireSecondFactor: true   # of everyone who signs in to this app
     # assignments: { groups: [Admin] }   # left out, everyone may sign in
 
   - id: my-spa                    # an app in the browser: no secret, PKCE, rotating refresh tokens

@@ -16,6 +16,7 @@ interface Options extends ClientOptions {
   redirectUri?: string
   username?: string
   user?: string
+  acr?: string
   json?: boolean
 }
 
@@ -43,9 +44,11 @@ export async function token(options: Options): Promise<void> {
 }
 
 async function obtain(options: Options): Promise<Tokens> {
-  const { issuer = DEFAULT_ISSUER, user, redirectUri, username } = options
+  const { issuer = DEFAULT_ISSUER, user, acr, redirectUri, username } = options
   const scopes = options.scope?.flatMap((text) => text.split(' ')).filter(Boolean)
-  if (user !== undefined) return tokensForUser(issuer, { client: options.client, user, scopes })
+  if (user !== undefined)
+    return tokensForUser(issuer, { client: options.client, user, scopes, acr })
+  if (acr !== undefined) throw new OperatorError('--acr goes with --user.')
   const client = await knownClient(options, issuer)
   if (client.dpop) {
     throw new OperatorError(

@@ -36,6 +36,7 @@ export function addTokenCommands(program: Command): void {
     .option('--redirect-uri <uri>', 'where to wait for the browser, on this machine')
     .addOption(username.conflicts('redirectUri'))
     .addOption(user.conflicts(['flow', 'redirectUri', 'username']))
+    .option('--acr <level>', 'with --user: sign in at this level, such as urn:okta:loa:2fa:any')
     .option('--json', 'print every token, as a token response')
     .hook('preSubcommand', refuseEarlyFlags)
     .action(async (options) => {

@@ -11,7 +11,7 @@ const TIME_LIMIT = 10 * SECOND
 /** A user's tokens from the test controls of `grantor dev`, so that nobody has to sign in. */
 export async function tokensForUser(
   issuer: string,
-  order: { client: string; user: string; scopes?: string[] },
+  order: { client: string; user: string; scopes?: string[]; acr?: string },
 ): Promise<Tokens> {
   const { origin, pathname } = new URL(issuer)
   const server = pathname === '/' ? ORG_SERVER_ID : pathname.replace(/^\/oauth2\/|\/$/g, '')

@@ -33,7 +33,14 @@ test('the file is private, has secrets of its own, and its comments hold valid k
   expect(existsSync(resolve(one.cwd, /\$schema=(.+)/.exec(one.text)[1]))).toBe(true)
 
   const uncommented = one.text.replaceAll(/^( +)# (?=[ -]*\w+:( |$))/gm, '$1')
-  const { data, warnings } = await load(uncommented, { 'logo.svg': '<svg/>' })
+  const withBlocks = uncommented.replaceAll(/^# \w+:.*\n(# {3}.*\n)+/gm, (block) =>
+    block.replaceAll(/^# /gm, ''),
+  )
+  const others = { 'logo.svg': '<svg/>', '.env': 'SMTP_PASSWORD=mine\nGITHUB_SECRET=theirs' }
+  const { data, warnings } = await load(withBlocks, others)
+  expect(data.identityProviders).toHaveLength(1)
+  expect(data.users[0].totpSecret).toHaveLength(32)
+  expect(data.delivery.email).toMatchObject({ tls: 'starttls', password: 'mine' })
   expect(data.authorizationServers[0].policies[0].name).toBe('Apps')
   expect(data.clients.at(-1).authMethod).toBe('private_key_jwt')
   expect(warnings).toEqual([])

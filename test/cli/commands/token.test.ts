@@ -6,7 +6,7 @@ import { token } from '../../../src/cli/commands/token.ts'
 import { knownClient } from '../../../src/cli/token/known-client.ts'
 import { OperatorError } from '../../../src/logging/operator-error.ts'
 import { launch, launchServer, run, workingFolder } from '../../support/command.ts'
-import { ADA, EXAMPLE_FILE, example, SERVICE, WEB_APP } from '../../support/example.ts'
+import { ADA, CLEO, EXAMPLE_FILE, example, SERVICE, WEB_APP } from '../../support/example.ts'
 import { useGrantor } from '../../support/grantor.ts'
 import { send, UserAgent } from '../../support/user-agent.ts'
 
@@ -96,12 +96,13 @@ test.each([
 test("`grantor dev` gives a user's token at once, and the demo's secrets are known", async () => {
   const dev = await launchServer(['dev'])
   const ask = (server, ...flags) => run(['token', '--issuer', dev.at(server).issuer, ...flags])
+  const acr = 'urn:okta:loa:2fa:any'
   const [user, nobody, service] = await Promise.all([
-    ask('org', '--client', WEB_APP.id, '--user', ADA.login),
+    ask('org', '--client', WEB_APP.id, '--user', CLEO.login, '--acr', acr),
     ask('default', '--client', WEB_APP.id, '--user', 'eve'),
     ask('default', '--client', SERVICE.id, '--scope', 'weather:read'),
   ])
-  expect(decodeJwt(user.stdout)).toMatchObject({ iss: dev.url, sub: ADA.login })
+  expect(decodeJwt(user.stdout)).toMatchObject({ iss: dev.url, sub: CLEO.login, acr })
   expect(nobody).toMatchObject({ code: 1, stderr: expect.stringContaining("no user 'eve'") })
   expect(decodeJwt(service.stdout).cid).toBe(SERVICE.id)
 })
@@ -122,6 +123,7 @@ test.each([
   [{ client: TOOL.id, flow: 'client_credentials' }, 'need a secret'],
   [{ client: TOOL.id, user: ADA.login }, '--user needs grantor dev'],
   [{ client: TOOL.id, redirectUri: 'https://app.test/cb' }, '--redirect-uri must be an http URL'],
+  [{ client: TOOL.id, acr: 'phr' }, '--acr goes with --user'],
   [{ client: REMOTE.id }, 'has no http redirect URI on this machine'],
   [{ client: IDLE.id }, 'can use none of the flows'],
   [{ client: BOUND.id }, 'bound to a key'],
