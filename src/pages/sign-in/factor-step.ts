@@ -72,7 +72,8 @@ export async function submitStep(
   if (form.get('action') === 'restart') {
     if (state) await services.factorSteps.withdrawPush(state)
     await services.signIns.cancel('page', visit.attempt.handle)
-    return toStep(visit)
+    const page = pageToCancelTo(visit)
+    return page ? redirect(reply, page) : toStep(visit)
   }
   if (!state || state.step.next === 'password') {
     const expired = new Refusal('invalid_request', 'That took too long. Sign in again.')
@@ -142,9 +143,10 @@ async function show(
     return redirect(visit.reply, appendQuery(PATHS.newPassword, { attempt: state.token }))
   }
   const problem = refusal?.message
+  const mayCancel = pageToCancelTo(visit) !== undefined
   const view =
     state && state.step.next !== 'password'
-      ? await factorView({ state, step: state.step, method, problem }, services)
+      ? await factorView({ state, step: state.step, method, problem, mayCancel }, services)
       : await firstStepView(visit, services, { username: state?.user.login, problem })
   return refusal
     ? services.pages.refuse(visit.reply, refusal, view)
@@ -164,6 +166,11 @@ async function showingProblem(
     traceRefusal(error, visit.reply.request.trace)
     return show(visit, services, await stateOf(visit, services), method, error)
   }
+}
+
+/** A setup that the user chose on one of our own pages can be left for that page. */
+function pageToCancelTo({ attempt: { request } }: Visit): string | undefined {
+  return 'ownPage' in request && request.enroll ? request.ownPage : undefined
 }
 
 function methodIn(parameters: Parameters): FactorMethod | undefined {

@@ -23,6 +23,7 @@ interface Situation {
   step: Extract<Step, { methods: FactorMethod[] }>
   method?: FactorMethod
   problem?: string
+  mayCancel: boolean
 }
 
 type ViewMaker = (
@@ -77,10 +78,17 @@ const VIEWS: Record<FactorMethod, ViewMaker> = {
 }
 
 export async function factorView(situation: Situation, services: PageServices): Promise<View> {
-  const { state, step, problem } = situation
+  const { state, step, problem, mayCancel } = situation
   const { methods } = step
   const isEnrolling = step.next === 'enroll'
-  const common = { attempt: state.token, login: state.user.login, methods, isEnrolling, problem }
+  const common = {
+    attempt: state.token,
+    login: state.user.login,
+    methods,
+    isEnrolling,
+    problem,
+    mayCancel,
+  }
   const chosen = methods.find((method) => method === situation.method)
   const method = chosen ?? (isEnrolling && methods.length > 1 ? undefined : methods[0])
   if (!method) return chooseFactorView(common)

@@ -26,6 +26,8 @@ export interface StepProps {
   isEnrolling: boolean
   /** They are asked to set up a method that they already have, such as on another device. */
   mayKeep?: boolean
+  /** The way back leads to the page that they came from, and not to the first step. */
+  mayCancel: boolean
   problem?: string
 }
 
@@ -68,7 +70,7 @@ export function stepView(
         <input type="hidden" name="attempt" value={attempt} />
         <Name>{login}</Name>
         <button class="link" type="submit" name="action" value="restart">
-          Start again
+          {props.mayCancel ? 'Cancel' : 'Start again'}
         </button>
       </form>
     </>
