@@ -2,7 +2,8 @@ import type { AuditLog } from '../audit/audit-log.ts'
 import { clientParty, userParty } from '../audit/event.ts'
 import { refusalEvent } from '../audit/refusals.ts'
 import type { FactorMethod } from '../directory/factor-methods.ts'
-import { findCredentials } from '../directory/users.ts'
+import { hasSecondFactor } from '../directory/factors.ts'
+import { findCredentials, holdUser } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Trace } from '../http/trace.ts'
 import type { Messenger } from '../messages/messenger.ts'
@@ -110,6 +111,10 @@ export class FactorSteps {
       state.way === 'page' && !standing.hasSecondFactor && authenticators.includes('recovery')
     const recovery = bringsCodes ? newRecoveryCodes(random) : undefined
     await audit.commit({ actor: userParty(user), origin: trace.origin }, async (change) => {
+      // Or a sign-in without a second factor could add one beside a first that came meanwhile.
+      await holdUser(change.tx, user.id)
+      if (!standing.hasSecondFactor && hasSecondFactor(await factors.ofUser(change.tx, user.id)))
+        throw new WrongAnswer('used', 'A second step was set up a moment ago. Use that first.')
       await signIns.store(change.tx, state, {
         proofs: withProof(state.proofs, { method, at: change.now, ...qualities }),
         demand: withoutEnrollment(state, method),

@@ -103,6 +103,18 @@ describe('a step-up', () => {
     expect(await levelsOf({ browser: copy }, ONE)).toEqual(['login_required'])
   })
 
+  test('by a password does not make an old passkey look recent', async () => {
+    const passkey = await addPasskey(await walk(grantor, ADA, enrolling('pop')))
+    const ada = await arrive(grantor)
+    await ada.usePasskey(passkey)
+    grantor.advance('10m')
+
+    const again = await walk(grantor, ADA, { browser: ada.browser, acr_values: PASSWORD })
+    expect(again.title).toBe('Use your passkey')
+    await again.usePasskey(passkey)
+    expect(await levelsOf(ada, 'phr')).toEqual(['phr'])
+  })
+
   test('ends with the session that it began from', async () => {
     const { passkey, cleo } = await steppingUp()
     await cleo.browser.submit(await cleo.browser.open(`${grantor.at().base}/logout`))
@@ -147,6 +159,16 @@ describe('prompt=enroll_authenticator', () => {
     await ada.submit({}, 'value="keep"')
     await ada.post({ method: 'totp', action: 'keep' })
     expect([ada.page.status, ada.title]).toEqual([400, 'Set up an authenticator app'])
+  })
+
+  test('of two first factors at once, one is set up, and the other sign-in must show it', async () => {
+    const visits = [
+      await walk(grantor, ADA, enrolling('pop')),
+      await walk(grantor, ADA, enrolling('pop')),
+    ]
+    await Promise.all(visits.map((visit) => addPasskey(visit)))
+    expect(visits.map(({ recoveryCodes }) => recoveryCodes.length).sort()).toEqual([0, 10])
+    expect(visits.map(({ title }) => title)).toContain('Use your passkey')
   })
 
   test('sets nothing up ten minutes after the password', async () => {

@@ -2,7 +2,7 @@ import type { FastifyReply } from 'fastify'
 import type { User } from '../../directory/users.ts'
 import { appendQuery } from '../../http/urls.ts'
 import { demandOf } from '../../signin/authorization-request.ts'
-import { type Proof, withProof } from '../../signin/proofs.ts'
+import { freshProofs, type Proof, withProof } from '../../signin/proofs.ts'
 import { holdSession, type Session } from '../../signin/sessions.ts'
 import { finished, SignInExpired, type SignInState } from '../../signin/sign-in-state.ts'
 import type { Queries } from '../../store/tables.ts'
@@ -19,7 +19,7 @@ interface Identification {
   requireCurrent(tx: Queries): Promise<void>
 }
 
-/** It adds to what the same user has shown in this attempt. For another user, all starts again. */
+/** It adds to what the same user has lately shown in this attempt. For another user, all starts again. */
 export async function identify(
   visit: Visit,
   services: PageServices,
@@ -29,11 +29,13 @@ export async function identify(
   const found = await stateOf(visit, services)
   // What a reset has shown counts toward no sign-in.
   const earlier = found?.user.id === user.id && !found.demand.resetToken ? found : undefined
+  // This proof moves `auth_time`, which would make a session's old factors look recent.
+  const kept = freshProofs(earlier?.proofs ?? [], services.clock.now())
   const state = await services.signIns.begin('page', {
     token: attempt.handle,
     user,
     client,
-    proofs: withProof(earlier?.proofs ?? [], proof),
+    proofs: withProof(kept, proof),
     demand: earlier?.demand ?? demandOf(attempt.request),
     sessionId: earlier?.sessionId,
     requireCurrent,
