@@ -9,7 +9,9 @@ import { CONTROLS, Rig } from '../../src/testing/controls.ts'
 import { AccountVisitor, outcomeOf } from '../support/account.ts'
 import { ADA, BEN, CLEO, WEB_APP } from '../support/example.ts'
 import { startGrantor } from '../support/grantor.ts'
+import { APP, signInWith, useMockProviders } from '../support/social-provider.ts'
 
+const mock = await useMockProviders(Date.now)
 const ORIGIN = { requestId: 'test' }
 const configWith = (...users) => ({
   users,
@@ -72,6 +74,17 @@ test('users made since the start go, and those stored before it are as they were
   expect([await find(old), await factors()]).toEqual(before)
   expect(await find(BEN)).toBeUndefined()
   expect((await grantor.at().introspect(WEB_APP, accessToken)).active).toBe(false)
+})
+
+test('a user whom a provider made goes, and is made anew at the next sign-in', async () => {
+  const providers = { clients: [APP], identityProviders: [mock.entry('acme')] }
+  const { grantor, reset } = await start({ ...configWith(), ...providers })
+  expect((await signInWith(grantor, 'acme')).params.code).toBeDefined()
+
+  await reset()
+
+  expect(await findUserByLogin(grantor.queries, mock.user.email)).toBeUndefined()
+  expect((await signInWith(grantor, 'acme')).params.code).toBeDefined()
 })
 
 test('a link to a provider takes the place of a password, until a reset', async () => {
