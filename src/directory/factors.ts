@@ -94,6 +94,10 @@ export class Factors {
     await queries.updateTable('factors').set({ lookup_key: key }).where('id', '=', id).execute()
   }
 
+  async setManager(queries: Queries, { id }: Factor, manager: ManagedBy): Promise<void> {
+    await queries.updateTable('factors').set({ managed_by: manager }).where('id', '=', id).execute()
+  }
+
   /** One statement: of any number of callers, one gets `true`. */
   async spend(queries: Queries, { id }: Factor): Promise<boolean> {
     const result = await queries

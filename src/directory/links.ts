@@ -56,3 +56,13 @@ export async function removeLinksOf(tx: Queries, userId: string, issuer?: string
   const all = tx.deleteFrom('identity_links').where('user_id', '=', userId)
   await (issuer === undefined ? all : all.where('issuer', '=', issuer)).execute()
 }
+
+/** All but the link that made the account. Returns their issuers. */
+export async function removeLaterLinksOf(tx: Queries, userId: string): Promise<string[]> {
+  const rows = await tx
+    .deleteFrom('identity_links')
+    .where((row) => row.and({ user_id: userId, made_user: 0 }))
+    .returning('issuer')
+    .execute()
+  return rows.map((row) => row.issuer)
+}

@@ -1,12 +1,14 @@
 import type { Change } from '../audit/audit-log.ts'
 import { userParty } from '../audit/event.ts'
+import { removeLaterLinksOf } from '../directory/links.ts'
 import { putOwnPassword } from '../directory/users.ts'
 import { endSessionsOf } from '../signin/sessions.ts'
 import { revokeGrants } from '../tokens/grant-revocation.ts'
 
 /**
  * Stores a password that the user chose, and ends what the old one began: sessions, sign-ins under
- * way, one-time links and tokens. It stays until the config file gives the user a different one.
+ * way, one-time links, links to providers and tokens. It stays until the config file gives the user
+ * a different one.
  *
  * Ask `passwordProblem` and make the hash before the transaction, since both are slow.
  */
@@ -18,6 +20,15 @@ export async function setOwnPassword(
 ): Promise<void> {
   await putOwnPassword(change.tx, user.id, hash, change.now)
   change.record({ type: 'user.account.update_password', targets: [userParty(user)] })
+  await unlinkProviders(change, user)
   await endSessionsOf(change, user, keptSessionId)
   await revokeGrants(change, { user_id: user.id }, "its user's password was changed")
+}
+
+/** Whoever knew the old password could have linked an account of their own. */
+export async function unlinkProviders(change: Change, user: { id: string; login: string }) {
+  for (const issuer of await removeLaterLinksOf(change.tx, user.id)) {
+    const facts = { issuer, because: 'the password was replaced' }
+    change.record({ type: 'user.account.unlink', targets: [userParty(user)], facts })
+  }
 }

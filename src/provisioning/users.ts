@@ -7,6 +7,7 @@ import {
   findUser,
   findUserByLogin,
   managerOfUser,
+  passwordHashesOf,
   putManagerOfUser,
   putPassword,
   putUser,
@@ -23,6 +24,7 @@ import { revokeGrants } from '../tokens/grant-revocation.ts'
 import type { UserDefinition } from './definitions/user.ts'
 import { setDefinedFactors } from './factors.ts'
 import { requireGroups } from './groups.ts'
+import { unlinkProviders } from './passwords.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
 
 /** The stored user that a definition stands for: by its id if it gives one, else by its login. */
@@ -78,10 +80,12 @@ async function takeOver(edit: Edit, known: User, { id }: UserDefinition): Promis
   })
 }
 
-/** A new password ends what the old one began. */
+/** A new password ends what the old one began. A user who had none, or is left with none, keeps their links. */
 export async function setConfiguredPassword(edit: Edit, user: UserRecord, hash: string | null) {
+  const { current } = await passwordHashesOf(edit.tx, user.id)
   await putPassword(edit.tx, user.id, { current: hash, configured: hash }, edit.now)
   edit.record({ type: 'user.account.update_password', targets: [userParty(user)] })
+  if (current !== null && hash !== null) await unlinkProviders(edit, user)
   await endAccess(edit, user, "its user's password was changed")
 }
 
@@ -96,7 +100,12 @@ export async function deactivateUser(edit: Edit, id: string): Promise<void> {
   await updateUser(edit, known, { ...known, status: 'DEPROVISIONED' })
   await setGroups(edit, known, known.groups, [])
   await forgetConsents(edit.tx, { user_id: id })
+  // The login may come back for somebody else, so no way to sign in is left.
   await removeLinksOf(edit.tx, id)
+  await putPassword(edit.tx, id, { current: null, configured: null }, edit.now)
+  for (const factor of await edit.factors.ofUser(edit.tx, id)) {
+    if (factor.type !== 'recovery') await edit.factors.remove(edit, known, factor)
+  }
 }
 
 export async function requireUsers(edit: Edit, logins: string[]): Promise<User[]> {

@@ -57,6 +57,11 @@ export function withProof(proofs: Proof[], added: Proof): Proof[] {
   return [...proofs.filter(({ method }) => method !== added.method), added]
 }
 
+/** Whether a sign-in with this `amr` may have used the method. Some methods share a word. */
+export function mayHaveUsed(amr: string[], method: FactorMethod): boolean {
+  return AMR[method].some((word) => amr.includes(word))
+}
+
 /** What tokens say of a sign-in. */
 export function summarizeProofs(proofs: Proof[]) {
   const amr = proofs.flatMap(({ method, isDeviceBound, isMultiFactor }) => {

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest'
-import { ADA, BEN, CLEO } from '../support/example.ts'
+import { ADA, BEN, CLEO, WEB_APP } from '../support/example.ts'
 import { lastMessage, totpCode } from '../support/factors.ts'
+import { Passkey } from '../support/passkey.ts'
 import { UserAgent } from '../support/user-agent.ts'
 import { arrive, enrolling, factorExample, useFactorServer, walk } from '../support/walk.ts'
 
@@ -152,5 +153,31 @@ describe('the config file', () => {
     expect(cleo.problem).toBe('That code is not right. Try again.')
     await cleo.enterTotp(totpSecret)
     expect(await cleo.hasSession()).toBe(true)
+
+    const { access_token } = await cleo.tokens()
+    await grantor.apply(factorExample())
+    expect(await cleo.hasSession()).toBe(false)
+    expect((await grantor.at().introspect(WEB_APP, access_token)).active).toBe(false)
+  })
+
+  test('a factor that the user had becomes its own, and goes when it is taken out', async () => {
+    const ben = await walk(grantor, BEN, enrolling('otp'))
+    const totpSecret = ben.totpKey
+    await ben.enterTotp(totpSecret)
+    await grantor.apply(factorExample((config) => Object.assign(config.users[1], { totpSecret })))
+    await grantor.apply(factorExample())
+    expect((await (await walk(grantor, BEN)).claims()).amr).toEqual(['pwd'])
+  })
+
+  test("whoever is given a removed user's login inherits no way to sign in", async () => {
+    const [ben, passkey] = [await walk(grantor, BEN, enrolling('pop')), new Passkey()]
+    await ben.submit(passkey.create(ben.page))
+    await grantor.apply(factorExample((config) => config.users.splice(1, 1)))
+    await grantor.apply(factorExample())
+
+    const former = await arrive(grantor)
+    await former.usePasskey(passkey)
+    expect(former.cause).toContain('No user has this passkey')
+    expect((await (await walk(grantor, BEN)).claims()).amr).toEqual(['pwd'])
   })
 })

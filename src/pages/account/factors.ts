@@ -6,7 +6,8 @@ import { holdUser } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { mustUseTwoFactors } from '../../policy/second-factor.ts'
 import { connectedApps } from '../../signin/account/connected-apps.ts'
-import { whyKept } from '../../signin/account/factor-removal.ts'
+import { revokeGrantsBegunWith, whyKept } from '../../signin/account/factor-removal.ts'
+import { endAllOtherSessions } from '../../signin/account/own-sessions.ts'
 import { newRecoveryCodes } from '../../signin/authenticators/recovery-code.ts'
 import { holdSession, type Session } from '../../signin/sessions.ts'
 import { withSession } from '../sign-in/own-pages.ts'
@@ -78,6 +79,8 @@ export function removeFactor(
         throw refusal
       }
       await services.factors.remove(change, user, factor)
+      await endAllOtherSessions(change, session)
+      await revokeGrantsBegunWith(change, factor)
       return factor
     })
     if (!removed) return backTo(reply, PAGE.ownPage)

@@ -18,7 +18,8 @@ const OUTCOMES = {
   'sessions-ended': 'All other browsers were signed out.',
   'password-changed': 'Your password was changed. Other browsers and your apps were signed out.',
   'provider-unlinked': 'That account was unlinked, and other browsers were signed out.',
-  'factor-removed': 'That way to sign in was removed.',
+  'factor-removed':
+    'That way to sign in was removed. Other browsers, and apps that used it, were signed out.',
 }
 
 /** A form that the session's own user sent. */

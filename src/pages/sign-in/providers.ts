@@ -87,7 +87,7 @@ export async function fromProvider(visit: Visit, services: PageServices, trip: T
     { type: EVENT, actor: userParty(user), targets: [providerParty(provider)], facts },
     trace.origin,
   )
-  const requireCurrent = (tx: Queries) => federation.requireCurrent(tx, provider, identity)
+  const requireCurrent = (tx: Queries) => federation.requireCurrent(tx, provider, identity, user)
   return identify(visit, services, { user, proof, requireCurrent })
 }
 

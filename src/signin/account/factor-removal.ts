@@ -1,6 +1,9 @@
-import type { FactorMethod } from '../../directory/factor-methods.ts'
+import type { Change } from '../../audit/audit-log.ts'
+import { FACTOR_METHODS, type FactorMethod } from '../../directory/factor-methods.ts'
 import type { Factor } from '../../directory/factors.ts'
+import { revokeGrants } from '../../tokens/grant-revocation.ts'
 import { AUTHENTICATORS } from '../authenticators/index.ts'
+import { mayHaveUsed } from '../proofs.ts'
 
 export interface Protection {
   /** All of the user's factors. */
@@ -33,4 +36,20 @@ export function whyKept(factor: Factor, protection: Protection): string | undefi
   }
   if (requiredBy !== undefined) return `${requiredBy} requires a second step. Add another first.`
   return hasOtherWayIn ? undefined : 'You could not sign in without it. Add another first.'
+}
+
+/** A factor may be removed because a thief has it. A grant knows only the kinds that it was given for. */
+export async function revokeGrantsBegunWith(change: Change, factor: Factor): Promise<void> {
+  const grants = await change.tx
+    .selectFrom('grants')
+    .select(['id', 'amr', 'device_hash'])
+    .where('user_id', '=', factor.userId)
+    .where('revoked_at', 'is', null)
+    .execute()
+  const methods = FACTOR_METHODS.filter((method) => isUsable(factor, [method]))
+  for (const { id, amr, device_hash } of grants) {
+    if (!methods.some((method) => mayHaveUsed(JSON.parse(amr), method))) continue
+    const of = device_hash ? { device_hash } : { id }
+    await revokeGrants(change, of, 'a factor of its sign-in was removed')
+  }
 }

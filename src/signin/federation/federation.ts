@@ -1,4 +1,5 @@
 import { findLink } from '../../directory/links.ts'
+import { holdUser, type User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { encodeFields } from '../../http/urls.ts'
 import type { Outbound } from '../../outbound/outbound.ts'
@@ -130,10 +131,13 @@ export class Federation {
     return { provider, proof, identity: mapIdentity(provider, attributes, now) }
   }
 
-  async requireCurrent(tx: Queries, provider: SocialProvider, identity: Identity): Promise<void> {
+  /** Holds off the link's removal until `tx` ends, since that would miss this sign-in. */
+  async requireCurrent(tx: Queries, provider: SocialProvider, identity: Identity, user: User) {
+    await holdUser(tx, user.id)
     const isThere = await this.#deps.identityProviders.read(tx, provider.id)
-    if (!isThere || (await findLink(tx, identity))?.user.status !== 'ACTIVE')
-      throw notAdmitted(provider, 'The provider or its user was switched off a moment ago.')
+    const linked = (await findLink(tx, identity))?.user
+    if (!isThere || linked?.id !== user.id || linked.status !== 'ACTIVE')
+      throw notAdmitted(provider, 'The provider, the link or its user was ended a moment ago.')
   }
 
   async #upstreamOf(provider: SocialProvider): Promise<Upstream> {

@@ -1,7 +1,7 @@
 import type { AuditLog, Author } from '../../audit/audit-log.ts'
 import { userParty } from '../../audit/event.ts'
 import { addLink, type ForeignId, linkedIssuersOf, removeLinksOf } from '../../directory/links.ts'
-import { findVouchedUser, holdUser, type User } from '../../directory/users.ts'
+import { findUser, findVouchedUser, holdUser, type User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Origin } from '../../http/trace.ts'
 import {
@@ -20,6 +20,7 @@ import { endAllOtherSessions } from '../account/own-sessions.ts'
 import type { AccountNotices } from '../account-notices.ts'
 import type { Session } from '../sessions.ts'
 import { finished, type SignInState } from '../sign-in-state.ts'
+import { nextStep } from '../steps.ts'
 
 /** An identity that waits for its user to sign in to the account with this login. */
 interface Offer extends ForeignId {
@@ -62,12 +63,14 @@ export class Linking {
     return this.#offers.spend(this.#deps.queries, attempt)
   }
 
-  /** After a whole sign-in, second factor included. One that leans on an earlier session links nothing. */
+  /** After a whole and recent sign-in, second factor included. One that leans on a session links nothing. */
   async accept(state: SignInState, origin: Origin): Promise<void> {
-    const { user } = finished(state)
+    const { queries, clock } = this.#deps
+    const { user, proofs } = finished(state)
     const offer = await this.offerIn(state.token)
     if (!offer || !(await this.withdraw(state.token)) || state.sessionId !== undefined) return
-    const meant = await findVouchedUser(this.#deps.queries, offer.login)
+    if (nextStep(proofs, state.standing, { isFresh: true }, clock.now()).next !== 'done') return
+    const meant = await findVouchedUser(queries, offer.login)
     if (meant?.id === user.id) await this.link(offer.provider, offer, user, 'sign-in', origin)
   }
 
@@ -80,6 +83,11 @@ export class Linking {
   ): Promise<void> {
     const { audit, accountNotices } = this.#deps
     const isNew = await audit.commit({ actor: userParty(user), origin }, async (change) => {
+      // A new password and a removal both end the user's links, and would miss this one.
+      await holdUser(change.tx, user.id)
+      const stored = await findUser(change.tx, user.id)
+      if (stored?.status !== 'ACTIVE' || stored.passwordChangedAt !== user.passwordChangedAt)
+        return false
       if (!(await addLink(change, id, { userId: user.id, madeUser: false }))) return false
       const facts = { subject: id.subject, provedBy }
       change.record({ type: 'user.account.link', targets: [providerParty(provider)], facts })

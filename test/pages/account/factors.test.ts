@@ -13,7 +13,7 @@ const [ANN, BOB, CAT, DAN] = ['ann', 'bob', 'cat', 'dan'].map((name) => {
 })
 const config = (secondFactor = {}) => ({
   users: [ANN, BOB, CAT, DAN, CLEO],
-  clients: [BANK],
+  clients: [BANK, WEB_APP],
   authorizationServers: [{ id: 'default', signingAlgorithm: 'ES256' }],
   secondFactor,
 })
@@ -59,7 +59,11 @@ const remove = async (browser, type) =>
   post(browser, 'remove', { factor: await factorId(browser, type) })
 
 test('a factor is added, gets new recovery codes, and is removed, each with a notice', async () => {
+  const accessToken = async () => (await grantor.at().tokens({ browser: ann })).access_token
+  await ann.visit()
+  const withoutFactor = await accessToken()
   const [oldCode] = await addTotp(ann)
+  const tokens = [withoutFactor, await accessToken()]
   await noticed('was added')
   expect(await held(ann)).toEqual([
     expect.stringMatching(/^Authenticator app Added just now/),
@@ -76,8 +80,18 @@ test('a factor is added, gets new recovery codes, and is removed, each with a no
   expect((await held(ann))[1]).toContain('9 codes left')
 
   const page = await ann.press(await ann.visit(PAGE), 'Remove: Authenticator app')
-  expect([outcomeOf(page), rowsOf(page, 'held')]).toEqual(['That way to sign in was removed.', []])
+  expect([outcomeOf(page), rowsOf(page, 'held')]).toEqual([expect.stringContaining('removed'), []])
+  expect(isSignInPage(await other.open(`${grantor.url}/account`))).toBe(true)
+  const active = tokens.map(async (token) => (await grantor.at().introspect(WEB_APP, token)).active)
+  expect(await Promise.all(active)).toEqual([true, false])
   await noticed('removed from your account: Authenticator app')
+})
+
+test('setting a factor up can be cancelled, which leads back without a new sign-in', async () => {
+  const setup = await ann.press(await ann.visit(PAGE), 'value="totp"')
+  expect(setup.text).toMatch(/value="restart">Cancel</)
+  const page = await ann.press(setup, 'value="restart"', { action: 'restart' })
+  expect([page.url, rowsOf(page, 'held')]).toEqual([grantor.url + PAGE, []])
 })
 
 test('after ten minutes, nothing changes before the password and a factor are shown again', async () => {
@@ -138,11 +152,9 @@ test('the last factor stays while an app that has access requires one', async ()
 test('the last factor stays where a group requires one, also when two are removed at once', async () => {
   await addTotp(cat)
   await addEmail(cat)
-  const other = new AccountVisitor(grantor, cat.user)
-  await other.visit(PAGE)
   await grantor.apply(config({ requiredFor: ['cat'] }))
 
-  const answers = await Promise.all([remove(cat, 'totp'), remove(other, 'email')])
+  const answers = await Promise.all([remove(cat, 'totp'), remove(cat, 'email')])
 
   expect(answers.map(({ status }) => status).sort()).toEqual([200, 403])
   expect((await held(cat))[0]).toContain('Grantor requires a second step')

@@ -2,16 +2,18 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { ADA, BEN, CLEO } from '../../support/example.ts'
 import { isCodePage, lastMessage, totpCode } from '../../support/factors.ts'
 import { useGrantor } from '../../support/grantor.ts'
+import { askForLink, NEW_PASSWORD } from '../../support/self-service.ts'
 import {
   APP,
   claimsAfter,
   leaveFor,
+  pressProvider,
   signInWith,
   stranger,
   tokensAfter,
   useMockProviders,
 } from '../../support/social-provider.ts'
-import { form, formOn, isSignInPage, send } from '../../support/user-agent.ts'
+import { form, formOn, isSignInPage, send, UserAgent } from '../../support/user-agent.ts'
 
 const API_TOKEN = 'an-api-token-for-tests-0123456789abcdef'
 const mock = await useMockProviders(() => grantor.now())
@@ -188,9 +190,56 @@ describe('linking', () => {
     expect((await page.browser.signIn(await before(page), BEN)).params.code).toBeDefined()
     expect(asksForProof(await signInWith(grantor, 'open'))).toBe(true)
   })
+
+  test("another provider's old word links nothing, though it was asked for before the offer", async () => {
+    const [owner, browser] = [mock.user, new UserAgent()]
+    await signInWith(grantor, 'mapped')
+    const page = await browser.open(grantor.at().authorizeUrl(APP))
+    const { callback } = await browser.submit(page, { idp: 'mapped' }, {}, 'name="idp"')
+    const newcomer = stranger({ email: owner.email, email_verified: false })
+    mock.user = newcomer
+    expect(asksForProof(await pressProvider(browser, page, 'open'))).toBe(true)
+
+    Object.assign(mock, { user: owner, claims: { auth_time: 1 } })
+    expect((await browser.open((await browser.open(callback)).callback)).params.code).toBeDefined()
+    Object.assign(mock, { user: newcomer, claims: {} })
+    expect(asksForProof(await signInWith(grantor, 'open'))).toBe(true)
+  })
 })
 
 describe('endings', () => {
+  test.each([
+    [
+      'a reset',
+      async ({ login }) => {
+        const { browser, link } = await askForLink(grantor, 'Forgot', login)
+        const page = await browser.submit(await browser.open(link))
+        await browser.submit(page, { password: NEW_PASSWORD })
+      },
+    ],
+    [
+      'a change',
+      async (user, browser) => {
+        const page = await browser.open(`${grantor.url}/account/password`)
+        await browser.submit(page, { current: user.password, password: NEW_PASSWORD })
+      },
+    ],
+    [
+      'the file',
+      (user) => grantor.apply(config({ users: [...USERS, { ...user, password: NEW_PASSWORD }] })),
+    ],
+  ])('a link goes with the password that made it, by %s', async (_, replacePassword) => {
+    const user = { login: 'lee@example.com', password: BEN.password }
+    await applyForTest({ users: [...USERS, user] })
+    mock.user = stranger({ email: user.login, email_verified: false })
+    const offer = await signInWith(grantor, 'open')
+    await offer.browser.signIn(offer, user)
+    expect((await signInWith(grantor, 'open')).params.code).toBeDefined()
+
+    await replacePassword(user, offer.browser)
+    expect(asksForProof(await signInWith(grantor, 'open'))).toBe(true)
+  })
+
   test('a user unlinks a provider after a recent sign-in, which ends what it began', async () => {
     mock.user = stranger({ email: ADA.login })
     const offer = await signInWith(grantor, 'open')

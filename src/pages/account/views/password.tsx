@@ -22,7 +22,8 @@ export function passwordView({ login, minLength, formToken, problem }: Props): V
   const content = (
     <>
       <Heading title={title}>
-        You stay signed in here. Other browsers and your apps are signed out.
+        You stay signed in here. Other browsers and your apps are signed out, and any accounts that
+        you have linked are unlinked.
       </Heading>
       <Account login={login} />
       <Problem text={problem?.text} />
