@@ -24,7 +24,7 @@ export function signingKeyOf(client: Client, pasted: string | undefined): Loaded
   } catch (error) {
     if (!(error instanceof TypeError)) throw error
     throw new Refusal('invalid_request', 'The pasted key cannot sign.', {
-      fix: 'Paste a private RSA key of 2048 bits or more, or an EC key, as PEM or as a JWK.',
+      fix: 'Paste a private RSA key of 2048 to 8192 bits, or an EC key, as PEM or as a JWK.',
     })
   }
 }

@@ -1,4 +1,4 @@
-import { createPrivateKey, type JsonWebKey, KeyObject } from 'node:crypto'
+import { createPrivateKey, type JsonWebKey, KeyObject, sign, verify } from 'node:crypto'
 import type { JWK } from 'jose'
 import { demand, isText } from '../checks.ts'
 
@@ -21,6 +21,9 @@ const DECRYPTING: Algorithms = {
   secp521r1: ECDH,
   x25519: ECDH,
 }
+
+/** An RSA key of 8192 bits fits. Far larger numbers take seconds to sign with. */
+const MAX_KEY_BYTES = 5000
 
 type Algorithms = Partial<Record<string, string[]>>
 
@@ -61,6 +64,7 @@ function readKey(name: string, given: PrivateKey, byKind: Algorithms): LoadedKey
   const possible = byKind[namedCurve ?? key.asymmetricKeyType ?? ''] ?? []
   const [first, ...others] = possible.filter((one) => alg === undefined || one === alg)
   demand(first, `${name} has a type, curve or alg that does not suit its use.`)
+  demand(isSound(key), `${name} is damaged, or has more than 8192 bits.`)
   demand(kid === undefined || isText(kid), `The kid of ${name} must be a non-empty string.`)
   return { key, kid, algorithms: [first, ...others] }
 }
@@ -73,5 +77,20 @@ function parse(given: PrivateKey): KeyObject | undefined {
     return createPrivateKey({ key: given as JsonWebKey, format: 'jwk' })
   } catch {
     return undefined
+  }
+}
+
+/** Node loads any numbers as a key, and some of them end the process when jose exports it. */
+function isSound(key: KeyObject): boolean {
+  // The other kinds are any 32 bytes, from which the public part follows.
+  if (key.asymmetricKeyType !== 'ec' && key.asymmetricKeyType !== 'rsa') return true
+  try {
+    const bytes = key.export({ type: 'pkcs8', format: 'der' })
+    if (bytes.length > MAX_KEY_BYTES) return false
+    const partsMatch = verify('sha256', bytes, key, sign('sha256', bytes, key))
+    // RSA signs with its primes, and so passes without the `d` that jose needs.
+    return partsMatch && Boolean(key.export({ format: 'jwk' }).d)
+  } catch {
+    return false
   }
 }

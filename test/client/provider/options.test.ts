@@ -7,6 +7,8 @@ const PROVIDER = { issuer: 'https://id.test/one', clientId: 'app', clientSecret:
 const ENDPOINTS = { authorization: 'https://id.test/authorize', token: 'https://id.test/token' }
 const { privateKey, publicKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' })
 const JWK = privateKey.export({ format: 'jwk' })
+const rsaKey = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey
+const damaged = (key, changes) => ({ ...key.export({ format: 'jwk' }), ...changes })
 const keyed = (key, more = {}) => ({ clientSecret: undefined, privateKey: key, ...more })
 const CREATE = {
   web: (options) =>
@@ -70,6 +72,11 @@ test.each([
   ['service', keyed(publicKey), 'must be a private key'],
   ['service', keyed({ kty: 'MARKER' }), 'must be a private key'],
   ['service', keyed(generateKeyPairSync('rsa', { modulusLength: 512 }).privateKey), '2048 bits'],
+  ['service', keyed(damaged(privateKey, { d: '' })), 'is damaged'],
+  ['service', keyed(damaged(privateKey, { d: 'AQ' })), 'is damaged'],
+  ['service', keyed(damaged(privateKey, { d: '_'.repeat(99) })), 'is damaged'],
+  ['service', keyed(damaged(rsaKey, { d: '' })), 'is damaged'],
+  ['service', keyed(damaged(rsaKey, { p: '_'.repeat(9000) })), 'more than 8192 bits'],
   ['service', keyed(generateKeyPairSync('x25519').privateKey), 'does not suit'],
   ['service', keyed(privateKey, { privateKeyId: '' }), 'non-empty'],
   [
