@@ -23,7 +23,8 @@ function findChromium() {
   const macOs = ['Chromium', 'Google Chrome'].map(
     (app) => `/Applications/${app}.app/Contents/MacOS`,
   )
-  const names = ['chromium', 'chromium-browser', 'google-chrome', 'Chromium', 'Google Chrome']
+  // The headless shell comes first, since it opens a tab for a fraction of the work.
+  const names = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome', 'Chromium', 'Google Chrome']
   return find([...PATH, ...macOs], names)
 }
 

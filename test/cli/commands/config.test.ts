@@ -3,10 +3,16 @@ import { run, workingFolder } from '../../support/command.ts'
 import { EXAMPLE_FILE } from '../../support/example.ts'
 import { refusalOf } from '../refusal.ts'
 
-test('`config check` passes a sound file, and warns of what has no effect', async () => {
+test('`config check` passes a sound file', async () => {
   const { code, stdout, stderr } = await run(['config', 'check', '--config', EXAMPLE_FILE])
   expect(stdout).toBe(`${EXAMPLE_FILE} is valid: 3 users, 5 clients, 3 authorization servers.\n`)
-  expect(stderr).toMatch(/^warning: .+:\d+:\d+: users\[2\]\.totpSecret: Has no effect/m)
+  expect([code, stderr]).toEqual([0, ''])
+})
+
+test('`config check` passes a file with a warning, and shows it', async () => {
+  const cwd = workingFolder({ 'grantor.yaml': 'clients:\n  - { id: a, type: service, secret: short }\n' })
+  const { code, stderr } = await run(['config', 'check'], { cwd })
+  expect(stderr).toMatch(/^warning: grantor.yaml:2:\d+: clients\[0\]\.secret: .+ can be guessed/)
   expect(code).toBe(0)
 })
 
