@@ -1,9 +1,14 @@
-import { rmSync } from 'node:fs'
+import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
+
+/** Every start needs these, and loading their hundreds of files would take half of its time. */
+const BUNDLED = ['kysely', 'zod']
+
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 
 rmSync('dist/chunks', { recursive: true, force: true })
 
-// A few files load faster than a hundred. Dependencies stay outside, so that npm can update them.
+// A few files load faster than a hundred. Other dependencies stay outside, so that npm can update them.
 await build({
   entryPoints: {
     grantor: 'src/cli/main.ts',
@@ -16,10 +21,13 @@ await build({
   chunkNames: 'chunks/[name]-[hash]',
   bundle: true,
   splitting: true,
-  packages: 'external',
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
   platform: 'node',
   format: 'esm',
   target: 'node20.19',
   loader: { '.css': 'text' },
   logLevel: 'warning',
 })
+
+const licenceOf = (name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`
+writeFileSync('dist/BUNDLED-LICENCES.txt', BUNDLED.map(licenceOf).join('\n\n'))

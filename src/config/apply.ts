@@ -24,6 +24,7 @@ import { deactivateUser, saveUser, setConfiguredPassword } from '../provisioning
 import { idsManagedBy, type OwnedTable } from '../registry/ownership.ts'
 import type { Reference } from '../registry/policies.ts'
 import { randomId } from '../secrets/ids.ts'
+import type { PasswordCost } from '../secrets/passwords.ts'
 import type { Random } from '../secrets/random.ts'
 import type { Queries } from '../store/tables.ts'
 import type { Config } from './config.ts'
@@ -35,6 +36,7 @@ import type { ConfigData } from './schema.ts'
 interface Dependencies {
   queries: Queries
   provisioning: Provisioning
+  passwordCost: PasswordCost
   random: Random
 }
 
@@ -44,7 +46,7 @@ type UserToSave = { user: UserDefinition; password: FilePassword; path: KeyPath 
 export async function applyConfig(deps: Dependencies, config: Config): Promise<void> {
   const { data, settings } = config
   const prepare = async (user: UserDefinition, index: number) => {
-    return { user, password: await preparePassword(deps.queries, user), path: ['users', index] }
+    return { user, password: await preparePassword(deps, user), path: ['users', index] }
   }
   const users = await Promise.all(data.users.map(prepare))
 

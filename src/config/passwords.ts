@@ -1,7 +1,7 @@
 import { passwordHashesOf } from '../directory/users.ts'
 import type { UserDefinition } from '../provisioning/definitions/user.ts'
 import { findDefinedUser } from '../provisioning/users.ts'
-import { hashPassword, verifyPassword } from '../secrets/passwords.ts'
+import { hashPassword, type PasswordCost, verifyPassword } from '../secrets/passwords.ts'
 import type { Queries } from '../store/tables.ts'
 
 /** The hash of the password that the file gives a user; `null` when it gives none. */
@@ -13,7 +13,7 @@ export interface FilePassword {
 
 /** Does the slow hashing ahead of the transaction, which then holds its lock only briefly. */
 export async function preparePassword(
-  queries: Queries,
+  { queries, passwordCost: cost }: { queries: Queries; passwordCost: PasswordCost },
   user: UserDefinition,
 ): Promise<FilePassword> {
   const { password } = user
@@ -21,14 +21,14 @@ export async function preparePassword(
 
   const known = await findDefinedUser(queries, user)
   const seen = known ? (await passwordHashesOf(queries, known.id)).configured : null
-  const isUnchanged = seen !== null && (await verifyPassword(seen, password))
-  const hash = isUnchanged ? seen : await hashPassword(password)
+  const isUnchanged = seen !== null && (await verifyPassword(seen, password, cost))
+  const hash = isUnchanged ? seen : await hashPassword(password, cost)
   return {
     hash,
     async isStoredAs(stored) {
       if (stored === seen || stored === null) return stored === hash
       // Another node applied a file in the meantime, with a salt of its own.
-      return verifyPassword(stored, password)
+      return verifyPassword(stored, password, cost)
     },
   }
 }

@@ -24,6 +24,7 @@ import { Servers } from '../registry/servers.ts'
 import type { TrustedIssuer } from '../registry/trusted-issuers.ts'
 import type { TrustedOrigin } from '../registry/trusted-origins.ts'
 import { type IdSource, idFromNames, randomId } from '../secrets/ids.ts'
+import type { PasswordCost } from '../secrets/passwords.ts'
 import { type Random, systemRandom } from '../secrets/random.ts'
 import { Vault } from '../secrets/vault.ts'
 import { AccountNotices } from '../signin/account-notices.ts'
@@ -76,6 +77,7 @@ export interface ServiceOptions {
   clock?: Clock
   random?: Random
   generateKey?: typeof generateKey
+  passwordCost?: PasswordCost
 }
 
 export type Services = Awaited<ReturnType<typeof openServices>>
@@ -115,14 +117,15 @@ export async function closeServices({
 
 function buildBase(options: ServiceOptions, database: Database) {
   const { url, logger, development = false, clock = systemClock, random = systemRandom } = options
+  const isInMemory = options.location.kind === 'memory'
   // In memory, ids follow from names, so that an app meets the same `sub` after a restart.
-  const newId: IdSource =
-    options.location.kind === 'memory' ? idFromNames : (kind) => randomId(kind, random)
+  const newId: IdSource = isInMemory ? idFromNames : (kind) => randomId(kind, random)
   return {
     url,
     logger,
     development,
     outbox: development ? new Outbox() : undefined,
+    passwordCost: options.passwordCost ?? (development && isInMemory ? 'slight' : 'full'),
     generateKey: options.generateKey ?? generateKey,
     apiToken: options.apiToken,
     clock,

@@ -9,7 +9,7 @@ const button = (action, label) => `<form action="${action}"><button>${label}</bu
 
 /** A web app on openid-client, for one visitor at a time. It is another site than `localhost`. */
 class SampleApp {
-  /** Pages that a test adds, by path. */
+  /** Pages that a test adds or replaces, by path. */
   pages = new Map()
 
   async listen() {
@@ -50,6 +50,7 @@ class SampleApp {
   }
 
   async #route(url) {
+    if (this.pages.has(url.pathname)) return this.pages.get(url.pathname)
     switch (url.pathname) {
       case '/login':
         return this.#login(Object.fromEntries(url.searchParams))
@@ -64,7 +65,7 @@ class SampleApp {
       case '/onward':
         return new URL(`http://elsewhere.test:${this.port}/`)
       default:
-        return this.pages.get(url.pathname) ?? `<h1>Welcome</h1>${button('/login', 'Log in')}`
+        return `<h1>Welcome</h1>${button('/login', 'Log in')}`
     }
   }
 

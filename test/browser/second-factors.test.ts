@@ -6,26 +6,24 @@ import {
   signIn,
   useChromium,
 } from '../support/chromium.ts'
-import { ADA, BEN, WEB_APP } from '../support/example.ts'
+import { ADA, BEN, byId, WEB_APP } from '../support/example.ts'
 import { lastMessage, totpCode } from '../support/factors.ts'
 import { enrolling, factorExample, useFactorServer } from '../support/walk.ts'
+import { useSampleApp } from './sample-app.ts'
 
 const chromium = useChromium()
+const app = await useSampleApp()
+app.pages.set('/callback', 'The app')
 const grantor = useFactorServer(
   factorExample((config) => {
+    Object.assign(byId(config.clients, WEB_APP.id), app.client)
     config.secondFactor = { requiredFor: ['Everyone'] }
   }),
 )
 const PHONE = { viewport: { width: 320, height: 640 }, colorScheme: 'dark' }
 
-async function newPage(options = {}) {
-  const page = await chromium.newPage(options)
-  await page.route(`${WEB_APP.redirectUris[0]}*`, (route) => route.fulfill({ body: 'The app' }))
-  return page
-}
-
 async function begin(page, user, parameters = {}) {
-  await page.goto(grantor.at().authorizeUrl(WEB_APP, { prompt: 'login', ...parameters }))
+  await page.goto(grantor.at().authorizeUrl(app.client, { prompt: 'login', ...parameters }))
   if (user) await signIn(page, user)
 }
 
@@ -41,7 +39,7 @@ async function expectSound(page, heading) {
 }
 
 test('a passkey is created, and signs in after a password and without one', async () => {
-  const page = await newPage()
+  const page = await chromium.newPage()
   const devTools = await page.context().newCDPSession(page)
   await devTools.send('WebAuthn.enable')
   const abilities = { hasResidentKey: true, hasUserVerification: true, isUserVerified: true }
@@ -77,7 +75,7 @@ test('a passkey is created, and signs in after a password and without one', asyn
 })
 
 test('a push is approved on a phone, and the page that waits goes on by itself', async () => {
-  const [phone, laptop] = [await newPage(PHONE), await newPage()]
+  const [phone, laptop] = [await chromium.newPage(PHONE), await chromium.newPage()]
   await begin(phone, BEN)
   await follow(phone, 'Approval on another browser')
   await expectSound(phone, 'Approve on this browser')
@@ -95,7 +93,7 @@ test('a push is approved on a phone, and the page that waits goes on by itself',
 })
 
 test('an app and a phone are set up on a small screen', async () => {
-  const page = await newPage(PHONE)
+  const page = await chromium.newPage(PHONE)
   const enter = async (code) => {
     await page.getByLabel('Code', { exact: true }).fill(code)
     await press(page, 'Verify')

@@ -92,7 +92,7 @@ describe('passwords', () => {
     await applyWithUsers(eve)
     await grantor.queries
       .updateTable('users')
-      .set({ password_hash: await hashPassword(own.password) })
+      .set({ password_hash: await hashPassword(own.password, 'full') })
       .where('login', '=', 'eve')
       .execute()
 

@@ -106,7 +106,8 @@ test('neither the log of `serve` nor a dump of its database holds a secret', asy
   const expectNoneStored = async (secrets) => {
     const dump = await dumpTables(queries)
     expect(secretsIn(JSON.stringify(dump), [...secrets, 'PRIVATE KEY', '\\"d\\":'])).toEqual([])
-    for (const user of dump.users) expect(user.password_hash).toMatch(/^\$argon2id\$/)
+    for (const user of dump.users)
+      expect(user.password_hash).toMatch(/^\$argon2id\$v=19\$m=19456,t=2,p=1\$/)
   }
   const { log, secrets } = await exercise(
     ['serve', '--log-level', 'debug', ...flags],

@@ -31,6 +31,7 @@ class TestGrantor {
       location: this.storage.location,
       secret: MASTER_SECRET,
       clock: this,
+      passwordCost: 'slight',
       generateKey: options.location ? undefined : keysFromStock(),
       logger,
       configure: (services) => apply(services, config),

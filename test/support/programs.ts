@@ -24,7 +24,14 @@ function findChromium() {
     (app) => `/Applications/${app}.app/Contents/MacOS`,
   )
   // The headless shell comes first, since it opens a tab for a fraction of the work.
-  const names = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome', 'Chromium', 'Google Chrome']
+  const names = [
+    'chromium-headless-shell',
+    'chromium',
+    'chromium-browser',
+    'google-chrome',
+    'Chromium',
+    'Google Chrome',
+  ]
   return find([...PATH, ...macOs], names)
 }
 

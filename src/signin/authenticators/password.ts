@@ -2,7 +2,12 @@ import { findCredentials, findUser, type User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Trace } from '../../http/trace.ts'
 import { secretsMatch } from '../../secrets/digest.ts'
-import { hashPassword, MAX_PASSWORD_LENGTH, verifyPassword } from '../../secrets/passwords.ts'
+import {
+  hashPassword,
+  MAX_PASSWORD_LENGTH,
+  type PasswordCost,
+  verifyPassword,
+} from '../../secrets/passwords.ts'
 import type { Vault } from '../../secrets/vault.ts'
 import type { Queries } from '../../store/tables.ts'
 import type { GuessLimits } from '../guess-limits.ts'
@@ -28,6 +33,7 @@ interface Dependencies {
   queries: Queries
   vault: Vault
   guessLimits: GuessLimits
+  passwordCost: PasswordCost
 }
 
 export class PasswordAuthenticator {
@@ -49,7 +55,7 @@ export class PasswordAuthenticator {
   }
 
   hash(password: string): Promise<string> {
-    return this.queue.run(() => hashPassword(password))
+    return this.queue.run(() => hashPassword(password, this.#deps.passwordCost))
   }
 
   /** Whoever has just chosen a password, in this browser, has shown that they know it. */
@@ -75,7 +81,7 @@ export class PasswordAuthenticator {
     const guess = { of: 'password', login: guessKey, address, knownBrowser } as const
 
     await guessLimits.charge(guess)
-    const isRight = await verifyPassword(passwordHash, password)
+    const isRight = await verifyPassword(passwordHash, password, this.#deps.passwordCost)
     // The login is not repeated here: it may be a password typed into the wrong field.
     if (!account) throw failed('No user has the login that was typed.')
     if (passwordHash === null) throw failed(`${account.login} has no password.`)

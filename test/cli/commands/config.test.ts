@@ -10,7 +10,9 @@ test('`config check` passes a sound file', async () => {
 })
 
 test('`config check` passes a file with a warning, and shows it', async () => {
-  const cwd = workingFolder({ 'grantor.yaml': 'clients:\n  - { id: a, type: service, secret: short }\n' })
+  const cwd = workingFolder({
+    'grantor.yaml': 'clients:\n  - { id: a, type: service, secret: short }\n',
+  })
   const { code, stderr } = await run(['config', 'check'], { cwd })
   expect(stderr).toMatch(/^warning: grantor.yaml:2:\d+: clients\[0\]\.secret: .+ can be guessed/)
   expect(code).toBe(0)
