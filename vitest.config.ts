@@ -1,39 +1,36 @@
-import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 import { chromiumPath, postgresFolder } from './test/support/programs.ts'
 
 const BROWSER = 'test/browser/**'
 const INSTALL = 'test/install/**'
-/** These touch no database, so once is enough. */
+
+/** No query of their own is under test, so once is enough. */
 const WITHOUT_STORAGE = [
-  'test/cli/commands/{config,dev,init,token,token-inspect}.test.ts',
-  'test/debugger/**',
-  'test/cli/{options,storage}.test.ts',
-  'test/store/sqlite.test.ts',
-  'test/server/listener.test.ts',
-  'test/cli/tls.test.ts',
+  'test/{client,debugger,examples,outbound,resource}/**',
   'test/authn/okta-sdk.test.ts',
-  'test/client/**',
-  'test/examples/**',
-  'test/resource/**',
-  'test/policy/expression/**',
+  'test/cli/{options,storage,tls}.test.ts',
+  'test/cli/commands/{config,dev,explain-*,init,token,token-inspect}.test.ts',
   'test/config/file/**',
-  'test/outbound/**',
-  'test/testing/factor-controls.test.ts',
-  'test/messages/{settings,smtp}.test.ts',
-  'test/cli/commands/explain-factors.test.ts',
   'test/keys/foreign-keys.test.ts',
-  'test/tokens/claims/reserved.test.ts',
-  'test/tokens/signer.test.ts',
-  'test/oauth/authorization/response-modes.test.ts',
-  'test/signin/saml/**',
-  'test/signin/federation/{replies,peers}.test.ts',
-  'test/oauth/assurance.test.ts',
-  'test/policy/second-factor.test.ts',
-  'test/signin/password-rules.test.ts',
-  'test/signin/account/factor-removal.test.ts',
+  'test/messages/{settings,smtp}.test.ts',
+  'test/oauth/{assurance,authorization/response-modes}.test.ts',
   'test/oauth/grants/assertions/**',
-  'test/cli/commands/explain-grants.test.ts',
+  'test/policy/{expression/**,second-factor.test.ts}',
+  'test/server/listener.test.ts',
+  'test/signin/{account/factor-removal,federation/peers,federation/replies,password-rules}.test.ts',
+  'test/signin/saml/**',
+  'test/store/sqlite.test.ts',
+  'test/testing/factor-controls.test.ts',
+  'test/tokens/{claims/reserved,signer}.test.ts',
+]
+
+/** These depend little on the database. To keep `npm test` short, their second run is a command apart. */
+const POSTGRES_REST = [
+  'test/{http,logging,messages,testing}/*.test.ts',
+  'test/cli/commands/{explain,logs}.test.ts',
+  'test/oauth/{client-libraries,client-auth/authenticate,endpoints/discovery}.test.ts',
+  'test/{pages,tokens/claims,tokens/hook}/*.test.ts',
+  'test/{policy/decision,tokens/jwt-reader}.test.ts',
 ]
 
 const project = (name: string, test: object) => ({
@@ -41,25 +38,31 @@ const project = (name: string, test: object) => ({
   test: { name, ...test },
 })
 
-const sqlite = project('sqlite', { include: ['test/**/*.test.ts'], exclude: [BROWSER, INSTALL] })
-const postgres = project('postgres', {
-  include: ['test/**/*.test.ts'],
-  exclude: [BROWSER, INSTALL, ...WITHOUT_STORAGE],
-  globalSetup: 'test/support/postgres-cluster.ts',
-})
-const chromium = project('chromium', { include: [`${BROWSER}/*.test.ts`] })
+const onPostgres = (include: string[], exclude: string[]) =>
+  project('postgres', {
+    include,
+    exclude: [BROWSER, INSTALL, ...WITHOUT_STORAGE, ...exclude],
+    globalSetup: 'test/support/postgres-cluster.ts',
+  })
 
-export default defineConfig({
+const ALL = ['test/**/*.test.ts']
+const usual = [
+  project('sqlite', { include: ALL, exclude: [BROWSER, INSTALL] }),
+  ...(postgresFolder ? [onPostgres(ALL, POSTGRES_REST)] : []),
+  ...(chromiumPath ? [project('chromium', { include: [`${BROWSER}/*.test.ts`] })] : []),
+]
+
+export default defineConfig(({ mode }) => ({
   test: {
-    projects: [sqlite, ...(postgresFolder ? [postgres] : []), ...(chromiumPath ? [chromium] : [])],
+    projects: mode === 'postgres-rest' ? [onPostgres(POSTGRES_REST, [])] : usual,
     reporters: ['default', './test/support/left-out-reporter.ts'],
+    globalSetup: 'test/support/make-keys.ts',
     // Otherwise Vitest empties stylesheets, and the pages would be tested without theirs.
     css: true,
     isolate: false,
-    // One more than the cores, since tests also wait for processes and databases.
-    maxWorkers: Math.min(availableParallelism() + 1, 8),
+    maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,
     expect: { requireAssertions: true, poll: { timeout: 20_000 } },
   },
-})
+}))

@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
 
-/** Every start needs these, and loading their hundreds of files would take half of its time. */
+/** Every start needs these, and loading their hundreds of files would take a third of its time. */
 const BUNDLED = ['kysely', 'zod']
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'))

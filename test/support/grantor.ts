@@ -19,7 +19,7 @@ class TestGrantor {
   #time = Date.now()
 
   async start(config, options) {
-    this.storage = await createStorage()
+    this.storage = await createStorage({ mayBeMigrated: true })
     const logger = {
       request: (entry) => this.requests.push(entry),
       info() {},

@@ -1,20 +1,18 @@
+import { inject } from 'vitest'
 import { generateKey } from '../../src/keys/signing-key.ts'
 
-const IN_STOCK = 12
-const stock = []
-let next = 0
+let turn = 0
 
-/**
- * Real keys for one empty database. An RSA key takes a fifth of a second to make, so servers take
- * turns with a dozen; one server never gets the same key twice.
- */
+/** Real keys for one empty database. Servers take turns, and none gets the same key twice. */
 export function keysFromStock() {
+  const stock = inject('rsaKeys')
   const taken = new Set()
-  return (algorithm) => {
-    const place = next++ % IN_STOCK
-    if (algorithm !== 'RS256' || taken.has(place)) return generateKey(algorithm)
-    taken.add(place)
-    stock[place] ??= generateKey(algorithm)
-    return stock[place]
+  return async (algorithm) => {
+    if (algorithm !== 'RS256' || taken.size === stock.length) return generateKey(algorithm)
+    while (taken.has(turn)) turn = (turn + 1) % stock.length
+    const key = stock[turn]
+    taken.add(turn)
+    turn = (turn + 1) % stock.length
+    return key
   }
 }

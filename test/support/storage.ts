@@ -16,7 +16,7 @@ export function temporaryFolder() {
 }
 
 /** An empty database: its `location` for a server in this process, its `flags` for the command. */
-export async function createStorage() {
+export async function createStorage({ mayBeMigrated = false } = {}) {
   if (engine() === 'sqlite') {
     const { path, remove } = temporaryFolder()
     const location = { kind: 'sqlite', file: join(path, 'grantor.db') }
@@ -24,7 +24,7 @@ export async function createStorage() {
   }
   const name = `test_${randomUUID().replaceAll('-', '')}`
   const url = `${inject('postgresUrl')}/${name}`
-  await administer(`create database ${name}`)
+  await administer(`create database ${name} template ${mayBeMigrated ? 'migrated' : 'template1'}`)
   const remove = () => administer(`drop database ${name} with (force)`)
   return { location: { kind: 'postgres', url }, flags: ['--database-url', url], remove }
 }

@@ -48,14 +48,14 @@ users:                            # everyone is also in the group Everyone
     profile: { firstName: Ada, lastName: Example }   # any other attribute is welcome too
     groups: [Admin]               # a group exists once it is named
     # totpSecret: ${randomText(systemRandom, BASE32, 32)}   # her authenticator app's key
-    # otpEmail: true              # codes by e-mail are a second factor
+    # otpEmail: true              # codes by email are a second factor
     # otpPhone: "+1 415 555 0100" # so are codes by text message or call
 
 secondFactor:                     # a user who has one is always asked for it
   requiredFor: []                 # groups, such as [Everyone], whose users must set one up
   # authenticators: [passkey, totp, recovery]   # left out, also push, email, sms and voice
 
-registration:                     # people make their own accounts, by a link sent by e-mail
+registration:                     # people make their own accounts, by a link sent by email
   enabled: false
   # domains: [example.com]        # left out, any address
 

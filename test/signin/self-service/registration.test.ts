@@ -91,7 +91,9 @@ test('a required second factor is set up before the app is reached', async () =>
 
 test('two links for one address make one account', async () => {
   const both = [await ask('twice@example.com'), await ask('twice@example.com')]
-  const replies = await Promise.all(both.map((asked) => finish(asked)))
+  const forms = await Promise.all(both.map(({ browser, link }) => browser.open(link)))
+  const submitting = both.map(({ browser }, index) => browser.submit(forms[index], DETAILS))
+  const replies = await Promise.all(submitting)
   expect(replies.map(titleOf).sort()).toEqual([DEAD_LINK, undefined])
 })
 
