@@ -24,13 +24,16 @@ const WITHOUT_STORAGE = [
   'test/tokens/{claims/reserved,signer}.test.ts',
 ]
 
-/** These depend little on the database. To keep `npm test` short, their second run is a command apart. */
-const POSTGRES_REST = [
-  'test/{http,logging,messages,testing}/*.test.ts',
-  'test/cli/commands/{explain,logs}.test.ts',
-  'test/oauth/{client-libraries,client-auth/authenticate,endpoints/discovery}.test.ts',
-  'test/{pages,tokens/claims,tokens/hook}/*.test.ts',
-  'test/{policy/decision,tokens/jwt-reader}.test.ts',
+/**
+ * Where the two databases differ most: migrations, locks, and values that are spent once. To keep
+ * `npm test` short, the other tests get their run on PostgreSQL from a command apart.
+ */
+const POSTGRES_CORE = [
+  'test/{audit,keys,provisioning,store}/**/*.test.ts',
+  'test/oauth/endpoints/{introspect,par,revocations,revoke}.test.ts',
+  'test/oauth/grants/**/*.test.ts',
+  'test/server/two-nodes.test.ts',
+  'test/signin/{attempts,guess-limits,sessions,sign-ins}.test.ts',
 ]
 
 const project = (name: string, test: object) => ({
@@ -48,13 +51,13 @@ const onPostgres = (include: string[], exclude: string[]) =>
 const ALL = ['test/**/*.test.ts']
 const usual = [
   project('sqlite', { include: ALL, exclude: [BROWSER, INSTALL] }),
-  ...(postgresFolder ? [onPostgres(ALL, POSTGRES_REST)] : []),
+  ...(postgresFolder ? [onPostgres(POSTGRES_CORE, [])] : []),
   ...(chromiumPath ? [project('chromium', { include: [`${BROWSER}/*.test.ts`] })] : []),
 ]
 
 export default defineConfig(({ mode }) => ({
   test: {
-    projects: mode === 'postgres-rest' ? [onPostgres(POSTGRES_REST, [])] : usual,
+    projects: mode === 'postgres-rest' ? [onPostgres(ALL, POSTGRES_CORE)] : usual,
     reporters: ['default', './test/support/left-out-reporter.ts'],
     globalSetup: 'test/support/make-keys.ts',
     // Otherwise Vitest empties stylesheets, and the pages would be tested without theirs.
