@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config'
 import { chromiumPath, postgresFolder } from './test/support/programs.ts'
 
+const ALL = ['test/**/*.test.ts']
+const EXAMPLES = ['test/examples/*.test.ts', 'test/browser/{examples,spa}.test.ts']
 const BROWSER = 'test/browser/**'
 const INSTALL = 'test/install/**'
 
@@ -48,16 +50,19 @@ const onPostgres = (include: string[], exclude: string[]) =>
     globalSetup: 'test/support/postgres-cluster.ts',
   })
 
-const ALL = ['test/**/*.test.ts']
-const usual = [
-  project('sqlite', { include: ALL, exclude: [BROWSER, INSTALL] }),
-  ...(postgresFolder ? [onPostgres(POSTGRES_CORE, [])] : []),
-  ...(chromiumPath ? [project('chromium', { include: [`${BROWSER}/*.test.ts`] })] : []),
-]
+/** The browser's tests share this project, since each project compiles the source anew. */
+const onSqlite = (include: string[], exclude: string[]) =>
+  project('sqlite', { include, exclude: [INSTALL, ...(chromiumPath ? [] : [BROWSER]), ...exclude] })
+
+function projectsOf(mode: string) {
+  if (mode === 'examples') return [onSqlite(EXAMPLES, [])]
+  if (mode === 'postgres-rest') return [onPostgres(ALL, POSTGRES_CORE)]
+  return [onSqlite(ALL, EXAMPLES), ...(postgresFolder ? [onPostgres(POSTGRES_CORE, [])] : [])]
+}
 
 export default defineConfig(({ mode }) => ({
   test: {
-    projects: mode === 'postgres-rest' ? [onPostgres(ALL, POSTGRES_CORE)] : usual,
+    projects: projectsOf(mode),
     reporters: ['default', './test/support/left-out-reporter.ts'],
     globalSetup: 'test/support/make-keys.ts',
     // Otherwise Vitest empties stylesheets, and the pages would be tested without theirs.

@@ -149,19 +149,23 @@ describe('installed from `npm pack`', () => {
   })
 
   test.each([
-    ['resource', ['jose', 'lru-cache']],
-    ['client', ['cookie', 'jose', 'lru-cache', 'oauth4webapi', 'openid-client']],
-  ])('grantor/%s loads its own folder and a few packages', async (name, allowed) => {
-    const listed = await run(app, 'node', 'list-modules.mjs', `grantor/${name}`)
-    const files = listed.trim().split('\n')
-    const packageOf = (file) => /.*node_modules\/([^/]+)/.exec(file)[1]
-    // The bundler names each source file in a comment above its code.
-    const foldersIn = (file) => readFileSync(new URL(file), 'utf8').match(/(?<=^\/\/ src\/)\w+/gm)
-    const ours = files.filter((file) => packageOf(file) === 'grantor')
+    // The verifier signs client assertions with the client's code.
+    ['resource', ['resource', 'client'], ['jose', 'lru-cache']],
+    ['client', ['client'], ['cookie', 'jose', 'lru-cache', 'oauth4webapi', 'openid-client', 'uqr']],
+  ])(
+    'grantor/%s loads a few packages, and nothing of the server',
+    async (name, folders, allowed) => {
+      const listed = await run(app, 'node', 'list-modules.mjs', `grantor/${name}`)
+      const files = listed.trim().split('\n')
+      const packageOf = (file) => /.*node_modules\/([^/]+)/.exec(file)[1]
+      // The bundler names each source file in a comment above its code.
+      const foldersIn = (file) => readFileSync(new URL(file), 'utf8').match(/(?<=^\/\/ src\/)\w+/gm)
+      const ours = files.filter((file) => packageOf(file) === 'grantor')
 
-    expect(new Set(ours.flatMap((file) => foldersIn(file) ?? []))).toEqual(new Set([name]))
-    expect(['grantor', ...allowed]).toEqual(expect.arrayContaining(files.map(packageOf)))
-  })
+      expect(new Set(ours.flatMap((file) => foldersIn(file) ?? []))).toEqual(new Set(folders))
+      expect(['grantor', ...allowed]).toEqual(expect.arrayContaining(files.map(packageOf)))
+    },
+  )
 })
 
 test('installed from a git URL, `grantor dev` issues a token', async () => {
