@@ -3,6 +3,7 @@ import type { Origin } from '../http/trace.ts'
 import type { Random } from '../secrets/random.ts'
 import type { JsonObject } from '../store/json.ts'
 import type { Tables } from '../store/tables.ts'
+import { isoTime } from '../time/clock.ts'
 import { type AuditEvent, displayMessage, type Party } from './event.ts'
 
 export type NewEventRow = Insertable<Tables['audit_events']>
@@ -43,7 +44,7 @@ export function toSystemLogEvent(row: Selectable<Tables['audit_events']>) {
   const usedPassword = Array.isArray(facts?.amr) && facts.amr.includes('pwd')
   return {
     uuid: row.uuid,
-    published: new Date(row.published).toISOString(),
+    published: isoTime(row.published),
     eventType: row.event_type,
     version: '0',
     severity: row.outcome === 'FAILURE' ? 'WARN' : 'INFO',

@@ -10,7 +10,7 @@ import { suspendUser } from '../provisioning/users.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { serverNamed, userNamed } from '../server/lookups.ts'
 import type { Services } from '../server/services.ts'
-import { DAY, SECOND } from '../time/clock.ts'
+import { DAY, isoTime, SECOND } from '../time/clock.ts'
 import { type Accounts, readAccounts } from './accounts.ts'
 import { cookieFor, cookieForSchema } from './cookie-for.ts'
 import { answerPush, readOutbox, totpFor } from './factor-controls.ts'
@@ -79,7 +79,7 @@ export const CONTROLS = {
         throw new Refusal('invalid_request', 'The clock cannot be more than 100 years ahead.')
       }
       clock.offset += by
-      return { now: new Date(clock.now()).toISOString() }
+      return { now: isoTime(clock.now()) }
     },
   ),
 

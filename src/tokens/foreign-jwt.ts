@@ -49,6 +49,10 @@ export function shown(value: unknown): string {
   return quote(typeof value === 'string' ? value : JSON.stringify(value))
 }
 
+export function isSignedWithSecret({ header }: ForeignJwt): boolean {
+  return SECRET_ALGORITHMS.some((algorithm) => algorithm === header.alg)
+}
+
 export function secretAsKeys(secret: string | undefined): ForeignKey[] {
   if (secret === undefined || secret.length < MIN_SIGNING_SECRET) return []
   return [{ algorithms: SECRET_ALGORITHMS, key: createSecretKey(Buffer.from(secret)) }]

@@ -1,6 +1,5 @@
 import { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
-import { SECRET_ALGORITHMS } from '../../keys/foreign-key.ts'
 import type { Json } from '../../store/json.ts'
 import { spendId } from '../../store/spent-ids.ts'
 import { HOUR } from '../../time/clock.ts'
@@ -9,6 +8,7 @@ import {
   decodeForeignJwt,
   type ForeignJwt,
   idProblem,
+  isSignedWithSecret,
   replayableUntil,
   secretAsKeys,
   signatureProblem,
@@ -66,8 +66,7 @@ function claimsProblem(jwt: ForeignJwt, { server, client }: Caller, now: number)
 }
 
 async function keyProblem(jwt: ForeignJwt, { client }: Caller, { foreignKeys }: OAuthServices) {
-  const usesSecret = SECRET_ALGORITHMS.includes(textIn(jwt.header, 'alg') ?? '')
-  const keys = usesSecret
+  const keys = isSignedWithSecret(jwt)
     ? { keys: secretAsKeys(client.secret) }
     : await foreignKeys.of(client, 'client', jwt.kid)
   return signatureProblem(jwt, keys)

@@ -1,5 +1,4 @@
 import { Refusal } from '../../http/refusal.ts'
-import { SECRET_ALGORITHMS } from '../../keys/foreign-key.ts'
 import type { KeySet } from '../../keys/foreign-keys.ts'
 import type { Client } from '../../registry/clients.ts'
 import { spendId } from '../../store/spent-ids.ts'
@@ -9,6 +8,7 @@ import {
   decodeForeignJwt,
   type ForeignJwt,
   idProblem,
+  isSignedWithSecret,
   replayableUntil,
   signatureProblem,
   textIn,
@@ -34,7 +34,7 @@ export function readAssertion(
   const text = parameters.get('client_assertion')
   if (text === undefined) return undefined
   const jwt = decodeForeignJwt(text)
-  const usesSecret = SECRET_ALGORITHMS.some((algorithm) => algorithm === jwt?.header.alg)
+  const usesSecret = jwt !== undefined && isSignedWithSecret(jwt)
   if (usesSecret !== (signedWith === 'secret')) return undefined
 
   if (parameters.get('client_assertion_type') !== ASSERTION_TYPE) {

@@ -1,7 +1,7 @@
 import { appendQuery } from '../../http/urls.ts'
 import { PATHS } from '../paths.ts'
-import { Mark } from './device.tsx'
 import { Heading, Name, type View } from './layout.tsx'
+import { Outcome } from './outcome.tsx'
 
 /** A CIBA request, as the list of approvals shows it. */
 export interface AppRequest {
@@ -27,24 +27,18 @@ export function AppRequests({ requests }: { requests: AppRequest[] }) {
 
 export function requestAllowedView(appName: string): View {
   const content = (
-    <>
-      <Mark of="allowed" />
-      <Heading title="Request allowed">
-        <Name>{appName}</Name> will go on within a few seconds. You can close this page.
-      </Heading>
-    </>
+    <Outcome of="allowed" title="Request allowed" appName={appName}>
+      will go on within a few seconds.
+    </Outcome>
   )
   return { title: 'Request allowed', content }
 }
 
 export function requestDeniedView(appName: string): View {
   const content = (
-    <>
-      <Mark of="denied" />
-      <Heading title="Request denied">
-        <Name>{appName}</Name> got no access from this request. You can close this page.
-      </Heading>
-    </>
+    <Outcome of="denied" title="Request denied" appName={appName}>
+      got no access from this request.
+    </Outcome>
   )
   return { title: 'Request denied', content }
 }

@@ -1,5 +1,6 @@
 import { PATHS } from '../paths.ts'
-import { flaggedBy, Heading, Name, Problem, type View } from './layout.tsx'
+import { flaggedBy, Heading, Problem, type View } from './layout.tsx'
+import { Outcome } from './outcome.tsx'
 
 interface Props {
   formToken: string
@@ -47,24 +48,18 @@ export function activationView({ formToken, code, problem }: Props): View {
 
 export function deviceConnectedView(appName: string): View {
   const content = (
-    <>
-      <Mark of="allowed" />
-      <Heading title="Your device is connected">
-        <Name>{appName}</Name> will be signed in within a few seconds. You can close this page.
-      </Heading>
-    </>
+    <Outcome of="allowed" title="Your device is connected" appName={appName}>
+      will be signed in within a few seconds.
+    </Outcome>
   )
   return { title: 'Device connected', content }
 }
 
 export function deviceDeniedView(appName: string): View {
   const content = (
-    <>
-      <Mark of="denied" />
-      <Heading title="The device was not connected">
-        <Name>{appName}</Name> got no access from this code. You can close this page.
-      </Heading>
-    </>
+    <Outcome of="denied" title="The device was not connected" appName={appName}>
+      got no access from this code.
+    </Outcome>
   )
   return { title: 'Device not connected', content }
 }
@@ -83,16 +78,4 @@ export function staleCodeView(): View {
     </>
   )
   return { title: 'Code no longer works', content }
-}
-
-const MARKS = { allowed: 'm7 12.5 3.5 3.5 6.5-7.5', denied: 'm8.5 8.5 7 7m0-7-7 7' }
-
-/** The outcome at a glance, for somebody whose eyes are on the other screen. */
-export function Mark({ of }: { of: keyof typeof MARKS }) {
-  return (
-    <svg class="mark" viewBox="0 0 24 24" fill="none" stroke="currentColor" aria-hidden="true">
-      <circle cx="12" cy="12" r="11" />
-      <path d={MARKS[of]} />
-    </svg>
-  )
 }
