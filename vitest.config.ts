@@ -5,6 +5,7 @@ const ALL = ['test/**/*.test.ts']
 const EXAMPLES = ['test/examples/*.test.ts', 'test/browser/{examples,spa}.test.ts']
 const BROWSER = 'test/browser/**'
 const INSTALL = 'test/install/**'
+const INTEROP = 'test/interop/**/*.test.ts'
 
 /** No query of their own is under test, so once is enough. */
 const WITHOUT_STORAGE = [
@@ -46,7 +47,7 @@ const project = (name: string, test: object) => ({
 const onPostgres = (include: string[], exclude: string[]) =>
   project('postgres', {
     include,
-    exclude: [BROWSER, INSTALL, ...WITHOUT_STORAGE, ...exclude],
+    exclude: [BROWSER, INSTALL, INTEROP, ...WITHOUT_STORAGE, ...exclude],
     globalSetup: 'test/support/postgres-cluster.ts',
   })
 
@@ -54,10 +55,20 @@ const onPostgres = (include: string[], exclude: string[]) =>
 const onSqlite = (include: string[], exclude: string[]) =>
   project('sqlite', { include, exclude: [INSTALL, ...(chromiumPath ? [] : [BROWSER]), ...exclude] })
 
+/** Other people's clients, some of which need Go or Java. */
+const interop = project('interop', {
+  include: [INTEROP],
+  globalSetup: 'test/support/local-authority.ts',
+})
+
 function projectsOf(mode: string) {
+  if (mode === 'interop') return [interop]
   if (mode === 'examples') return [onSqlite(EXAMPLES, [])]
   if (mode === 'postgres-rest') return [onPostgres(ALL, POSTGRES_CORE)]
-  return [onSqlite(ALL, EXAMPLES), ...(postgresFolder ? [onPostgres(POSTGRES_CORE, [])] : [])]
+  return [
+    onSqlite(ALL, [...EXAMPLES, INTEROP]),
+    ...(postgresFolder ? [onPostgres(POSTGRES_CORE, [])] : []),
+  ]
 }
 
 export default defineConfig(({ mode }) => ({

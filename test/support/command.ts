@@ -7,7 +7,7 @@ import { onTestFinished } from 'vitest'
 import { Issuer } from './issuer.ts'
 import { createStorage, MASTER_SECRET, temporaryFolder } from './storage.ts'
 
-const BUILT_COMMAND = fileURLToPath(new URL('../../dist/grantor.js', import.meta.url))
+export const BUILT_COMMAND = fileURLToPath(new URL('../../dist/grantor.js', import.meta.url))
 
 /** A working folder for one test, holding `files`. An object is written as JSON. */
 export function workingFolder(files = {}) {
@@ -29,11 +29,16 @@ export async function databaseFlags() {
 
 /** Starts the built `grantor`. It is stopped when the test ends. An undefined `env` value unsets. */
 export function launch(args, { cwd = workingFolder(), env = {}, program = BUILT_COMMAND } = {}) {
+  const options = { cwd, env: { GRANTOR_SECRET: MASTER_SECRET, ...env } }
+  const command = startProcess(process.execPath, [program, ...args], options)
+  onTestFinished(() => command.stop('SIGKILL'))
+  return command
+}
+
+/** Starts any program, which the caller must stop. */
+export function startProcess(file, args, { cwd, env }) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('GRANTOR_'))
-  const child = spawn(process.execPath, [program, ...args], {
-    cwd,
-    env: { ...Object.fromEntries(inherited), GRANTOR_SECRET: MASTER_SECRET, ...env },
-  })
+  const child = spawn(file, args, { cwd, env: { ...Object.fromEntries(inherited), ...env } })
   const ended = once(child, 'close').then(([code]) => code)
   const command = {
     stdout: '',
@@ -59,7 +64,6 @@ export function launch(args, { cwd = workingFolder(), env = {}, program = BUILT_
       command[stream] += text
     })
   }
-  onTestFinished(() => command.stop('SIGKILL'))
   return command
 }
 
