@@ -90,6 +90,7 @@ const OTHER_EVENTS = {
   'user.authentication.verify': 'Verify user identity',
   'user.authentication.slo': 'Tell an app of a sign-out',
   'user.authentication.universal_logout': "End all of a user's sessions and tokens",
+  'user.import.password': 'Replace an imported password with a hash of our own',
   'user.lifecycle.create': 'Create user',
   'user.lifecycle.activate': 'Activate user',
   'user.lifecycle.deactivate': 'Deactivate user',

@@ -61,6 +61,7 @@ async function toSettings(data: ConfigData, context: Context): Promise<Settings>
       sessions,
       passwords: data.passwords,
       passwordReset: data.passwordReset,
+      passwordMigration: data.passwordMigration,
       registration: data.registration,
       audit,
       outbound,

@@ -7,6 +7,7 @@ import { deliveryDefinition } from '../provisioning/definitions/delivery.ts'
 import { duration, name, uniqueBy } from '../provisioning/definitions/fields.ts'
 import { hookDefinition } from '../provisioning/definitions/hook.ts'
 import { identityProviderDefinition } from '../provisioning/definitions/identity-provider.ts'
+import { passwordMigrationDefinition } from '../provisioning/definitions/password-migration.ts'
 import {
   passwordResetDefinition,
   registrationDefinition,
@@ -77,6 +78,7 @@ export const configSchema = z.strictObject({
     })
     .prefault({}),
   passwordReset: passwordResetDefinition.prefault({}),
+  passwordMigration: passwordMigrationDefinition.optional(),
   registration: registrationDefinition.prefault({}),
   delivery: deliveryDefinition.optional().describe('How codes and links reach users.'),
   outbound: z

@@ -1,4 +1,5 @@
 import type { Selectable } from 'kysely'
+import { isImportedPassword } from '../secrets/stored-passwords.ts'
 import type { JsonObject } from '../store/json.ts'
 import type { ManagedBy, Queries, Tables } from '../store/tables.ts'
 import { type Group, groupsOfUser } from './groups.ts'
@@ -21,6 +22,8 @@ export interface User extends UserRecord {
   groups: Group[]
   updatedAt: number
   hasPassword: boolean
+  /** The password came from another system, and has not been used here yet. */
+  hasImportedPassword: boolean
   passwordChangedAt: number | null
 }
 
@@ -72,7 +75,7 @@ export async function findCredentials(queries: Queries, typed: string) {
   const shortKey = shortFormOf(key)
   const [first, namesake] = await queries
     .selectFrom('users')
-    .select(['id', 'login', 'password_hash as passwordHash'])
+    .select(['id', 'login', 'status', 'password_hash as passwordHash'])
     .where('short_login_key', '=', shortKey)
     .orderBy((row) => row('login_key', '=', key), 'desc')
     .limit(2)
@@ -150,6 +153,33 @@ export async function putOwnPassword(tx: Queries, id: string, hash: string, now:
     .execute()
 }
 
+/** Changes nothing unless the user has one of the statuses in `from`. */
+export async function moveStatus(
+  tx: Queries,
+  id: string,
+  from: UserStatus[],
+  to: UserStatus,
+  now: number,
+) {
+  await tx
+    .updateTable('users')
+    .set({ status: to, updated_at: now })
+    .where('id', '=', id)
+    .where('status', 'in', from)
+    .execute()
+}
+
+/** Puts another form of the same password in its place. False if it has been changed meanwhile. */
+export async function swapPasswordHash(tx: Queries, id: string, from: string, to: string) {
+  const { numUpdatedRows } = await tx
+    .updateTable('users')
+    .set({ password_hash: to })
+    .where('id', '=', id)
+    .where('password_hash', '=', from)
+    .executeTakeFirstOrThrow()
+  return numUpdatedRows === 1n
+}
+
 /** Holds off other changes to the user until `tx` ends. */
 export async function holdUser(tx: Queries, id: string): Promise<void> {
   // The update changes nothing. It locks the row.
@@ -180,6 +210,7 @@ async function toUser(queries: Queries, row: Selectable<Tables['users']>): Promi
     groups: await groupsOfUser(queries, row.id),
     updatedAt: row.updated_at,
     hasPassword: row.password_hash !== null,
+    hasImportedPassword: isImportedPassword(row.password_hash),
     passwordChangedAt: row.password_changed_at,
   }
 }

@@ -2,8 +2,10 @@ import type { Change } from '../audit/audit-log.ts'
 import { userParty } from '../audit/event.ts'
 import { removeLaterLinksOf } from '../directory/links.ts'
 import { putOwnPassword } from '../directory/users.ts'
+import { encodePassword, type StoredPassword } from '../secrets/stored-passwords.ts'
 import { endSessionsOf } from '../signin/sessions.ts'
 import { revokeGrants } from '../tokens/grant-revocation.ts'
+import type { Edit } from './provisioning.ts'
 
 /**
  * Stores a password that the user chose, and ends what the old one began: sessions, sign-ins under
@@ -23,6 +25,15 @@ export async function setOwnPassword(
   await unlinkProviders(change, user)
   await endSessionsOf(change, user, keptSessionId)
   await revokeGrants(change, { user_id: user.id }, "its user's password was changed")
+}
+
+/** As `setOwnPassword`, for a password that an administrator gives or imports. */
+export function setPassword(
+  edit: Edit,
+  user: { id: string; login: string },
+  password: StoredPassword,
+): Promise<void> {
+  return setOwnPassword(edit, user, encodePassword(edit.vault, user.id, password))
 }
 
 /** Whoever knew the old password could have linked an account of their own. */

@@ -8,6 +8,7 @@ import type { TrustedIssuers } from '../registry/trusted-issuers.ts'
 import type { TrustedOrigins } from '../registry/trusted-origins.ts'
 import type { IdSource } from '../secrets/ids.ts'
 import type { Random } from '../secrets/random.ts'
+import type { Vault } from '../secrets/vault.ts'
 import type { Database } from '../store/database.ts'
 import type { Revision } from '../store/revision.ts'
 import type { ManagedBy } from '../store/tables.ts'
@@ -25,6 +26,7 @@ interface Tools {
   identityProviders: IdentityProviders
   newId: IdSource
   random: Random
+  vault: Vault
 }
 
 /** A change of configuration under way: what the functions of this folder work on. */

@@ -19,6 +19,7 @@ export interface Settings {
   sessions: { lifetime: number; idleTimeout: number }
   passwords: { minLength: number }
   passwordReset: { enabled: boolean }
+  passwordMigration?: { oktaUrl: string }
   /** Without `domains`, any address will do. `groups` are names. */
   registration: { enabled: boolean; domains?: string[]; groups: string[] }
   /** `requiredFor` names groups. */

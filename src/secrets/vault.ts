@@ -16,6 +16,7 @@ type Purpose =
   | 'identity-provider'
   | 'channel'
   | 'factor'
+  | 'imported-password'
   | 'passkey-challenge'
   | 'approval-form'
   | 'ticket'

@@ -39,9 +39,17 @@ export interface Tables {
     login_key: string
     /** The part before the `@`. */
     short_login_key: string
-    status: 'ACTIVE' | 'SUSPENDED' | 'DEPROVISIONED'
+    status:
+      | 'STAGED'
+      | 'PROVISIONED'
+      | 'ACTIVE'
+      | 'RECOVERY'
+      | 'PASSWORD_EXPIRED'
+      | 'SUSPENDED'
+      | 'DEPROVISIONED'
     profile: string
     email_verified: number
+    /** In one of the forms of `secrets/stored-passwords.ts`. */
     password_hash: string | null
     /** The password that the config file last set, to tell whether the file has changed it. */
     configured_password_hash: string | null

@@ -1,6 +1,18 @@
-import { findCredentials, findUser, type User } from '../../directory/users.ts'
+import type { AuditLog } from '../../audit/audit-log.ts'
+import { userParty } from '../../audit/event.ts'
+import {
+  findCredentials,
+  findUser,
+  moveStatus,
+  passwordHashesOf,
+  swapPasswordHash,
+  type User,
+  type UserStatus,
+} from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Trace } from '../../http/trace.ts'
+import type { Outbound } from '../../outbound/outbound.ts'
+import type { Installation } from '../../registry/installation.ts'
 import { secretsMatch } from '../../secrets/digest.ts'
 import {
   hashPassword,
@@ -8,10 +20,13 @@ import {
   type PasswordCost,
   verifyPassword,
 } from '../../secrets/passwords.ts'
+import { isImportedPassword } from '../../secrets/stored-passwords.ts'
 import type { Vault } from '../../secrets/vault.ts'
 import type { Queries } from '../../store/tables.ts'
 import type { GuessLimits } from '../guess-limits.ts'
 import { HashQueue } from './hash-queue.ts'
+import { askOldOrg } from './old-org.ts'
+import { matchPassword, type PasswordMatch } from './password-match.ts'
 
 export interface PasswordAttempt {
   login: string
@@ -29,7 +44,17 @@ export interface VerifiedPassword {
   requireCurrent(tx: Queries): Promise<void>
 }
 
+interface Checked {
+  account: { id: string; login: string }
+  stored: string
+  match: PasswordMatch
+}
+
 interface Dependencies {
+  url: string
+  installation: Installation
+  outbound: Outbound
+  audit: AuditLog
   queries: Queries
   vault: Vault
   guessLimits: GuessLimits
@@ -45,8 +70,14 @@ export class PasswordAuthenticator {
   }
 
   /** An unknown login, a suspended user and a wrong password cost and answer the same. */
-  verify(attempt: PasswordAttempt, trace: Trace): Promise<VerifiedPassword> {
-    return this.queue.run(() => this.#verify(attempt, trace))
+  async verify(attempt: PasswordAttempt, trace: Trace): Promise<VerifiedPassword> {
+    const { queries, guessLimits } = this.#deps
+    const { guess, ...checked } = await this.queue.run(() => this.#check(attempt, trace))
+    const { account, stored, match } = checked
+    const hash = match.kind === 'own' ? stored : await this.#adopt(checked, attempt.password, trace)
+    const user = requireAdmitted(account.login, await findUser(queries, account.id))
+    await guessLimits.refund(guess)
+    return this.chosen(user, hash, attempt.browser ?? '')
   }
 
   /** Tied to the password's hash, so that a new password forgets every browser. */
@@ -67,46 +98,75 @@ export class PasswordAuthenticator {
     }
   }
 
-  async #verify({ login, password, browser = '', browserProof }: PasswordAttempt, trace: Trace) {
+  /** Counts the guess, and does all the slow work that this server has to do for it. */
+  async #check({ login, password, browser = '', browserProof }: PasswordAttempt, trace: Trace) {
     const { queries, guessLimits } = this.#deps
     if (password.length > MAX_PASSWORD_LENGTH) throw failed('The password is too long to be one.')
     const { account, guessKey } = await findCredentials(queries, login)
     trace.user = account && { id: account.id, login: account.login }
 
-    const passwordHash = account?.passwordHash ?? null
-    const expectedProof = this.browserProof(browser, passwordHash ?? '')
-    const isKnown = secretsMatch(browserProof ?? '', expectedProof)
+    const stored = account?.passwordHash ?? null
+    const isKnown = secretsMatch(browserProof ?? '', this.browserProof(browser, stored ?? ''))
     const address = trace.origin.address ?? ''
     const knownBrowser = isKnown ? browser : undefined
     const guess = { of: 'password', login: guessKey, address, knownBrowser } as const
 
     await guessLimits.charge(guess)
-    const isRight = await verifyPassword(passwordHash, password, this.#deps.passwordCost)
-    // The login is not repeated here: it may be a password typed into the wrong field.
-    if (!account) throw failed('No user has the login that was typed.')
-    if (passwordHash === null) throw failed(`${account.login} has no password.`)
-    if (!isRight) throw failed(`The password of ${account.login} is wrong.`)
-
-    const user = await findUser(queries, account.id)
-    if (user?.status !== 'ACTIVE') {
-      throw failed(`${account.login} is ${user?.status.toLowerCase() ?? 'gone'}.`)
+    if (!account || stored === null) {
+      await verifyPassword(null, password, this.#deps.passwordCost)
+      // The login is not repeated here: it may be a password typed into the wrong field.
+      if (!account) throw failed('No user has the login that was typed.')
+      throw failed(`${account.login} has no password.`)
     }
-    await guessLimits.refund(guess)
-    const requireCurrent = (tx: Queries) => holdPassword(tx, user, passwordHash)
-    return { user, browserProof: expectedProof, requireCurrent }
+    const match = await matchPassword(this.#deps, account.id, stored, password)
+    if (!match) throw failed(`The password of ${account.login} is wrong.`)
+    requireAdmitted(account.login, account)
+    return { account, guess, stored, match }
   }
+
+  /** Gives an imported password our own hash, and returns the hash that the user now has. */
+  async #adopt({ account, stored, match }: Checked, password: string, trace: Trace) {
+    const { queries, audit, passwordCost } = this.#deps
+    // Outside the queue, or a slow org would hold up everybody's sign-in.
+    const verdict = match.kind === 'old-org' && (await askOldOrg(this.#deps, account, password))
+    if (verdict && !verdict.isRight) throw failed(verdict.cause)
+
+    const party = userParty(account)
+    await audit.commit({ actor: party, origin: trace.origin }, async (change) => {
+      if (!(await swapPasswordHash(change.tx, account.id, stored, match.ownHash))) return
+      const facts = { from: match.kind, ...(verdict && { oldOrgStatus: verdict.status }) }
+      change.record({ type: 'user.import.password', targets: [party], facts })
+      if (verdict && verdict.status === 'PASSWORD_EXPIRED') {
+        await moveStatus(change.tx, account.id, ['ACTIVE'], 'PASSWORD_EXPIRED', change.now)
+      }
+    })
+
+    const { current } = await passwordHashesOf(queries, account.id)
+    if (current === match.ownHash) return current
+    // Another sign-in may have been first, with a salt of its own.
+    const isOwn = current !== null && !isImportedPassword(current)
+    if (isOwn && (await this.queue.run(() => verifyPassword(current, password, passwordCost)))) {
+      return current
+    }
+    throw justChanged(account.login)
+  }
+}
+
+function requireAdmitted<T extends { status: UserStatus }>(login: string, user: T | undefined): T {
+  if (user?.status === 'ACTIVE') return user
+  throw failed(`${login} is ${user?.status.toLowerCase() ?? 'gone'}.`)
 }
 
 // A new password ends the user's sessions, and would miss one whose check was still under way.
 async function holdPassword(tx: Queries, user: User, passwordHash: string): Promise<void> {
-  // The update changes nothing. It locks the row.
-  const { numUpdatedRows } = await tx
-    .updateTable('users')
-    .set({ password_hash: passwordHash })
-    .where('id', '=', user.id)
-    .where('password_hash', '=', passwordHash)
-    .executeTakeFirstOrThrow()
-  if (numUpdatedRows === 0n) throw failed(`The password of ${user.login} has just been changed.`)
+  // The swap changes nothing. It locks the row.
+  if (!(await swapPasswordHash(tx, user.id, passwordHash, passwordHash))) {
+    throw justChanged(user.login)
+  }
+}
+
+function justChanged(login: string): Refusal {
+  return failed(`The password of ${login} has just been changed.`)
 }
 
 function failed(cause: string): Refusal {
