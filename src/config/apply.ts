@@ -21,8 +21,9 @@ import { type Edit, type Provisioning, ProvisioningError } from '../provisioning
 import { removeServer, saveServer } from '../provisioning/servers.ts'
 import { saveSettings } from '../provisioning/settings.ts'
 import { deactivateUser, saveUser, setConfiguredPassword } from '../provisioning/users.ts'
-import { idsManagedBy, type OwnedTable } from '../registry/ownership.ts'
+import { idsManagedBy, managerOf, type OwnedTable, putManager } from '../registry/ownership.ts'
 import type { Reference } from '../registry/policies.ts'
+import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { randomId } from '../secrets/ids.ts'
 import type { PasswordCost } from '../secrets/passwords.ts'
 import type { Random } from '../secrets/random.ts'
@@ -68,8 +69,9 @@ export async function applyConfig(deps: Dependencies, config: Config): Promise<v
     await applyUsers(edit, config, users)
     for (const [index, client] of data.clients.entries()) {
       await saveClient(edit, client).catch(blame(config, ['clients', index]))
+      await putManager(edit.tx, 'clients', client.id, 'config')
     }
-    await applyServers(edit, data)
+    await applyServers(edit, config)
     await removeUnnamedGroups(edit, groups)
     await saveSettings(edit, settings)
   })
@@ -124,11 +126,16 @@ async function applyUsers(edit: Edit, config: Config, users: UserToSave[]): Prom
   for (const id of leaving) await deactivateUser(edit, id)
 }
 
-async function applyServers(
-  edit: Edit,
-  { authorizationServers: servers }: ConfigData,
-): Promise<void> {
-  for (const server of servers) await saveServer(edit, server)
+async function applyServers(edit: Edit, { data, listsDefaultServer }: Config): Promise<void> {
+  const servers = data.authorizationServers
+  for (const server of servers) {
+    // A `default` that the file leaves out is made once, and is then the API's to change.
+    const manager = server.id === DEFAULT_SERVER_ID && !listsDefaultServer ? 'api' : 'config'
+    const current = await managerOf(edit.tx, 'authorization_servers', server.id)
+    if (manager === 'api' && current === 'api') continue
+    await saveServer(edit, server)
+    await putManager(edit.tx, 'authorization_servers', server.id, manager)
+  }
   for (const id of await unlisted(edit, 'authorization_servers', servers))
     await removeServer(edit, id)
 }
@@ -147,8 +154,12 @@ async function applyDocuments<Document extends Reference>(
   kind: DocumentKind<Document>,
   documents: Document[],
 ): Promise<void> {
-  for (const document of documents) await saveDocument(edit, kind, document)
-  const gone = await unlisted(edit, kind.storeOf(edit).table, documents)
+  const { table } = kind.storeOf(edit)
+  for (const document of documents) {
+    await saveDocument(edit, kind, document)
+    await putManager(edit.tx, table, document.id, 'config')
+  }
+  const gone = await unlisted(edit, table, documents)
   for (const id of gone) await removeDocument(edit, kind, id)
 }
 

@@ -15,6 +15,8 @@ import { findWarnings } from './warnings.ts'
 export interface Config extends Source {
   data: ConfigData
   settings: Settings
+  /** When false, the server `default` in `data` is only how a new installation starts. */
+  listsDefaultServer: boolean
   warnings: string[]
 }
 
@@ -33,13 +35,15 @@ export async function parseConfig(input: unknown, context: Context): Promise<Con
   const { errors, warnings } = checkReferences(data)
   if (errors.length > 0) throw new ConfigError(context, errors)
 
-  if (!data.authorizationServers.some((server) => server.id === DEFAULT_SERVER_ID)) {
+  const listsDefaultServer = data.authorizationServers.some(({ id }) => id === DEFAULT_SERVER_ID)
+  if (!listsDefaultServer) {
     data.authorizationServers.push(serverDefinition.parse({ id: DEFAULT_SERVER_ID }))
   }
   return {
     name: context.name,
     locate: context.locate,
     data,
+    listsDefaultServer,
     settings: await toSettings(data, context),
     warnings: describeProblems(context, [...warnings, ...findWarnings(data)]),
   }

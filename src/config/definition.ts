@@ -1,6 +1,7 @@
 import { z } from 'zod'
+import { describeIssue } from '../provisioning/definitions/issue-wording.ts'
 import { ConfigError, type Source } from './problems.ts'
-import { describeIssue, toProblems } from './schema-problems.ts'
+import { toProblems } from './schema-problems.ts'
 
 /** Checks a file's content or a program's argument, and names each mistake in the same words. */
 export function parseDefinition<Schema extends z.ZodType>(

@@ -21,6 +21,7 @@ export interface User extends UserRecord {
   name: string
   groups: Group[]
   updatedAt: number
+  isAdmin: boolean
   hasPassword: boolean
   /** The password came from another system, and has not been used here yet. */
   hasImportedPassword: boolean
@@ -106,13 +107,15 @@ export async function userIdsManagedBy(queries: Queries, manager: ManagedBy): Pr
   return rows.map((row) => row.id)
 }
 
-export async function managerOfUser(queries: Queries, id: string): Promise<ManagedBy> {
-  const select = queries.selectFrom('users').select('managed_by').where('id', '=', id)
-  return (await select.executeTakeFirstOrThrow()).managed_by
-}
-
-export async function putManagerOfUser(tx: Queries, id: string, manager: ManagedBy) {
-  await tx.updateTable('users').set({ managed_by: manager }).where('id', '=', id).execute()
+/** Says whether that was a change. */
+export async function putIsAdmin(tx: Queries, id: string, isAdmin: boolean): Promise<boolean> {
+  const { numUpdatedRows } = await tx
+    .updateTable('users')
+    .set({ is_admin: Number(isAdmin) })
+    .where('id', '=', id)
+    .where('is_admin', '<>', Number(isAdmin))
+    .executeTakeFirstOrThrow()
+  return numUpdatedRows > 0n
 }
 
 export async function putUser(tx: Queries, user: UserRecord, manager: ManagedBy, now: number) {
@@ -209,6 +212,7 @@ async function toUser(queries: Queries, row: Selectable<Tables['users']>): Promi
     name: attributeOf(profile, 'displayName') ?? (fullName.join(' ') || row.login),
     groups: await groupsOfUser(queries, row.id),
     updatedAt: row.updated_at,
+    isAdmin: row.is_admin === 1,
     hasPassword: row.password_hash !== null,
     hasImportedPassword: isImportedPassword(row.password_hash),
     passwordChangedAt: row.password_changed_at,

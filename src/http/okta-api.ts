@@ -38,7 +38,10 @@ export function validationFailed(field: string, problem: string): Refusal {
   })
 }
 
-export function forbidden(diagnosis: Diagnosis, headers?: Record<string, string>): Refusal {
+export function forbidden(
+  diagnosis: Diagnosis & { oktaCauses?: string[] },
+  headers?: Record<string, string>,
+): Refusal {
   const description = 'You do not have permission to perform the requested action'
   return new Refusal('access_denied', description, {
     ...diagnosis,

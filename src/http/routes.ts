@@ -3,7 +3,7 @@ import type { Logger } from '../logging/logger.ts'
 import { methodNotAllowed, noteRefusal } from './errors.ts'
 import type { Refusal } from './refusal.ts'
 
-export type Method = 'GET' | 'HEAD' | 'POST' | 'DELETE'
+export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'DELETE'
 
 export type RouteRequest = FastifyRequest<{ Params: Record<string, string | undefined> }>
 

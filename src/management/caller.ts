@@ -1,34 +1,98 @@
 import type { FastifyRequest } from 'fastify'
-import { clientParty, type Party } from '../audit/event.ts'
+import { clientParty, type Party, userParty } from '../audit/event.ts'
+import { findUser, type User } from '../directory/users.ts'
 import { credentialsOf } from '../http/headers.ts'
 import { forbidden } from '../http/okta-api.ts'
 import { type Diagnosis, Refusal } from '../http/refusal.ts'
 import { requireAccessToken, tokenInHeader } from '../oauth/access-token.ts'
+import {
+  type ApiToken,
+  apiTokenParty,
+  findApiTokenByValue,
+  noteApiTokenUse,
+} from '../registry/api-tokens.ts'
+import { API_SCOPES } from '../registry/scopes.ts'
 import { secretsMatch } from '../secrets/digest.ts'
 import type { ManagementServices } from './services.ts'
 
-const API_TOKEN_PARTY = {
+/** Who calls the management API, and what they may do. */
+export interface Caller {
+  /** The author of their changes. */
+  party: Party
+  /** A scope that ends in `.manage` includes its `.read`. */
+  scopes: readonly string[]
+  /** The administrator in whose name they act. */
+  user?: User
+  apiToken?: ApiToken
+  /** Present when they came with an access token. */
+  bearer?: { scheme: string; clientId: string }
+}
+
+const FIRST_TOKEN_PARTY = {
   type: 'SystemPrincipal',
   id: 'api-token',
   displayName: 'GRANTOR_API_TOKEN',
 }
 
-/** Admits the API token, or an access token of the org server that has the scope. */
-export async function requireApiCaller(
-  request: FastifyRequest,
-  services: ManagementServices,
-  scope: string,
-): Promise<Party> {
-  const apiToken = credentialsOf(request.headers.authorization, 'SSWS')
-  if (apiToken === undefined) return byAccessToken(request, services, scope)
-  if (services.apiToken === undefined) throw invalidToken({ cause: 'No GRANTOR_API_TOKEN is set.' })
-  if (!secretsMatch(apiToken, services.apiToken))
-    throw invalidToken({ cause: 'The API token is wrong.' })
-  request.trace.proven = true
-  return API_TOKEN_PARTY
+const READING_SCOPES = API_SCOPES.filter((scope) => scope.endsWith('.read'))
+
+/** By an API token, or by an access token of the org server. */
+export function identifyCaller(request: FastifyRequest, services: ManagementServices) {
+  const value = credentialsOf(request.headers.authorization, 'SSWS')
+  return value === undefined
+    ? byAccessToken(request, services)
+    : byApiToken(request, services, value)
 }
 
-async function byAccessToken(request: FastifyRequest, services: ManagementServices, scope: string) {
+export function hasScope({ scopes }: Caller, scope: string): boolean {
+  return scopes.includes(scope) || scopes.includes(scope.replace(/\.read$/, '.manage'))
+}
+
+/** Any one of the scopes will do. */
+export function requireScope(caller: Caller, scope: string, ...others: string[]): void {
+  if ([scope, ...others].some((wanted) => hasScope(caller, wanted))) return
+  const { bearer } = caller
+  if (!bearer) throw explained({ cause: 'The API token is read-only.' })
+  throw explained(
+    {
+      cause: `The call needs the scope ${scope}, which the token or its client ${bearer.clientId} lacks.`,
+      fix: 'Grant it to the client, as in `apiScopes`, and ask the org server for it.',
+    },
+    { 'www-authenticate': `${bearer.scheme} error="insufficient_scope", scope="${scope}"` },
+  )
+}
+
+async function byApiToken(
+  request: FastifyRequest,
+  { apiToken: firstToken, queries, clock }: ManagementServices,
+  value: string,
+): Promise<Caller> {
+  if (firstToken !== undefined && secretsMatch(value, firstToken)) {
+    request.trace.proven = true
+    return { party: FIRST_TOKEN_PARTY, scopes: API_SCOPES }
+  }
+  const apiToken = await findApiTokenByValue(queries, value)
+  if (!apiToken) throw invalidToken({ cause: 'The API token is wrong, or has been revoked.' })
+  request.trace.proven = true
+
+  const user = apiToken.ownerId === null ? undefined : await findUser(queries, apiToken.ownerId)
+  request.trace.user = user
+  if (apiToken.ownerId !== null && !isActiveAdministrator(user)) {
+    throw invalidToken({ cause: `The owner of the API token ${apiToken.id} is not active.` })
+  }
+  await noteApiTokenUse(queries, apiToken, clock.now())
+  return {
+    party: user ? userParty(user) : apiTokenParty(apiToken),
+    scopes: apiToken.access === 'full' ? API_SCOPES : READING_SCOPES,
+    user,
+    apiToken,
+  }
+}
+
+async function byAccessToken(
+  request: FastifyRequest,
+  services: ManagementServices,
+): Promise<Caller> {
   const presented = tokenInHeader(request)
   if (!presented) {
     throw new Refusal('access_denied', 'Invalid session', {
@@ -39,21 +103,32 @@ async function byAccessToken(request: FastifyRequest, services: ManagementServic
     })
   }
   const call = { request, server: services.servers.org }
-  const { client, jwt } = await requireAccessToken(call, services, presented).catch((error) => {
-    if (!(error instanceof Refusal)) throw error
-    const challenge = `${presented.scheme} error="${error.code}"`
-    throw invalidToken(error.diagnosis, { 'www-authenticate': challenge })
-  })
-  request.trace.proven = true
-  // A scope that was taken from the client stops working before its tokens expire.
-  if (jwt.scopes.includes(scope) && client.apiScopes.includes(scope)) return clientParty(client)
-  throw forbidden(
-    {
-      cause: `The call needs the scope ${scope}, which the token or its client ${client.id} lacks.`,
-      fix: 'List it in `apiScopes` of the client, and ask the org server for it.',
+  const { client, jwt, grant } = await requireAccessToken(call, services, presented).catch(
+    (error) => {
+      if (!(error instanceof Refusal)) throw error
+      const challenge = `${presented.scheme} error="${error.code}"`
+      throw invalidToken(error.diagnosis, { 'www-authenticate': challenge })
     },
-    { 'www-authenticate': `${presented.scheme} error="insufficient_scope", scope="${scope}"` },
   )
+  request.trace.proven = true
+
+  // A scope that was taken from the client stops working before its tokens expire.
+  const scopes = jwt.scopes.filter((scope) => client.apiScopes.includes(scope))
+  const user = grant?.user
+  if (user && scopes.length > 0 && !isActiveAdministrator(user)) {
+    throw explained({ cause: `${user.login} is not an administrator.` })
+  }
+  const bearer = { scheme: presented.scheme, clientId: client.id }
+  return { party: user ? userParty(user) : clientParty(client), scopes, user, bearer }
+}
+
+function isActiveAdministrator(user: User | undefined): boolean {
+  return user?.isAdmin === true && user.status === 'ACTIVE'
+}
+
+/** The caller has proved who they are, so they are told why. */
+function explained(diagnosis: Diagnosis, headers?: Record<string, string>): Refusal {
+  return forbidden({ ...diagnosis, oktaCauses: [diagnosis.cause] }, headers)
 }
 
 function invalidToken(diagnosis: Diagnosis, headers?: Record<string, string>): Refusal {

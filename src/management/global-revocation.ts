@@ -10,7 +10,7 @@ import { endAccess } from '../provisioning/users.ts'
 import { mayVouchFor } from '../registry/identity-providers.ts'
 import { UNIVERSAL_LOGOUT_SCOPE } from '../registry/scopes.ts'
 import { isJsonObject, type JsonObject } from '../store/json.ts'
-import { requireApiCaller } from './caller.ts'
+import { identifyCaller, requireScope } from './caller.ts'
 import type { ManagementServices } from './services.ts'
 
 const EVENT = 'user.authentication.universal_logout'
@@ -29,7 +29,8 @@ export function globalRevocationRoute(services: ManagementServices): Route {
     },
 
     async handle(request, reply) {
-      const actor = await requireApiCaller(request, services, UNIVERSAL_LOGOUT_SCOPE)
+      const caller = await identifyCaller(request, services)
+      requireScope(caller, UNIVERSAL_LOGOUT_SCOPE)
       const { sub_id: subject } = jsonOf(request)
       if (!isJsonObject(subject)) throw validationFailed('sub_id', 'The field must be an object.')
       const user = await findSubject(subject, services)
@@ -37,7 +38,7 @@ export function globalRevocationRoute(services: ManagementServices): Route {
       request.trace.user = user
 
       await services.provisioning.edit(
-        { actor, origin: request.trace.origin },
+        { actor: caller.party, origin: request.trace.origin },
         'api',
         async (edit) => {
           await endAccess(edit, user, 'all tokens of its user were revoked')

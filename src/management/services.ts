@@ -1,20 +1,42 @@
 import type { AuditLog } from '../audit/audit-log.ts'
+import type { Factors } from '../directory/factors.ts'
+import type { KeyRing } from '../keys/key-ring.ts'
 import type { Provisioning } from '../provisioning/provisioning.ts'
+import type { Clients } from '../registry/clients.ts'
+import type { Hooks } from '../registry/hooks.ts'
 import type { IdentityProviders } from '../registry/identity-providers.ts'
+import type { Installation } from '../registry/installation.ts'
 import type { Servers } from '../registry/servers.ts'
+import type { TrustedOrigins } from '../registry/trusted-origins.ts'
+import type { Random } from '../secrets/random.ts'
+import type { PasswordAuthenticator } from '../signin/authenticators/password.ts'
+import type { Sessions } from '../signin/sessions.ts'
+import type { Database } from '../store/database.ts'
 import type { Queries } from '../store/tables.ts'
+import type { Clock } from '../time/clock.ts'
 import type { DpopProofs } from '../tokens/dpop.ts'
 import type { TokenInspector } from '../tokens/inspector.ts'
 
 export interface ManagementServices {
   url: string
-  /** The `SSWS` token, if the operator has set one. */
+  /** GRANTOR_API_TOKEN, which is compared and never stored. */
   apiToken?: string
+  clock: Clock
+  random: Random
+  database: Database
   queries: Queries
+  audit: AuditLog
+  installation: Installation
   servers: Servers
+  keys: KeyRing
+  clients: Clients
+  hooks: Hooks
+  trustedOrigins: TrustedOrigins
   identityProviders: IdentityProviders
+  factors: Factors
+  passwords: PasswordAuthenticator
+  sessions: Sessions
   inspector: TokenInspector
   dpop: DpopProofs
   provisioning: Provisioning
-  audit: AuditLog
 }

@@ -55,14 +55,13 @@ function requireOpenidBesideClaims(scopes: string[]): void {
   })
 }
 
-/** At the org server, a user's token has none of them, and a client's has nothing else. */
+/** A client's own token has nothing else. A user's opens the API only if they are an administrator. */
 function requireGrantedApiScopes(scopes: string[], client: Client, forUser: boolean): void {
-  const refused = forUser
-    ? scopes.filter((name) => API_SCOPES.includes(name))
-    : scopes.filter((name) => !client.apiScopes.includes(name))
+  const needGrant = forUser ? scopes.filter((name) => API_SCOPES.includes(name)) : scopes
+  const refused = needGrant.filter((name) => !client.apiScopes.includes(name))
   if (refused.length === 0) return
   throw new Refusal('invalid_scope', `The client may not have the scopes ${list(refused)}.`, {
-    fix: "Grantor's API scopes are given by client credentials, to a client that lists them in `apiScopes`.",
+    fix: "Grantor's API scopes are given only to a client that was granted them, as by `apiScopes`.",
   })
 }
 

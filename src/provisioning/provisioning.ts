@@ -14,7 +14,15 @@ import type { Revision } from '../store/revision.ts'
 import type { ManagedBy } from '../store/tables.ts'
 
 /** A change that the stored data doesn't allow. Its transaction is rolled back. */
-export class ProvisioningError extends Error {}
+export class ProvisioningError extends Error {
+  constructor(
+    message: string,
+    /** The member of the input that is at fault. */
+    readonly field?: string,
+  ) {
+    super(message)
+  }
+}
 
 interface Tools {
   clients: Clients
@@ -48,14 +56,15 @@ export class Provisioning {
     this.#deps = deps
   }
 
-  async edit(author: Author, manager: ManagedBy, work: (edit: Edit) => Promise<void>) {
+  async edit<T>(author: Author, manager: ManagedBy, work: (edit: Edit) => Promise<T>): Promise<T> {
     const { database, audit, revision } = this.#deps
     const tools: Tools = this.#deps
-    await audit.commit(author, async (change) => {
+    const result = await audit.commit(author, async (change) => {
       await database.lock(change.tx, 'configuration')
       await revision.raise(change.tx)
-      await work({ ...tools, ...change, manager })
+      return work({ ...tools, ...change, manager })
     })
     await revision.poll()
+    return result
   }
 }

@@ -6,9 +6,7 @@ import { removeLinksOf } from '../directory/links.ts'
 import {
   findUser,
   findUserByLogin,
-  managerOfUser,
   passwordHashesOf,
-  putManagerOfUser,
   putPassword,
   putUser,
   type User,
@@ -16,11 +14,13 @@ import {
   type UserStatus,
 } from '../directory/users.ts'
 import { forgetConsents } from '../policy/consents.ts'
+import { managerOf, putManager } from '../registry/ownership.ts'
 import { endSessionsOf } from '../signin/sessions.ts'
 import type { Queries } from '../store/tables.ts'
 import { withdrawTicketsOf } from '../store/tickets.ts'
 import { quote } from '../text/quote.ts'
 import { revokeGrants } from '../tokens/grant-revocation.ts'
+import { setAdministrator } from './administrators.ts'
 import type { UserDefinition } from './definitions/user.ts'
 import { setDefinedFactors } from './factors.ts'
 import { requireGroups } from './groups.ts'
@@ -50,6 +50,7 @@ export async function saveUser(edit: Edit, definition: UserDefinition): Promise<
     await updateUser(edit, known, user)
     await setGroups(edit, user, known.groups, await requireGroups(edit, definition.groups))
   } else await createUser(edit, user, definition.groups)
+  await setAdministrator(edit, user, definition.admin)
   await setDefinedFactors(edit, user, definition)
   return user
 }
@@ -64,7 +65,7 @@ export async function createUser(edit: Edit, user: UserRecord, groups: string[])
 
 /** Whoever made an account can sign in to it, so a login alone must not hand them a definition's groups. */
 async function takeOver(edit: Edit, known: User, { id }: UserDefinition): Promise<void> {
-  if ((await managerOfUser(edit.tx, known.id)) === edit.manager) return
+  if ((await managerOf(edit.tx, 'users', known.id)) === edit.manager) return
   if (id === undefined) {
     throw new ProvisioningError(
       `The login ${quote(known.login)} belongs to an account that this file did not make, such as ` +
@@ -72,7 +73,7 @@ async function takeOver(edit: Edit, known: User, { id }: UserDefinition): Promis
         'the ways in which they sign in will stay. If not, choose another login.',
     )
   }
-  await putManagerOfUser(edit.tx, known.id, edit.manager)
+  await putManager(edit.tx, 'users', known.id, edit.manager)
   edit.record({
     type: 'user.account.update_profile',
     targets: [userParty(known)],
@@ -99,6 +100,7 @@ export async function deactivateUser(edit: Edit, id: string): Promise<void> {
   if (!known) return
   await updateUser(edit, known, { ...known, status: 'DEPROVISIONED' })
   await setGroups(edit, known, known.groups, [])
+  await setAdministrator(edit, known, false)
   await forgetConsents(edit.tx, { user_id: id })
   // The login may come back for somebody else, so no way to sign in is left.
   await removeLinksOf(edit.tx, id)

@@ -35,8 +35,33 @@ export const BUILT_IN_SCOPES = [
 
 export const UNIVERSAL_LOGOUT_SCOPE = 'okta.universalLogout.manage'
 
+const API_AREAS = [
+  'users',
+  'groups',
+  'apps',
+  'appGrants',
+  'clients',
+  'authorizationServers',
+  'idps',
+  'inlineHooks',
+  'trustedOrigins',
+  'sessions',
+  'policies',
+  'roles',
+  'schemas',
+  'apiTokens',
+] as const
+
+/** A part of the management API, with a scope to read it and, but for the log, one to change it. */
+export type ApiArea = (typeof API_AREAS)[number] | 'logs'
+
 /** The scopes of Grantor's own API, which the org server gives to the clients that list them. */
-export const API_SCOPES = [UNIVERSAL_LOGOUT_SCOPE]
+export const API_SCOPES = [
+  ...API_AREAS.flatMap((area) => [`okta.${area}.read`, `okta.${area}.manage`]),
+  'okta.logs.read',
+  'okta.clients.register',
+  UNIVERSAL_LOGOUT_SCOPE,
+]
 
 export const ORG_SCOPES = [
   ...OPENID_SCOPES,

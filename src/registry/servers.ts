@@ -85,10 +85,10 @@ export async function putServer(
   manager: ManagedBy,
   now: number,
 ): Promise<void> {
-  const values = { settings: JSON.stringify(server.settings), managed_by: manager, updated_at: now }
+  const values = { settings: JSON.stringify(server.settings), updated_at: now }
   await tx
     .insertInto('authorization_servers')
-    .values({ id: server.id, created_at: now, ...values })
+    .values({ id: server.id, managed_by: manager, created_at: now, ...values })
     .onConflict((conflict) => conflict.column('id').doUpdateSet(values))
     .execute()
 }

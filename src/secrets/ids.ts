@@ -16,6 +16,7 @@ const ID_SHAPES = {
   delivery: ['dlv', 20],
   trustedOrigin: ['tos', 20],
   trustedIssuer: ['tis', 20],
+  apiToken: ['00T', 20],
   grant: ['oar', 20],
   clientEpoch: ['oep', 20],
   session: ['102', 25],

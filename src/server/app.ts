@@ -8,6 +8,7 @@ import type { Refusal } from '../http/refusal.ts'
 import { mountRoute, type Route } from '../http/routes.ts'
 import { logRequest, pathOf, startTrace, traceRequests } from '../http/trace.ts'
 import { globalRevocationRoute } from '../management/global-revocation.ts'
+import { managementRoutes } from '../management/routes.ts'
 import { oauthRoutes } from '../oauth/routes.ts'
 import { accountRoutes } from '../pages/account/routes.ts'
 import { pageRoutes } from '../pages/routes.ts'
@@ -21,12 +22,14 @@ export type Extension = (routes: Route[], services: Services, app: FastifyInstan
 export interface AppOptions {
   /** The addresses and ranges whose X-Forwarded-For is believed. */
   trustedProxies?: string[]
+  /** False where the paths of the management API belong to the app that Grantor runs in. */
+  management?: boolean
   extensions?: Extension[]
 }
 
 export async function buildApp(
   services: Services,
-  { trustedProxies = [], extensions = [] }: AppOptions,
+  { trustedProxies = [], management = true, extensions = [] }: AppOptions,
 ): Promise<FastifyInstance> {
   const { logger, random } = services
   const app = fastify({
@@ -52,11 +55,12 @@ export async function buildApp(
     done()
   })
 
+  const cookieRoutes = authnRoutes(services)
   let routes = [
     ...oauthRoutes(services),
     ...accountRoutes(services),
     ...pageRoutes(services),
-    ...authnRoutes(services),
+    ...(management ? managementRoutes(services, cookieRoutes) : cookieRoutes),
     globalRevocationRoute(services),
     ...healthRoutes(services),
   ]

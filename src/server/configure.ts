@@ -1,6 +1,7 @@
 import { applyConfig } from '../config/apply.ts'
 import { type Config, parseConfig } from '../config/config.ts'
 import { OperatorError } from '../logging/operator-error.ts'
+import { idsManagedBy, putManager } from '../registry/ownership.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import type { Services } from './services.ts'
 
@@ -15,4 +16,11 @@ export async function configureForProduction(services: Services, config: Config 
   }
   const isNew = !(await services.servers.findCustom(DEFAULT_SERVER_ID))
   if (isNew) await applyConfig(services, await parseConfig({}, { name: 'defaults' }))
+  else await releaseDefaultServer(services)
+}
+
+/** In older databases `default` is marked as the file's, even where there never was a file. */
+async function releaseDefaultServer({ queries }: Services): Promise<void> {
+  const hasFile = (await idsManagedBy(queries, 'clients', 'config')).length > 0
+  if (!hasFile) await putManager(queries, 'authorization_servers', DEFAULT_SERVER_ID, 'api')
 }

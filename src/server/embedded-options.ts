@@ -17,6 +17,10 @@ export interface GrantorOptions {
   secret?: string
   /** Addresses and ranges whose X-Forwarded-For is believed. */
   trustedProxies?: string[]
+  /** Serves the management API, which takes over all of /api/v1. */
+  management?: boolean
+  /** A first token for the management API. */
+  apiToken?: string
   log?: LogChoice
 }
 
@@ -34,6 +38,8 @@ const schema = z
     databaseUrl: z.string().min(1).optional(),
     secret: z.string().min(1).optional(),
     trustedProxies: z.array(textWithout(addressRangeProblem)).optional(),
+    management: z.boolean().optional(),
+    apiToken: z.string().min(32, 'Must have 32 characters or more.').optional(),
     log: z.unknown().optional(),
   } satisfies Record<keyof GrantorOptions, z.ZodType>)
   .refine(

@@ -36,7 +36,7 @@ export interface Grantor {
 /** The production server, inside your own process and on your own port. */
 export async function createGrantor(options: GrantorOptions): Promise<Grantor> {
   checkOptions(options)
-  const { data, databaseUrl, trustedProxies } = options
+  const { data, databaseUrl, trustedProxies, apiToken, management = false } = options
   const url = new URL(options.url).origin
   const config = options.config === undefined ? undefined : await loadConfigSetting(options.config)
   const logger = await chooseLogger(options.log)
@@ -44,6 +44,8 @@ export async function createGrantor(options: GrantorOptions): Promise<Grantor> {
     ...(data || databaseUrl ? await prepareStorage(options) : inMemory()),
     url,
     trustedProxies,
+    apiToken,
+    management,
     logger,
     configure: (services) => configureForProduction(services, config),
   })

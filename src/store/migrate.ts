@@ -6,6 +6,7 @@ import { auditAndHooks } from './migrations/002-audit-and-hooks.ts'
 import { revocationFeed } from './migrations/003-revocation-feed.ts'
 import { oauthExtensions } from './migrations/004-oauth-extensions.ts'
 import { factors } from './migrations/005-factors.ts'
+import { management } from './migrations/006-management.ts'
 import type { Queries } from './tables.ts'
 
 /** A migration's version is its place in this list. A released one is never edited. */
@@ -15,6 +16,7 @@ const MIGRATIONS: ((engine: Engine) => string[])[] = [
   revocationFeed,
   oauthExtensions,
   factors,
+  management,
 ]
 
 /** Brings the schema up to date in one transaction, so nodes that start together do it once. */

@@ -54,6 +54,7 @@ export interface Tables {
     /** The password that the config file last set, to tell whether the file has changed it. */
     configured_password_hash: string | null
     password_changed_at: number | null
+    is_admin: Generated<number>
   }
   groups: Managed & { id: string; name: string; name_key: string }
   factors: {
@@ -89,6 +90,15 @@ export interface Tables {
   /** `assignee_id` is a user's or a group's id. */
   assignments: { client_id: string; assignee_id: string }
   authorization_servers: Managed & { id: string; settings: string }
+  api_tokens: {
+    id: string
+    hash: string
+    name: string
+    access: 'read-only' | 'full'
+    user_id: string | null
+    created_at: number
+    last_used_at: number | null
+  }
   hooks: Document
   trusted_origins: Document
   trusted_issuers: Document

@@ -164,7 +164,7 @@ test('where no API token is set, none is accepted', async () => {
 
   expect(plain.logOf(await call('SSWS undefined'))).toMatchObject({
     status: 401,
-    cause: 'No GRANTOR_API_TOKEN is set.',
+    cause: 'The API token is wrong, or has been revoked.',
   })
   expect((await call('SSWS ')).status).toBe(401)
 })

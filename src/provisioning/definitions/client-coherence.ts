@@ -27,8 +27,12 @@ function checkCredentials(client: Client, report: Report): void {
   } else if (authMethod === 'client_secret_jwt' && (secret?.length ?? 0) < MIN_SIGNING_SECRET) {
     report(['secret'], `client_secret_jwt needs ${MIN_SIGNING_SECRET} characters or more.`)
   }
-  if (client.apiScopes.length > 0 && authMethod !== 'private_key_jwt') {
-    report(['apiScopes'], 'As at Okta, these need `authMethod: private_key_jwt`.')
+  const actsAlone = client.grantTypes.includes('client_credentials')
+  if (client.apiScopes.length > 0 && actsAlone && authMethod !== 'private_key_jwt') {
+    report(
+      ['apiScopes'],
+      'As at Okta, with client credentials these need `authMethod: private_key_jwt`.',
+    )
   }
 }
 

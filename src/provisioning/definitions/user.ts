@@ -21,6 +21,10 @@ export const userDefinition = z
       .describe("Okta's profile attributes, such as firstName and lastName, and any of your own."),
     emailVerified: z.boolean().default(true).describe('The value of the `email_verified` claim.'),
     groups: z.array(name).default([]).describe('A group exists once it is named.'),
+    admin: z
+      .boolean()
+      .default(false)
+      .describe('May use the admin console and the management API. No group gives this right.'),
     totpSecret: z
       .string()
       .regex(/^[A-Za-z2-7 ]{16,}=*$/, 'Must be at least 16 base32 characters.')

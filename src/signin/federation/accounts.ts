@@ -116,12 +116,12 @@ async function create(edit: Edit, identity: Identity, login: string): Promise<vo
 async function update(edit: Edit, provider: SocialProvider, identity: Identity): Promise<void> {
   const link = await findLink(edit.tx, identity)
   if (!link?.isSource || link.user.status !== 'ACTIVE') return
-  const { id, login, emailVerified } = link.user
+  const { id, login, emailVerified, isAdmin: admin } = link.user
   const changes = changesTo(link.user, provider, identity)
-  if (changes) await saveUser(edit, { ...USUAL, id, login, emailVerified, ...changes })
+  if (changes) await saveUser(edit, { ...USUAL, id, login, emailVerified, admin, ...changes })
 }
 
-const USUAL = { status: 'active', otpEmail: false } as const
+const USUAL = { status: 'active', admin: false, otpEmail: false } as const
 
 /** The address never follows the provider: codes go there, so it could pass over a second factor. */
 function changesTo(user: User, provider: SocialProvider, identity: Identity) {

@@ -1,0 +1,16 @@
+export function management(): string[] {
+  return [
+    'alter table users add column is_admin integer not null default 0',
+    'create index administrators on users (id) where is_admin = 1',
+
+    `create table api_tokens (
+      id text not null primary key,
+      hash text not null unique,
+      name text not null,
+      access text not null,
+      user_id text references users (id) on delete cascade,
+      created_at bigint not null,
+      last_used_at bigint
+    )`,
+  ]
+}
