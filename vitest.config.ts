@@ -6,6 +6,7 @@ const EXAMPLES = ['test/examples/*.test.ts', 'test/browser/{examples,spa}.test.t
 const BROWSER = 'test/browser/**'
 const INSTALL = 'test/install/**'
 const INTEROP = 'test/interop/**/*.test.ts'
+const OPERATIONS = 'test/operations/**/*.test.ts'
 
 /** No query of their own is under test, so once is enough. */
 const WITHOUT_STORAGE = [
@@ -18,6 +19,7 @@ const WITHOUT_STORAGE = [
   'test/messages/{settings,smtp}.test.ts',
   'test/oauth/{assurance,authorization/response-modes}.test.ts',
   'test/oauth/grants/assertions/**',
+  'test/operations/{metrics,overload}.test.ts',
   'test/policy/{expression/**,second-factor.test.ts}',
   'test/server/listener.test.ts',
   'test/signin/{account/factor-removal,federation/peers,federation/replies,password-rules}.test.ts',
@@ -64,9 +66,10 @@ const interop = project('interop', {
 function projectsOf(mode: string) {
   if (mode === 'interop') return [interop]
   if (mode === 'examples') return [onSqlite(EXAMPLES, [])]
-  if (mode === 'postgres-rest') return [onPostgres(ALL, POSTGRES_CORE)]
+  if (mode === 'operations') return [onSqlite([OPERATIONS], []), onPostgres([OPERATIONS], [])]
+  if (mode === 'postgres-rest') return [onPostgres(ALL, [...POSTGRES_CORE, OPERATIONS])]
   return [
-    onSqlite(ALL, [...EXAMPLES, INTEROP]),
+    onSqlite(ALL, [...EXAMPLES, OPERATIONS, INTEROP]),
     ...(postgresFolder ? [onPostgres(POSTGRES_CORE, [])] : []),
   ]
 }
