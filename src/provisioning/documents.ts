@@ -108,8 +108,8 @@ export async function removeDocument<Document extends Reference>(
 }
 
 export async function requireHook(edit: Edit, name: string): Promise<Reference> {
-  const hook = withId(HOOKS, { name })
-  if (await edit.hooks.read(edit.tx, hook.id)) return hook
+  const hook = (await edit.hooks.readAll(edit.tx)).find((known) => known.name === name)
+  if (hook) return { id: hook.id, name }
   throw new ProvisioningError(`There is no hook ${quote(name)}.`)
 }
 

@@ -13,6 +13,18 @@ const PURPOSES = {
 
 export type DocumentTable = keyof typeof PURPOSES
 
+export const DOCUMENT_STATUSES = ['active', 'inactive'] as const
+export type DocumentStatus = (typeof DOCUMENT_STATUSES)[number]
+
+/** A document that can be switched off. One without a status is active. */
+export interface Switchable {
+  status?: DocumentStatus
+}
+
+export function isActive(document: Switchable | undefined): boolean {
+  return document !== undefined && document.status !== 'inactive'
+}
+
 interface Dependencies {
   queries: Queries
   revision: Revision
@@ -30,10 +42,7 @@ export class Documents<Document extends { id: string }> {
     readonly table: DocumentTable,
   ) {
     this.#vault = vault
-    this.all = revision.cached(1, async () => {
-      const rows = await queries.selectFrom(table).selectAll().orderBy('id').execute()
-      return rows.map((row) => this.#open(row))
-    })
+    this.all = revision.cached(1, () => this.readAll(queries))
   }
 
   async find(id: string): Promise<Document | undefined> {
@@ -47,6 +56,11 @@ export class Documents<Document extends { id: string }> {
       .where('id', '=', id)
       .executeTakeFirst()
     return row && this.#open(row)
+  }
+
+  async readAll(queries: Queries): Promise<Document[]> {
+    const rows = await queries.selectFrom(this.table).selectAll().orderBy('id').execute()
+    return rows.map((row) => this.#open(row))
   }
 
   async put(tx: Queries, document: Document, manager: ManagedBy, now: number): Promise<void> {
