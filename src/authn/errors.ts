@@ -1,6 +1,7 @@
 import { Refusal } from '../http/refusal.ts'
 import { WrongAnswer } from '../signin/authenticators/authenticator.ts'
 import { TooManyGuesses } from '../signin/guess-limits.ts'
+import { UnfitPassword } from '../signin/password-changes.ts'
 import { OutOfOrder, SignInExpired } from '../signin/sign-in-state.ts'
 
 /** Okta gives this one answer for a wrong password, an unknown user, a lock and a policy's denial. */
@@ -22,9 +23,19 @@ export function asOktaError(error: unknown): never {
     throw reworded(error, 429, 'E0000047', summary, error.message)
   }
   if (error instanceof WrongAnswer) throw wrongAnswer(error)
-  throw error instanceof Refusal && error.code === 'access_denied'
-    ? authenticationFailed(error)
-    : error
+  const isDenial = error instanceof Refusal && error.code === 'access_denied'
+  throw isDenial && !error.detail.oktaCode ? authenticationFailed(error) : error
+}
+
+/** Puts the refusal of an old or a new password into Okta's words. */
+export function asCredentialsError(error: unknown): never {
+  const failed = (refusal: Refusal, why: string) =>
+    reworded(refusal, 403, 'E0000014', 'Update of credentials failed', why)
+  if (error instanceof UnfitPassword) throw failed(error, `newPassword: ${error.message}`)
+  if (error instanceof Refusal && error.code === 'invalid_grant') {
+    throw failed(error, 'oldPassword: The credentials provided were incorrect.')
+  }
+  throw error
 }
 
 function wrongAnswer(error: WrongAnswer): Refusal {

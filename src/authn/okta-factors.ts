@@ -27,11 +27,18 @@ export function factorsFor({ step, user }: SignInState): OktaFactor[] {
   if (!('methods' in step)) return []
   const isServed = (method: FactorMethod) => step.next === 'factor' || method !== 'push'
   return KINDS.filter(({ method }) => step.methods.includes(method) && isServed(method)).map(
-    ({ method, factorType, prefix }) => {
-      const id = prefix + idFromNames('factor', user.id, method).slice(prefix.length)
-      return { id, method, factorType }
-    },
+    ({ method, factorType }) => ({ id: factorIdOf(user, method), method, factorType }),
   )
+}
+
+export function factorIdOf(user: { id: string }, method: FactorMethod): string {
+  const prefix = KINDS.find((kind) => kind.method === method)?.prefix ?? ''
+  return prefix + idFromNames('factor', user.id, method).slice(prefix.length)
+}
+
+export function oktaTypeOf(method: FactorMethod): string {
+  if (method === 'passkey') return 'webauthn'
+  return KINDS.find((kind) => kind.method === method)?.factorType ?? method
 }
 
 export function requireFactors(state: SignInState, next: 'factor' | 'enroll'): OktaFactor[] {

@@ -6,6 +6,7 @@ import type { Answer, Method, Route, RouteRequest } from '../http/routes.ts'
 import { pageRoute } from '../pages/routes.ts'
 import { isTrustedOrigin } from '../registry/trusted-origins.ts'
 import { quote } from '../text/quote.ts'
+import { changePassword } from './change-password.ts'
 import { redirectWithCookie } from './cookie-redirect.ts'
 import { activateFactor, enrollFactor, resendActivation } from './enroll-factor.ts'
 import { authenticate } from './primary.ts'
@@ -20,6 +21,7 @@ type Handler = (request: RouteRequest, reply: FastifyReply, services: AuthnServi
 const MOVES = {
   cancel,
   previous: goBack,
+  'credentials/change_password': changePassword,
   factors: enrollFactor,
   'factors/:factorId/lifecycle/activate': activateFactor,
   'factors/:factorId/lifecycle/resend': resendActivation,

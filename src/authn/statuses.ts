@@ -92,6 +92,13 @@ export function enrollActivate(
   })
 }
 
+export function passwordExpired(url: string, state: SignInState, minLength: number) {
+  const noMix = { minLowerCase: 0, minUpperCase: 0, minNumber: 0, minSymbol: 0 }
+  const policy = { complexity: { minLength, ...noMix, excludeUsername: true } }
+  const next = { name: 'changePassword', ...post(url, 'credentials/change_password') }
+  return transaction(url, state, 'PASSWORD_EXPIRED', { policy }, { next })
+}
+
 function transaction(
   url: string,
   state: SignInState,

@@ -8,7 +8,7 @@ import type { JsonObject } from '../store/json.ts'
 import { isoTime } from '../time/clock.ts'
 import { asOktaError } from './errors.ts'
 import type { AuthnServices } from './services.ts'
-import { statusOf } from './statuses.ts'
+import { passwordExpired, statusOf } from './statuses.ts'
 
 /** A request that carries a sign-in on by its `stateToken`. */
 export interface Move {
@@ -37,8 +37,11 @@ export function byStateToken(move: (move: Move, services: AuthnServices) => Prom
 /** A session token if the sign-in is done, and otherwise what it needs next. */
 export async function outcomeOf(
   { state, trace }: Pick<Move, 'state' | 'trace'>,
-  { url, sessionTokens }: AuthnServices,
+  { url, sessionTokens, installation }: AuthnServices,
 ): Promise<object> {
+  if (state.step.next === 'new-password') {
+    return passwordExpired(url, state, (await installation.settings()).passwords.minLength)
+  }
   if (state.step.next !== 'done') return statusOf(url, state)
   const { token, expiresAt } = await sessionTokens.issue(finished(state), trace.origin)
   return {

@@ -1,6 +1,7 @@
 import type { AuditLog } from '../audit/audit-log.ts'
 import type { Factors } from '../directory/factors.ts'
 import type { KeyRing } from '../keys/key-ring.ts'
+import type { Messenger } from '../messages/messenger.ts'
 import type { Provisioning } from '../provisioning/provisioning.ts'
 import type { Clients } from '../registry/clients.ts'
 import type { Hooks } from '../registry/hooks.ts'
@@ -9,8 +10,13 @@ import type { Installation } from '../registry/installation.ts'
 import type { Servers } from '../registry/servers.ts'
 import type { TrustedOrigins } from '../registry/trusted-origins.ts'
 import type { Random } from '../secrets/random.ts'
+import type { Vault } from '../secrets/vault.ts'
+import type { AccountNotices } from '../signin/account-notices.ts'
 import type { PasswordAuthenticator } from '../signin/authenticators/password.ts'
+import type { GuessLimits } from '../signin/guess-limits.ts'
+import type { PushPrompts } from '../signin/push-prompts.ts'
 import type { Sessions } from '../signin/sessions.ts'
+import type { Standings } from '../signin/standings.ts'
 import type { Database } from '../store/database.ts'
 import type { Queries } from '../store/tables.ts'
 import type { Clock } from '../time/clock.ts'
@@ -35,6 +41,12 @@ export interface ManagementServices {
   identityProviders: IdentityProviders
   factors: Factors
   passwords: PasswordAuthenticator
+  accountNotices: AccountNotices
+  pushPrompts: PushPrompts
+  guessLimits: GuessLimits
+  standings: Standings
+  messenger: Messenger
+  vault: Vault
   sessions: Sessions
   inspector: TokenInspector
   dpop: DpopProofs

@@ -4,7 +4,7 @@ import type { Channel } from '../registry/channels.ts'
 export interface Message {
   channel: Channel
   /** `code`: a one-time code. `approval`: something waits to be approved. `notice`: nothing to do. */
-  purpose: 'code' | 'approval' | 'password-reset' | 'registration' | 'notice'
+  purpose: 'code' | 'approval' | 'password-reset' | 'activation' | 'registration' | 'notice'
   /** An address, a phone number or, for a push, a login. */
   to: string
   subject: string

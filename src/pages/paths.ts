@@ -1,5 +1,5 @@
+import { RESET_LINK_PATH } from '../provisioning/password-links.ts'
 import { APPROVALS_PATH } from '../signin/authenticators/push.ts'
-import { RESET_LINK_PATH } from '../signin/self-service/password-resets.ts'
 import { REGISTRATION_LINK_PATH } from '../signin/self-service/registrations.ts'
 
 /** Links and forms use these as they are, so they work under whichever name the server was reached. */

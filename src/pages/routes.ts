@@ -5,13 +5,12 @@ import { signInForApprovals } from './app-requests.ts'
 import { answerPush, showApprovals } from './approvals.ts'
 import { currentSession } from './current-session.ts'
 import { PATHS } from './paths.ts'
+import { showNewPassword, submitNewPassword } from './self-service/new-password.ts'
 import {
   openResetLink,
   requestReset,
   showForgotPassword,
-  showNewPassword,
   showResetLink,
-  submitNewPassword,
 } from './self-service/password-reset.ts'
 import {
   requestRegistration,

@@ -3,6 +3,7 @@ import type { Clients } from '../registry/clients.ts'
 import type { IdentityProviders } from '../registry/identity-providers.ts'
 import type { Installation } from '../registry/installation.ts'
 import type { Servers } from '../registry/servers.ts'
+import type { AccountNotices } from '../signin/account-notices.ts'
 import type { Attempts } from '../signin/attempts.ts'
 import type { Tools } from '../signin/authenticators/authenticator.ts'
 import type { PasswordAuthenticator } from '../signin/authenticators/password.ts'
@@ -35,6 +36,7 @@ export interface PageServices extends Tools {
   deviceCodes: DeviceCodes
   passwords: PasswordAuthenticator
   passwordResets: PasswordResets
+  accountNotices: AccountNotices
   registrations: Registrations
   clients: Clients
   servers: Servers

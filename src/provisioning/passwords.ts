@@ -1,7 +1,8 @@
 import type { Change } from '../audit/audit-log.ts'
 import { userParty } from '../audit/event.ts'
 import { removeLaterLinksOf } from '../directory/links.ts'
-import { putOwnPassword } from '../directory/users.ts'
+import { AWAITS_PASSWORD } from '../directory/user-statuses.ts'
+import { moveStatus, putOwnPassword } from '../directory/users.ts'
 import { encodePassword, type StoredPassword } from '../secrets/stored-passwords.ts'
 import { endSessionsOf } from '../signin/sessions.ts'
 import { revokeGrants } from '../tokens/grant-revocation.ts'
@@ -10,7 +11,7 @@ import type { Edit } from './provisioning.ts'
 /**
  * Stores a password that the user chose, and ends what the old one began: sessions, sign-ins under
  * way, one-time links, links to providers and tokens. It stays until the config file gives the user
- * a different one.
+ * a different one. A user who was waiting for a password becomes active.
  *
  * Ask `passwordProblem` and make the hash before the transaction, since both are slow.
  */
@@ -21,6 +22,7 @@ export async function setOwnPassword(
   { keptSessionId }: { keptSessionId?: string } = {},
 ): Promise<void> {
   await putOwnPassword(change.tx, user.id, hash, change.now)
+  await moveStatus(change.tx, user.id, AWAITS_PASSWORD, 'ACTIVE', change.now)
   change.record({ type: 'user.account.update_password', targets: [userParty(user)] })
   await unlinkProviders(change, user)
   await endSessionsOf(change, user, keptSessionId)

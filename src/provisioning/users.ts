@@ -139,7 +139,7 @@ async function requireFreeNames(edit: Edit, user: UserRecord, known: User | unde
   }
 }
 
-async function updateUser(edit: Edit, known: User, user: UserRecord): Promise<void> {
+export async function updateUser(edit: Edit, known: User, user: UserRecord): Promise<void> {
   const changed = changedKeys(known.profile, user.profile)
   if (known.emailVerified !== user.emailVerified) changed.push('emailVerified')
   if (changed.length === 0 && known.status === user.status) return
@@ -153,13 +153,20 @@ async function updateUser(edit: Edit, known: User, user: UserRecord): Promise<vo
   }
   if (known.status === user.status) return
   edit.record({ type: statusEvent(known.status, user.status), targets })
-  if (user.status !== 'ACTIVE')
-    await endAccess(edit, user, `its user was ${user.status.toLowerCase()}`)
+  if (user.status !== 'ACTIVE') await endAccess(edit, user, endingOf(user.status))
+}
+
+function endingOf(status: UserStatus): string {
+  if (status === 'PASSWORD_EXPIRED') return "its user's password expired"
+  if (status === 'RECOVERY') return "its user's password was reset"
+  return `its user was ${status.toLowerCase()}`
 }
 
 function statusEvent(from: UserStatus, to: UserStatus): EventType {
   if (to === 'DEPROVISIONED') return 'user.lifecycle.deactivate'
   if (to === 'SUSPENDED') return 'user.lifecycle.suspend'
+  if (to === 'PASSWORD_EXPIRED') return 'user.account.expire_password'
+  if (to === 'RECOVERY') return 'user.account.reset_password'
   return from === 'SUSPENDED' ? 'user.lifecycle.unsuspend' : 'user.lifecycle.activate'
 }
 

@@ -1,4 +1,5 @@
 import ipaddr from 'ipaddr.js'
+import { sql } from 'kysely'
 import { nameKey } from '../directory/names.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Vault } from '../secrets/vault.ts'
@@ -9,6 +10,7 @@ import { formatDuration } from '../time/duration.ts'
 
 const FIRST_WAIT = 30 * SECOND
 const LONGEST_WAIT = 15 * MINUTE
+const PREFIX_LENGTH = 22
 
 interface Limit {
   of: string
@@ -148,17 +150,34 @@ export class GuessLimits {
       key: this.#deps.vault.digest('guess-counter', name, ...parts),
       limit: LIMITS[name],
     })
-    if ('kind' in guess) return [counter(guess.of, nameKey(guess.login), guess.kind)]
+    const ofLogin = (name: keyof typeof LIMITS, login: string, ...parts: string[]) => {
+      const { key, limit } = counter(name, nameKey(login), ...parts)
+      return { key: prefixOf(this.#deps.vault, login) + key, limit }
+    }
+    if ('kind' in guess) return [ofLogin(guess.of, guess.login, guess.kind)]
     const source = networkOf(guess.address)
     if (guess.of !== 'password') return [counter(guess.of, source)]
-    const account = nameKey(guess.login)
-    if (guess.knownBrowser) return [counter('browser', account, guess.knownBrowser)]
+    if (guess.knownBrowser) return [ofLogin('browser', guess.login, guess.knownBrowser)]
     return [
-      counter('pair', account, source),
-      counter('account', account),
+      ofLogin('pair', guess.login, source),
+      ofLogin('account', guess.login),
       counter('source', source),
     ]
   }
+}
+
+/** Clears the logins' counts, whatever address or browser they came from. Those of sources stay. */
+export async function clearGuessesAt(tx: Queries, vault: Vault, logins: string[]): Promise<void> {
+  const prefixes = logins.map((login) => prefixOf(vault, login))
+  await tx
+    .deleteFrom('guess_counters')
+    .where(sql`substr(key, 1, ${sql.lit(PREFIX_LENGTH)})`, 'in', prefixes)
+    .execute()
+}
+
+/** What the keys of all of a login's counters begin with. */
+function prefixOf(vault: Vault, login: string): string {
+  return vault.digest('guess-counter', 'login', nameKey(login)).slice(0, PREFIX_LENGTH)
 }
 
 function networkOf(address: string): string {

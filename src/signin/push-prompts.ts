@@ -1,6 +1,7 @@
 import type { AuditLog } from '../audit/audit-log.ts'
 import { userParty } from '../audit/event.ts'
 import type { Factor, Factors } from '../directory/factors.ts'
+import { MAY_CHOOSE_PASSWORD } from '../directory/user-statuses.ts'
 import { findUser, type User } from '../directory/users.ts'
 import type { Origin } from '../http/trace.ts'
 import { hashToken, secretsMatch } from '../secrets/digest.ts'
@@ -87,7 +88,7 @@ export class PushPrompts {
     })
   }
 
-  /** The active users who have set up the browser that holds this cookie. */
+  /** Who has set up the browser that holds this cookie. A push may be the step before a new password. */
   async approversBy(cookie: string | undefined): Promise<Approver[]> {
     const { queries, factors } = this.#deps
     const approvers: Approver[] = []
@@ -95,7 +96,7 @@ export class PushPrompts {
       ? await factors.withLookupKey(queries, 'push', hashToken(cookie))
       : []) {
       const user = await findUser(queries, factor.userId)
-      if (user?.status === 'ACTIVE') approvers.push({ user, factor })
+      if (user && MAY_CHOOSE_PASSWORD.includes(user.status)) approvers.push({ user, factor })
     }
     return approvers
   }

@@ -1,3 +1,4 @@
+import { MAY_CHOOSE_PASSWORD, MAY_SIGN_IN } from '../directory/user-statuses.ts'
 import { findUser, type User } from '../directory/users.ts'
 import type { Client, Clients } from '../registry/clients.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
@@ -76,7 +77,8 @@ export class SignIns {
     const { queries, clients } = this.#deps
     const stored = await this.#tickets(way).find(token)
     const user = stored && (await findUser(queries, stored.userId))
-    if (!stored || user?.status !== 'ACTIVE') return undefined
+    const admitted = stored?.demand.resetToken === undefined ? MAY_SIGN_IN : MAY_CHOOSE_PASSWORD
+    if (!stored || !user || !admitted.includes(user.status)) return undefined
     const client = stored.clientId === undefined ? undefined : await clients.find(stored.clientId)
     if (stored.clientId !== undefined && client?.status !== 'active') return undefined
     return this.#withStep(way, token, stored, user, client)

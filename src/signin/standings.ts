@@ -50,6 +50,7 @@ export class Standings {
     return {
       factors,
       hasPassword: user.hasPassword,
+      isPasswordExpired: user.status === 'PASSWORD_EXPIRED',
       reliesOnProvider: !user.hasPassword && (await linkedIssuersOf(queries, user.id)).length > 0,
       hasSecondFactor: hasSecondFactor(factors),
       hasFactorBesidesEmail: hasSecondFactor(factors.filter(({ type }) => type !== 'email')),

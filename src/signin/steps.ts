@@ -6,6 +6,7 @@ import { freshProofs, hasSecondFactorProof, isMultiFactor, kindOf, type Proof } 
 /** What a user has, and what the operator asks of them. */
 export interface Standing {
   hasPassword: boolean
+  isPasswordExpired?: boolean
   /** They have no password, and a provider's word takes its place. */
   reliesOnProvider?: boolean
   /** True even when its channel has been switched off, so that this never lets a password suffice. */
@@ -93,6 +94,7 @@ export const ACR_VALUES = [...LEVELS.keys()]
 
 export function nextStep(proofs: Proof[], standing: Standing, demand: Demand, now: number): Step {
   if (demand.resetToken !== undefined) return towardReset(proofs, standing)
+  if (standing.isPasswordExpired) return towardNewPassword(proofs, standing)
   if (proofs.length === 0) return firstStep(standing, demand)
 
   const byLevel = towardLevel(proofs, standing, demand.acrValues ?? [])
@@ -134,6 +136,13 @@ function towardReset(proofs: Proof[], { hasFactorBesidesEmail, usable }: Standin
   if (!hasFactorBesidesEmail || hasSecondFactorProof(besidesEmail)) return { next: 'new-password' }
   const methods = usable.filter((method) => method !== 'email')
   return methods.length > 0 ? { next: 'factor', methods } : noUsableFactor()
+}
+
+/** The second factor comes first, or whoever had stolen the old password could choose the next. */
+function towardNewPassword(proofs: Proof[], standing: Standing): Step {
+  if (!has(proofs, 'password')) return { next: 'password' }
+  if (!standing.hasSecondFactor || hasSecondFactorProof(proofs)) return { next: 'new-password' }
+  return anotherFactor(proofs, standing) ?? noUsableFactor()
 }
 
 /** A user who has a second factor is asked for it, and one who must have one sets it up. */

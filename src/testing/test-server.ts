@@ -66,7 +66,7 @@ export interface OutboxMessage {
   id: string
   sentAt: string
   channel: 'email' | 'sms' | 'voice' | 'push'
-  purpose: 'code' | 'approval' | 'password-reset' | 'registration' | 'notice'
+  purpose: 'code' | 'approval' | 'password-reset' | 'activation' | 'registration' | 'notice'
   /** An address, a phone number or, for a push, a login. */
   to: string
   subject: string

@@ -5,6 +5,7 @@ import type { Origin } from '../../http/trace.ts'
 import { problemsOf } from '../../provisioning/definitions/check.ts'
 import { OwnedByConfigError } from '../../provisioning/ownership.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
+import { WrongStatusError } from '../../provisioning/user-lifecycle.ts'
 import type { JsonObject } from '../../store/json.ts'
 import { shorten } from '../../text/quote.ts'
 import { type Caller, requireScope } from '../caller.ts'
@@ -109,6 +110,11 @@ function toRefusal(error: ProvisioningError): Refusal {
   if (error instanceof OwnedByConfigError) {
     const detail = { status: 403, oktaCode: 'E0000006', oktaCauses: [cause] }
     return new Refusal('access_denied', cause, detail)
+  }
+  if (error instanceof WrongStatusError) {
+    const summary = "This operation is not allowed in the user's current status."
+    const detail = { status: 403, oktaCode: 'E0000038', oktaCauses: [cause], cause }
+    return new Refusal('access_denied', summary, detail)
   }
   const oktaCauses = problemsOf(error).map(({ field, message }) =>
     field ? `${shorten(field, 200)}: ${message}` : message,

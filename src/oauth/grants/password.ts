@@ -1,3 +1,4 @@
+import type { User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { TooManyGuesses } from '../../signin/guess-limits.ts'
 import { foreseeFirstFactor } from '../direct/foresight.ts'
@@ -22,9 +23,17 @@ export const passwordGrant: GrantType = {
     const { user, requireCurrent } = await services.passwords
       .verify(attempt, trace)
       .catch(asGrantError)
+    if (user.status === 'PASSWORD_EXPIRED') throw passwordExpired(user)
     const proofs = [{ method: 'password', at: services.clock.now() } as const]
     return afterFirstFactor(context, services, { user, proofs, requireCurrent })
   },
+}
+
+function passwordExpired({ login }: User): Refusal {
+  return new Refusal('invalid_grant', 'The password has expired.', {
+    cause: `The password of ${login} has expired, and no grant can change it.`,
+    fix: 'Let the user sign in on the hosted page, and choose a new one.',
+  })
 }
 
 function asGrantError(error: unknown): never {

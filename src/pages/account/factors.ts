@@ -10,20 +10,16 @@ import { revokeGrantsBegunWith, whyKept } from '../../signin/account/factor-remo
 import { endAllOtherSessions } from '../../signin/account/own-sessions.ts'
 import { newRecoveryCodes } from '../../signin/authenticators/recovery-code.ts'
 import { holdSession, type Session } from '../../signin/sessions.ts'
+import type { PageServices } from '../services.ts'
 import { withSession } from '../sign-in/own-pages.ts'
 import { recoveryCodesView } from '../views/factors/recovery-codes.tsx'
 import { backTo, formTokenFor, outcomeIn, outOfDate, withSubmission } from './forms.ts'
 import { ACCOUNT_PATHS } from './paths.ts'
-import type { AccountServices } from './services.ts'
 import { FACTOR_NAMES, factorsView } from './views/factors.tsx'
 
 const PAGE = { ownPage: ACCOUNT_PATHS.factors, isFresh: true }
 
-export function showFactors(
-  request: FastifyRequest,
-  reply: FastifyReply,
-  services: AccountServices,
-) {
+export function showFactors(request: FastifyRequest, reply: FastifyReply, services: PageServices) {
   return withSession(reply, services, PAGE, async (session) => {
     const { factors, enrollable } = await services.standings.of(session.user)
     const view = factorsView({
@@ -39,11 +35,7 @@ export function showFactors(
 }
 
 /** The sign-in's own steps set it up, and then lead back here. */
-export function addFactor(
-  _request: FastifyRequest,
-  reply: FastifyReply,
-  services: AccountServices,
-) {
+export function addFactor(_request: FastifyRequest, reply: FastifyReply, services: PageServices) {
   return withSubmission(reply, services, PAGE, async ({ session, form }) => {
     const { enrollable } = await services.standings.of(session.user)
     const method = enrollable.find((name) => name === form.get('method'))
@@ -56,7 +48,7 @@ export function addFactor(
 export function removeFactor(
   { trace }: FastifyRequest,
   reply: FastifyReply,
-  services: AccountServices,
+  services: PageServices,
 ) {
   const { audit, accountNotices } = services
   return withSubmission(reply, services, PAGE, async ({ session, form, author }) => {
@@ -94,7 +86,7 @@ export function removeFactor(
 export function renewRecoveryCodes(
   _request: FastifyRequest,
   reply: FastifyReply,
-  services: AccountServices,
+  services: PageServices,
 ) {
   const { standings, audit, accountNotices, pages, random } = services
   return withSubmission(reply, services, PAGE, async ({ session, author }) => {
@@ -121,14 +113,14 @@ export function renewRecoveryCodes(
 async function heldFactors(
   { tx }: Change,
   session: Session,
-  { factors }: AccountServices,
+  { factors }: PageServices,
 ): Promise<Factor[]> {
   await holdUser(tx, session.user.id)
   if (!(await holdSession(tx, session))) throw outOfDate('The session ended a moment ago.')
   return factors.ofUser(tx, session.user.id)
 }
 
-async function circumstancesOf({ user, providerId }: Session, services: AccountServices) {
+async function circumstancesOf({ user, providerId }: Session, services: PageServices) {
   const settings = await services.installation.settings()
   const apps = await connectedApps(services, user.id)
   const strictApp = apps.find(({ client }) => client.requireSecondFactor)

@@ -9,8 +9,8 @@ import { secretsMatch } from '../../secrets/digest.ts'
 import type { OwnPageRequest } from '../../signin/authorization-request.ts'
 import type { Session } from '../../signin/sessions.ts'
 import { ownForm, redirect } from '../navigation.ts'
+import type { PageServices } from '../services.ts'
 import { withSession } from '../sign-in/own-pages.ts'
-import type { AccountServices } from './services.ts'
 
 const OUTCOMES = {
   'app-revoked': 'The app’s access was removed.',
@@ -29,14 +29,14 @@ export interface Submission {
   author: Author
 }
 
-export function formTokenFor({ id }: Session, { vault }: AccountServices): string {
+export function formTokenFor({ id }: Session, { vault }: PageServices): string {
   return vault.digest('account-form', id)
 }
 
 /** A browser that must sign in first comes back to the page, and its form is not carried out. */
 export function withSubmission(
   reply: FastifyReply,
-  services: AccountServices,
+  services: PageServices,
   page: OwnPageRequest,
   work: (submission: Submission) => Answer,
 ): Promise<FastifyReply> {

@@ -5,20 +5,16 @@ import {
   endOtherSession,
   sessionsBeside,
 } from '../../signin/account/own-sessions.ts'
+import type { PageServices } from '../services.ts'
 import { withSession } from '../sign-in/own-pages.ts'
 import { signOutForm } from '../sign-out.ts'
 import { backTo, formTokenFor, outcomeIn, withSubmission } from './forms.ts'
 import { ACCOUNT_PATHS } from './paths.ts'
-import type { AccountServices } from './services.ts'
 import { overviewView } from './views/overview.tsx'
 
 const PAGE = { ownPage: ACCOUNT_PATHS.overview }
 
-export function showOverview(
-  request: FastifyRequest,
-  reply: FastifyReply,
-  services: AccountServices,
-) {
+export function showOverview(request: FastifyRequest, reply: FastifyReply, services: PageServices) {
   return withSession(reply, services, PAGE, async (session) => {
     const { user } = session
     const { factors, enrollable } = await services.standings.of(user)
@@ -38,7 +34,7 @@ export function showOverview(
   })
 }
 
-export function revokeApp(request: FastifyRequest, reply: FastifyReply, services: AccountServices) {
+export function revokeApp(request: FastifyRequest, reply: FastifyReply, services: PageServices) {
   return withSubmission(reply, services, PAGE, async ({ session: { user }, form, author }) => {
     const clientId = form.require('client')
     const app = (await connectedApps(services, user.id)).find(
@@ -51,11 +47,7 @@ export function revokeApp(request: FastifyRequest, reply: FastifyReply, services
   })
 }
 
-export function endSession(
-  _request: FastifyRequest,
-  reply: FastifyReply,
-  services: AccountServices,
-) {
+export function endSession(_request: FastifyRequest, reply: FastifyReply, services: PageServices) {
   return withSubmission(reply, services, PAGE, async ({ session, form, author }) => {
     const id = form.require('session')
     const ended = await services.audit.commit(author, (change) =>
@@ -68,7 +60,7 @@ export function endSession(
 export function endOtherSessions(
   _request: FastifyRequest,
   reply: FastifyReply,
-  services: AccountServices,
+  services: PageServices,
 ) {
   return withSubmission(reply, services, PAGE, async ({ session, author }) => {
     await services.audit.commit(author, (change) => endAllOtherSessions(change, session))

@@ -4,26 +4,21 @@ import { traceRefusal } from '../../http/errors.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { setOwnPassword } from '../../provisioning/passwords.ts'
 import { randomToken } from '../../secrets/random.ts'
+import { UnfitPassword } from '../../signin/password-changes.ts'
 import { passwordProblem } from '../../signin/password-rules.ts'
 import { replaceSessionToken, type Session } from '../../signin/sessions.ts'
+import type { PageServices } from '../services.ts'
 import { withSession } from '../sign-in/own-pages.ts'
 import { backTo, formTokenFor, outOfDate, type Submission, withSubmission } from './forms.ts'
 import { ACCOUNT_PATHS } from './paths.ts'
-import type { AccountServices } from './services.ts'
 import { type PasswordProblem, passwordView } from './views/password.tsx'
 
 const PAGE = { ownPage: ACCOUNT_PATHS.password }
 
-class UnfitPassword extends Refusal {
-  constructor(problem: string) {
-    super('invalid_request', problem, { cause: `The new password was refused: ${problem}` })
-  }
-}
-
 export function showPasswordForm(
   _request: FastifyRequest,
   reply: FastifyReply,
-  services: AccountServices,
+  services: PageServices,
 ) {
   return withSession(reply, services, PAGE, async (session) => {
     if (!session.user.hasPassword) return backTo(reply, ACCOUNT_PATHS.overview)
@@ -34,7 +29,7 @@ export function showPasswordForm(
 export function changePassword(
   { trace }: FastifyRequest,
   reply: FastifyReply,
-  services: AccountServices,
+  services: PageServices,
 ) {
   const { audit, pages } = services
   return withSubmission(reply, services, PAGE, async (submission) => {
@@ -57,7 +52,7 @@ export function changePassword(
 
 async function change(
   reply: FastifyReply,
-  services: AccountServices,
+  services: PageServices,
   { session, form, author }: Submission,
 ) {
   const { passwords, cookies, installation, audit, accountNotices, random } = services
@@ -100,7 +95,7 @@ function problemOf(refusal: Refusal): PasswordProblem {
   }
 }
 
-async function viewFor(session: Session, services: AccountServices, problem?: PasswordProblem) {
+async function viewFor(session: Session, services: PageServices, problem?: PasswordProblem) {
   const { minLength } = (await services.installation.settings()).passwords
   const formToken = formTokenFor(session, services)
   return passwordView({ login: session.user.login, minLength, formToken, problem })

@@ -1,13 +1,13 @@
 import type { Route } from '../../http/routes.ts'
 import { pageRoute, pageWithForm } from '../routes.ts'
+import type { PageServices } from '../services.ts'
 import { addFactor, removeFactor, renewRecoveryCodes, showFactors } from './factors.ts'
 import { endOtherSessions, endSession, revokeApp, showOverview } from './overview.ts'
 import { changePassword, showPasswordForm } from './password.ts'
 import { ACCOUNT_PATHS } from './paths.ts'
 import { unlinkProvider } from './providers.ts'
-import type { AccountServices } from './services.ts'
 
-export function accountRoutes(services: AccountServices): Route[] {
+export function accountRoutes(services: PageServices): Route[] {
   return [
     pageRoute(services, ['GET'], ACCOUNT_PATHS.overview, showOverview),
     pageRoute(services, ['POST'], ACCOUNT_PATHS.revokeApp, revokeApp),

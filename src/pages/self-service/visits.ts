@@ -27,7 +27,7 @@ export async function attemptInQuery(reply: FastifyReply, services: PageServices
 export async function visitAfterLink(
   reply: FastifyReply,
   services: PageServices,
-  askedFrom: string,
+  askedFrom: string | undefined,
 ): Promise<Visit> {
   const { attempts, cookies, clients } = services
   const browser = cookies.identifyBrowser(reply)

@@ -144,10 +144,13 @@ async function show(
   }
   const problem = refusal?.message
   const mayCancel = pageToCancelTo(visit) !== undefined
+  const notice = state?.standing.isPasswordExpired
+    ? 'Your password has expired. Enter it, and then choose a new one.'
+    : undefined
   const view =
     state && state.step.next !== 'password'
       ? await factorView({ state, step: state.step, method, problem, mayCancel }, services)
-      : await firstStepView(visit, services, { username: state?.user.login, problem })
+      : await firstStepView(visit, services, { username: state?.user.login, problem, notice })
   return refusal
     ? services.pages.refuse(visit.reply, refusal, view)
     : services.pages.send(visit.reply, view)

@@ -1,5 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { refusalEvent } from '../../audit/refusals.ts'
+import { MAY_SIGN_IN } from '../../directory/user-statuses.ts'
 import { findUser } from '../../directory/users.ts'
 import { traceRefusal } from '../../http/errors.ts'
 import { Refusal } from '../../http/refusal.ts'
@@ -94,7 +95,8 @@ export async function submitPasskey(
     )
     const user = await findUser(queries, factor.userId)
     request.trace.user = user
-    if (user?.status !== 'ACTIVE') throw badPasskey("The passkey's user is not active.")
+    if (!user || !MAY_SIGN_IN.includes(user.status))
+      throw badPasskey("The passkey's user is not active.")
 
     const requireCurrent = async (tx: Queries) => {
       if (!(await factors.use(tx, factor, now)))

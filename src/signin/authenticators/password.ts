@@ -1,5 +1,6 @@
 import type { AuditLog } from '../../audit/audit-log.ts'
 import { userParty } from '../../audit/event.ts'
+import { MAY_SIGN_IN } from '../../directory/user-statuses.ts'
 import {
   findCredentials,
   findUser,
@@ -44,6 +45,8 @@ export interface VerifiedPassword {
   requireCurrent(tx: Queries): Promise<void>
 }
 
+type Caller = Pick<Trace, 'origin' | 'user'>
+
 interface Checked {
   account: { id: string; login: string }
   stored: string
@@ -70,7 +73,7 @@ export class PasswordAuthenticator {
   }
 
   /** An unknown login, a suspended user and a wrong password cost and answer the same. */
-  async verify(attempt: PasswordAttempt, trace: Trace): Promise<VerifiedPassword> {
+  async verify(attempt: PasswordAttempt, trace: Caller): Promise<VerifiedPassword> {
     const { queries, guessLimits } = this.#deps
     const { guess, ...checked } = await this.queue.run(() => this.#check(attempt, trace))
     const { account, stored, match } = checked
@@ -89,6 +92,12 @@ export class PasswordAuthenticator {
     return this.queue.run(() => hashPassword(password, this.#deps.passwordCost))
   }
 
+  /** Counts no guess, so it is only for a caller who has shown the password. */
+  async isPresent(user: User, password: string): Promise<boolean> {
+    const { current } = await passwordHashesOf(this.#deps.queries, user.id)
+    return current !== null && this.#isHashOf(password, current)
+  }
+
   /** Whoever has just chosen a password, in this browser, has shown that they know it. */
   chosen(user: User, passwordHash: string, browser: string): VerifiedPassword {
     return {
@@ -99,7 +108,7 @@ export class PasswordAuthenticator {
   }
 
   /** Counts the guess, and does all the slow work that this server has to do for it. */
-  async #check({ login, password, browser = '', browserProof }: PasswordAttempt, trace: Trace) {
+  async #check({ login, password, browser = '', browserProof }: PasswordAttempt, trace: Caller) {
     const { queries, guessLimits } = this.#deps
     if (password.length > MAX_PASSWORD_LENGTH) throw failed('The password is too long to be one.')
     const { account, guessKey } = await findCredentials(queries, login)
@@ -125,8 +134,8 @@ export class PasswordAuthenticator {
   }
 
   /** Gives an imported password our own hash, and returns the hash that the user now has. */
-  async #adopt({ account, stored, match }: Checked, password: string, trace: Trace) {
-    const { queries, audit, passwordCost } = this.#deps
+  async #adopt({ account, stored, match }: Checked, password: string, trace: Caller) {
+    const { queries, audit } = this.#deps
     // Outside the queue, or a slow org would hold up everybody's sign-in.
     const verdict = match.kind === 'old-org' && (await askOldOrg(this.#deps, account, password))
     if (verdict && !verdict.isRight) throw failed(verdict.cause)
@@ -144,16 +153,18 @@ export class PasswordAuthenticator {
     const { current } = await passwordHashesOf(queries, account.id)
     if (current === match.ownHash) return current
     // Another sign-in may have been first, with a salt of its own.
-    const isOwn = current !== null && !isImportedPassword(current)
-    if (isOwn && (await this.queue.run(() => verifyPassword(current, password, passwordCost)))) {
-      return current
-    }
+    if (current !== null && (await this.#isHashOf(password, current))) return current
     throw justChanged(account.login)
+  }
+
+  async #isHashOf(password: string, stored: string): Promise<boolean> {
+    if (isImportedPassword(stored)) return false
+    return this.queue.run(() => verifyPassword(stored, password, this.#deps.passwordCost))
   }
 }
 
 function requireAdmitted<T extends { status: UserStatus }>(login: string, user: T | undefined): T {
-  if (user?.status === 'ACTIVE') return user
+  if (user && MAY_SIGN_IN.includes(user.status)) return user
   throw failed(`${login} is ${user?.status.toLowerCase() ?? 'gone'}.`)
 }
 

@@ -1,3 +1,4 @@
+import type { LinkPurpose } from '../../provisioning/password-links.ts'
 import { LINK_MINUTES } from './mailed-links.ts'
 
 // Anybody can cause these, so none holds a word that its requester typed.
@@ -12,6 +13,30 @@ export function resetLetter(organization: string, login: string, link: string) {
     purpose: 'password-reset',
     subject: `Reset your ${organization} password`,
     text: paragraphs(`To choose a new password for ${login}, open this link:`, link, GOOD_FOR),
+    link,
+  } as const
+}
+
+export function administratorsLetter(
+  purpose: LinkPurpose,
+  organization: string,
+  login: string,
+  link: string,
+) {
+  const text = (lead: string, lifetime: string) =>
+    [
+      `${lead} To choose a password for ${login}, open this link:`,
+      link,
+      `The link works once, for ${lifetime}. Don't pass it on.`,
+    ].join('\n\n')
+  if (purpose === 'activation') {
+    const subject = `Activate your ${organization} account`
+    return { purpose, subject, text: text('An account has been made for you.', '7 days'), link }
+  }
+  return {
+    purpose: 'password-reset',
+    subject: `Reset your ${organization} password`,
+    text: text('Your administrator has reset your password.', 'an hour'),
     link,
   } as const
 }

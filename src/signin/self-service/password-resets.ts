@@ -1,6 +1,7 @@
 import type { AuditLog } from '../../audit/audit-log.ts'
 import { userParty } from '../../audit/event.ts'
 import { verifiedEmailOf } from '../../directory/addresses.ts'
+import { MAY_CHOOSE_PASSWORD } from '../../directory/user-statuses.ts'
 import {
   findCredentials,
   findUser,
@@ -10,10 +11,14 @@ import {
 } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Origin, Trace } from '../../http/trace.ts'
-import { appendQuery } from '../../http/urls.ts'
+import {
+  fingerprintOf,
+  RESET_TICKET,
+  type ResetLink,
+  resetUrlOf,
+} from '../../provisioning/password-links.ts'
 import { setOwnPassword } from '../../provisioning/passwords.ts'
 import type { Installation } from '../../registry/installation.ts'
-import { hashToken } from '../../secrets/digest.ts'
 import type { Random } from '../../secrets/random.ts'
 import type { Vault } from '../../secrets/vault.ts'
 import type { Queries } from '../../store/tables.ts'
@@ -26,16 +31,6 @@ import { OutOfOrder, type SignInState } from '../sign-in-state.ts'
 import type { SignIns } from '../sign-ins.ts'
 import { noPasswordLetter, resetLetter } from './letters.ts'
 import { DeadLink, type Letter, LINK_LIFETIME, type MailedLinks } from './mailed-links.ts'
-
-export const RESET_LINK_PATH = '/signin/reset'
-
-interface ResetLink {
-  userId: string
-  /** Stands for the password and the address that the user had when it was sent. */
-  fingerprint: string
-  /** The sign-in that it was asked for from. */
-  attempt: string
-}
 
 interface Dependencies {
   url: string
@@ -51,14 +46,14 @@ interface Dependencies {
   random: Random
 }
 
-/** Replaces a forgotten password. The link stands in for that password, and for nothing else. */
+/** Gives a first password, or replaces a forgotten one. The link stands in for that password, and for nothing else. */
 export class PasswordResets {
   readonly #deps: Dependencies
   readonly #links: Tickets<ResetLink>
 
   constructor(deps: Dependencies) {
     this.#deps = deps
-    this.#links = new Tickets(deps, 'password-reset', LINK_LIFETIME)
+    this.#links = new Tickets(deps, RESET_TICKET, LINK_LIFETIME)
   }
 
   async isOffered(): Promise<boolean> {
@@ -73,12 +68,14 @@ export class PasswordResets {
 
   /** Changes nothing, so a mail scanner may follow the link. */
   async read(token: string): Promise<ResetLink & { user: User }> {
-    if (!(await this.isOffered())) throw new DeadLink('Password reset has been switched off.')
     const link = await this.#links.find(token)
     if (!link) {
       throw new DeadLink(
         "The link is unknown, used or too old, or its user's password, address or status has changed.",
       )
+    }
+    if (!link.purpose && !(await this.isOffered())) {
+      throw new DeadLink('Password reset has been switched off.')
     }
     return { ...link, user: await currentUser(this.#deps.queries, link) }
   }
@@ -119,7 +116,10 @@ export class PasswordResets {
       change.record({ type: 'user.account.reset_password', targets: [userParty(user)], facts })
       await setOwnPassword(change, user, hash)
     })
-    await accountNotices.tell(user, 'Your password was reset, with a link sent to this address.')
+    const notice = link.purpose
+      ? 'Your password was set, with a link from your administrator.'
+      : 'Your password was reset, with a link sent to this address.'
+    await accountNotices.tell(user, notice)
     return hash
   }
 
@@ -129,7 +129,8 @@ export class PasswordResets {
     const user = account && (await findUser(queries, account.id))
     // The login is not repeated here: it may be a password typed into the wrong field.
     if (!account || !user) throw noLink('No user has the login that was typed.')
-    if (user.status !== 'ACTIVE') throw noLink(`${user.login} is ${user.status.toLowerCase()}.`)
+    if (!MAY_CHOOSE_PASSWORD.includes(user.status))
+      throw noLink(`${user.login} is ${user.status.toLowerCase()}.`)
     const to = verifiedEmailOf(user)
     if (to === undefined) throw noLink(`${user.login} has no verified email address.`)
 
@@ -147,20 +148,16 @@ export class PasswordResets {
     }
     const write = async () => {
       const token = await this.#links.issue(queries, link, user.id)
-      return resetLetter(name, user.login, appendQuery(url + RESET_LINK_PATH, { token }))
+      return resetLetter(name, user.login, resetUrlOf(url, token))
     }
     return { to, user, write }
   }
 }
 
-function fingerprintOf(user: User, passwordHash: string | null): string {
-  return hashToken(JSON.stringify([verifiedEmailOf(user), passwordHash]))
-}
-
 // A change withdraws the user's links, but would miss one that was being issued at that moment.
 async function currentUser(queries: Queries, { userId, fingerprint }: ResetLink): Promise<User> {
   const user = await findUser(queries, userId)
-  if (user?.status === 'ACTIVE') {
+  if (user && MAY_CHOOSE_PASSWORD.includes(user.status)) {
     const { current } = await passwordHashesOf(queries, userId)
     if (fingerprintOf(user, current) === fingerprint) return user
   }

@@ -1,5 +1,4 @@
 import { appendQuery } from '../../../http/urls.ts'
-import { LINK_MINUTES } from '../../../signin/self-service/mailed-links.ts'
 import { PATHS } from '../../paths.ts'
 import { Heading, type View } from '../layout.tsx'
 
@@ -41,14 +40,17 @@ export function SelfServiceLinks(props: {
   )
 }
 
-export function deadLinkView(askAgainAt: string): View {
+export function deadLinkView(askAgainAt: string | undefined): View {
   const title = 'This link no longer works'
   const content = (
     <>
-      <Heading title={title}>A link works once, for {LINK_MINUTES} minutes.</Heading>
-      <a class="button primary" href={askAgainAt}>
-        Ask for a new link
-      </a>
+      <Heading title={title}>A link works once, and for a limited time.</Heading>
+      {askAgainAt && (
+        <a class="button primary" href={askAgainAt}>
+          Ask for a new link
+        </a>
+      )}
+      <p class="note">If your administrator gave you the link, ask them for another.</p>
     </>
   )
   return { title, content }

@@ -1,3 +1,4 @@
+import type { LinkPurpose } from '../../../provisioning/password-links.ts'
 import { PATHS } from '../../paths.ts'
 import { Submit } from '../factors/step-form.tsx'
 import { Heading, Name, Problem, type View } from '../layout.tsx'
@@ -18,8 +19,8 @@ export function resetSentView(attempt: string): View {
   return linkSentView(attempt, 'If that account exists, a message is on its way to its address.')
 }
 
-export function resetLinkView(link: LinkForm, login: string): View {
-  const title = 'Reset your password'
+export function resetLinkView(link: LinkForm, login: string, purpose?: LinkPurpose): View {
+  const title = purpose === 'activation' ? 'Activate your account' : 'Reset your password'
   const content = (
     <>
       <Heading title={title}>
@@ -34,25 +35,41 @@ export function resetLinkView(link: LinkForm, login: string): View {
   return { title, content }
 }
 
+const WORDING = {
+  first: {
+    title: 'Choose a password',
+    lead: 'You will use it to sign in as',
+    submit: 'Set password',
+  },
+  expired: {
+    title: 'Your password has expired',
+    lead: 'Choose a new one for',
+    submit: 'Change password',
+  },
+  reset: { title: 'Choose a new password', lead: 'This signs', submit: 'Change password' },
+}
+
 interface Props {
+  occasion: keyof typeof WORDING
   attempt: string
   login: string
   minLength: number
   problem?: string
 }
 
-export function newPasswordView({ attempt, ...field }: Props): View {
-  const title = 'Choose a new password'
+export function newPasswordView({ occasion, attempt, ...field }: Props): View {
+  const { title, lead, submit } = WORDING[occasion]
   const content = (
     <>
       <Heading title={title}>
-        This signs <Name>{field.login}</Name> out everywhere.
+        {lead} <Name>{field.login}</Name>
+        {occasion === 'reset' && ' out everywhere.'}
       </Heading>
       <Problem text={field.problem} />
       <form method="post" action={PATHS.newPassword}>
         <input type="hidden" name="attempt" value={attempt} />
         <NewPasswordField label="New password" autofocus {...field} />
-        <Submit>Change password</Submit>
+        <Submit>{submit}</Submit>
       </form>
     </>
   )

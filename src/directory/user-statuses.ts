@@ -1,0 +1,11 @@
+import type { UserStatus } from './users.ts'
+
+// Only an ACTIVE user has sessions and tokens. These say who may take steps to become one.
+
+/** Their password is taken. If it has expired, it leads only to choosing a new one. */
+export const MAY_SIGN_IN: UserStatus[] = ['ACTIVE', 'PASSWORD_EXPIRED']
+
+/** They become ACTIVE when they get a password. */
+export const AWAITS_PASSWORD: UserStatus[] = ['PROVISIONED', 'RECOVERY', 'PASSWORD_EXPIRED']
+
+export const MAY_CHOOSE_PASSWORD: UserStatus[] = ['ACTIVE', ...AWAITS_PASSWORD]
