@@ -197,7 +197,7 @@ export async function holdUser(tx: Queries, id: string): Promise<void> {
 export function attributeOf(profile: JsonObject, name: string): string | undefined {
   const value = profile[name]
   const isText = typeof value === 'string' || typeof value === 'number'
-  return (isText && String(value)) || undefined
+  return isText && String(value).trim() !== '' ? String(value) : undefined
 }
 
 async function toUser(queries: Queries, row: Selectable<Tables['users']>): Promise<User> {
