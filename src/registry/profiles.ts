@@ -26,6 +26,8 @@ export interface Profile {
   heedsEveryDpopProof: boolean
   /** RFC 9449 §5 binds only a public client's refresh tokens to its DPoP key. */
   bindsEveryRefreshToken: boolean
+  /** The `claims` parameter of OIDC Core §5.5. An app that counts on it would not run at Okta. */
+  readsClaimsParameter: boolean
   errors: {
     unknownClient: ErrorChoice
     twoAuthMethods: ErrorChoice
@@ -57,6 +59,7 @@ export const PROFILES = {
     servesPasswordGrant: true,
     heedsEveryDpopProof: false,
     bindsEveryRefreshToken: true,
+    readsClaimsParameter: false,
     errors: {
       unknownClient: { code: 'invalid_client', status: 400 },
       twoAuthMethods: { code: 'invalid_request', status: 401 },
@@ -80,6 +83,7 @@ export const PROFILES = {
     servesPasswordGrant: false,
     heedsEveryDpopProof: true,
     bindsEveryRefreshToken: false,
+    readsClaimsParameter: true,
     errors: {
       unknownClient: { code: 'invalid_client', status: 401 },
       twoAuthMethods: { code: 'invalid_request', status: 400 },

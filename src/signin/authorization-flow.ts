@@ -11,6 +11,7 @@ import { randomId } from '../secrets/ids.ts'
 import type { Random } from '../secrets/random.ts'
 import type { Queries } from '../store/tables.ts'
 import { type Clock, HOUR } from '../time/clock.ts'
+import { allowedClaims } from '../tokens/claims/named-claims.ts'
 import { revokeGrantsWithScopes } from '../tokens/grant-revocation.ts'
 import { type Grant, insertGrant } from '../tokens/grants.ts'
 import type { WaitingRequest } from './authorization-request.ts'
@@ -148,9 +149,9 @@ export class AuthorizationFlow {
       if (!isOtherUser) return false
       throw new Refusal(
         'login_required',
-        'The user who signed in is not the one of id_token_hint.',
+        'The user who signed in is not the one that the app asked for.',
         {
-          cause: `id_token_hint names ${request.expectedUserId}, and ${session.user.id} signed in.`,
+          cause: `id_token_hint or claims names ${request.expectedUserId}, and ${session.user.id} signed in.`,
         },
       )
     }
@@ -164,6 +165,8 @@ export class AuthorizationFlow {
   async #grant(change: Change, progress: SignedIn, scopes: string[]) {
     const { server, client, request, session, acr } = progress
     const { user, amr, signedInAt, providerId } = session
+    const { grantTypes, namedClaims } = request
+    const occasion = { server, client, user, grantTypes, scopes }
     const grant: Grant = {
       id: randomId('grant', this.#deps.random),
       serverId: server.id,
@@ -172,8 +175,9 @@ export class AuthorizationFlow {
       user,
       // A device stays signed in when the browser that approved it signs out.
       sessionId: 'device' in request ? null : session.id,
-      grantType: request.grantTypes[0],
+      grantType: grantTypes[0],
       scopes,
+      namedClaims: namedClaims && (await allowedClaims(change.tx, occasion, namedClaims)),
       acr,
       amr,
       signedInAt,

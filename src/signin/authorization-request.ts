@@ -1,4 +1,5 @@
 import type { ResponsePart } from '../registry/clients.ts'
+import type { NamedClaims } from '../tokens/claims/named-claims.ts'
 import type { Demand } from './steps.ts'
 
 /** What a client asks of a user. It has passed every check that needs no user. */
@@ -7,6 +8,7 @@ export interface UserRequest extends Pick<Demand, 'acrValues' | 'enroll'> {
   clientId: string
   /** Left out when the client asked for the default scopes. */
   scopes?: string[]
+  namedClaims?: NamedClaims
   /** The policy must admit each. The first names the grant. */
   grantTypes: [string, ...string[]]
   /** `confirm`: the user is asked even when no scope needs their consent. */
@@ -17,7 +19,7 @@ export interface UserRequest extends Pick<Demand, 'acrValues' | 'enroll'> {
   /** `idp` and `idp_scope`: the user signs in there, and sees no page of ours first. */
   provider?: { id: string; scopes?: string[] }
   display?: string
-  /** The subject of `id_token_hint`, or the user of a CIBA request: nobody else will do. */
+  /** The subject of `id_token_hint` or `claims`, or the user of a CIBA request: nobody else will do. */
   expectedUserId?: string
 }
 

@@ -7,6 +7,7 @@ import { revocationFeed } from './migrations/003-revocation-feed.ts'
 import { oauthExtensions } from './migrations/004-oauth-extensions.ts'
 import { factors } from './migrations/005-factors.ts'
 import { management } from './migrations/006-management.ts'
+import { claimsParameter } from './migrations/007-claims-parameter.ts'
 import type { Queries } from './tables.ts'
 
 /** A migration's version is its place in this list. A released one is never edited. */
@@ -17,6 +18,7 @@ const MIGRATIONS: ((engine: Engine) => string[])[] = [
   oauthExtensions,
   factors,
   management,
+  claimsParameter,
 ]
 
 /** Brings the schema up to date in one transaction, so nodes that start together do it once. */

@@ -160,6 +160,7 @@ export interface Tables {
     created_at: number
     refresh_ends_at: number | null
     acr: string | null
+    named_claims: string | null
     parent_id: string | null
     provider_id: string | null
     key_thumbprint: string | null

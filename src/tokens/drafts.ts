@@ -3,7 +3,9 @@ import { hearsOfLogout } from '../registry/clients.ts'
 import type { Installation } from '../registry/installation.ts'
 import type { Random } from '../secrets/random.ts'
 import type { JsonObject } from '../store/json.ts'
+import type { Queries } from '../store/tables.ts'
 import { type Clock, SECOND, toSeconds } from '../time/clock.ts'
+import { allowedClaims, type NamedClaims } from './claims/named-claims.ts'
 import {
   accessTokenClaims,
   type ClaimFacts,
@@ -36,7 +38,9 @@ interface DraftRequest extends Caller {
   deviceHash?: string
 }
 
-interface DraftGrant extends SignIn {
+type Granted = SignIn & { grantType?: string; namedClaims?: NamedClaims }
+
+interface DraftGrant extends Granted {
   id: string
   sessionId?: string | null
   deviceHash?: string
@@ -50,6 +54,7 @@ export function endingBy(draft: Draft, time = Infinity): Draft {
 }
 
 interface Dependencies {
+  queries: Queries
   installation: Installation
   clock: Clock
   random: Random
@@ -95,7 +100,7 @@ export class Drafter {
     return this.#idToken(request, facts, isThin ? 'thin' : 'full')
   }
 
-  async userinfo(caller: Caller, signIn: SignIn, scopes: string[]): Promise<JsonObject> {
+  async userinfo(caller: Caller, signIn: Granted, scopes: string[]): Promise<JsonObject> {
     return userinfoClaims(await this.#facts(caller, signIn, scopes), signIn.user)
   }
 
@@ -109,12 +114,21 @@ export class Drafter {
     return { claims, lifetime: ID_TOKEN_LIFETIME }
   }
 
-  async #facts(caller: Caller, signIn: SignIn | undefined, scopes: string[]): Promise<ClaimFacts> {
+  async #facts(caller: Caller, signIn: Granted | undefined, scopes: string[]): Promise<ClaimFacts> {
     const { installation, clock } = this.#deps
     const { name } = (await installation.settings()).organization
     const organization = { id: installation.organizationId, name }
     const { server, client } = caller
-    return { server, client, signIn, scopes, organization, now: clock.now() }
+    const namedClaims = signIn && (await this.#stillAllowed(caller, signIn, scopes))
+    return { server, client, signIn, scopes, namedClaims, organization, now: clock.now() }
+  }
+
+  /** A policy or a consent may have changed since the grant was made. */
+  async #stillAllowed({ server, client }: Caller, granted: Granted, scopes: string[]) {
+    const { user, grantType, namedClaims } = granted
+    if (!grantType || !namedClaims) return undefined
+    const occasion = { server, client, user, grantTypes: [grantType], scopes }
+    return allowedClaims(this.#deps.queries, occasion, namedClaims)
   }
 }
 

@@ -5,6 +5,7 @@ import { Refusal } from '../http/refusal.ts'
 import type { Client } from '../registry/clients.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
 import type { Queries, Tables } from '../store/tables.ts'
+import type { NamedClaims } from './claims/named-claims.ts'
 
 /** What one user let one client do, once. A code and all tokens that follow belong to it. */
 export interface NewGrant {
@@ -14,6 +15,7 @@ export interface NewGrant {
   sessionId: string | null
   grantType: string
   scopes: string[]
+  namedClaims?: NamedClaims
   amr: string[]
   signedInAt: number
   /** The level that was reached, of those that the client asked for. */
@@ -53,6 +55,7 @@ export async function insertGrant(change: Change, id: string, grant: NewGrant, e
       session_id: grant.sessionId,
       grant_type: grant.grantType,
       scopes: JSON.stringify(grant.scopes),
+      named_claims: grant.namedClaims && JSON.stringify(grant.namedClaims),
       amr: JSON.stringify(grant.amr),
       signed_in_at: grant.signedInAt,
       acr: grant.acr,
@@ -131,6 +134,7 @@ function toGrant(row: Selectable<Tables['grants']>, user: User): Grant {
     sessionId: row.session_id,
     grantType: row.grant_type,
     scopes: JSON.parse(row.scopes),
+    namedClaims: row.named_claims ? JSON.parse(row.named_claims) : undefined,
     amr: JSON.parse(row.amr),
     signedInAt: row.signed_in_at,
     acr: row.acr ?? undefined,

@@ -12,6 +12,7 @@ import { readIdTokenHint } from '../id-token-hint.ts'
 import { notAmong } from '../not-among.ts'
 import { readChallenge } from '../pkce.ts'
 import type { OAuthServices } from '../services.ts'
+import { withClaimsParameter } from './claims-parameter.ts'
 import { readProviderChoice } from './provider-choice.ts'
 import { usableModes } from './response-modes.ts'
 import { asksForTokens, readResponseType } from './response-types.ts'
@@ -52,7 +53,7 @@ export async function readAuthorizationRequest(
 
   const token = parameters.get('id_token_hint')
   const hint = token ? await readIdTokenHint(keys, server, token, 'invalid_request') : undefined
-  return {
+  const request = {
     ...callback,
     serverId: server.id,
     clientId: client.id,
@@ -70,6 +71,7 @@ export async function readAuthorizationRequest(
     expectedUserId: hint?.userId,
     ...(await readProviderChoice(parameters, services)),
   }
+  return withClaimsParameter(request, parameters, server)
 }
 
 function requireResponseMode(parameters: Parameters, { redirectUri }: Callback): void {

@@ -84,6 +84,7 @@ function openidMetadata(server: AuthorizationServer, clientId: string | undefine
     id_token_encryption_alg_values_supported: ENCRYPTION_ALGORITHMS,
     id_token_encryption_enc_values_supported: [CONTENT_ENCRYPTION],
     claims_supported: [...ID_TOKEN_CLAIMS[profile.tokenShape], ...userClaimNames(profile)],
+    ...(profile.readsClaimsParameter && { claims_parameter_supported: true }),
     acr_values_supported: ACR_VALUES,
     prompt_values_supported: [...PROMPTS.keys()],
     backchannel_logout_supported: true,

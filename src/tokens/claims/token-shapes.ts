@@ -6,7 +6,8 @@ import type { JsonObject } from '../../store/json.ts'
 import { HOUR, toSeconds } from '../../time/clock.ts'
 import type { Caller } from '../grants.ts'
 import { customClaims } from './custom-claims.ts'
-import { userClaims } from './user-claims.ts'
+import type { NamedClaims } from './named-claims.ts'
+import { userClaims, userClaimsByName } from './user-claims.ts'
 
 export const ID_TOKEN_LIFETIME = HOUR
 
@@ -23,6 +24,7 @@ export interface SignIn {
 export interface ClaimFacts extends Caller {
   signIn?: SignIn
   scopes: string[]
+  namedClaims?: NamedClaims
   organization: { id: string; name: string }
   now: number
 }
@@ -64,9 +66,11 @@ export function idTokenClaims(
   const { user, amr } = signIn
   // OIDC Core §5.4 leaves the profile to userinfo when there is an access token; Okta keeps some.
   const isOkta = server.profile.tokenShape === 'okta'
+  const named = facts.namedClaims?.idToken ?? []
   const claims: JsonObject = {
     sub: user.id,
     ...((isOkta || set === 'full') && userClaims(user, scopes, server.profile, set)),
+    ...userClaimsByName(user, named, server.profile),
     ...(isOkta && { ver: 1 }),
     iss: server.issuer,
     aud: client.id,
@@ -79,7 +83,9 @@ export function idTokenClaims(
     auth_time: toSeconds(signIn.signedInAt),
     ...configuredClaims(
       facts,
-      (claim) => claim.token === 'id' && (claim.alwaysInclude || set === 'full'),
+      (claim) =>
+        claim.token === 'id' &&
+        (claim.alwaysInclude || set === 'full' || named.includes(claim.name)),
     ),
   }
   return claims
@@ -89,6 +95,7 @@ export function userinfoClaims(facts: ClaimFacts, user: User): JsonObject {
   return {
     sub: user.id,
     ...userClaims(user, facts.scopes, facts.server.profile, 'full'),
+    ...userClaimsByName(user, facts.namedClaims?.userinfo ?? [], facts.server.profile),
     ...configuredClaims(facts, (claim) => claim.token === 'id'),
   }
 }

@@ -53,11 +53,24 @@ export function userClaimNames(profile: Profile): string[] {
   return isOkta ? names.filter((name) => name !== 'phone_number_verified') : names
 }
 
+export function scopeOfClaim(name: string): string | undefined {
+  return USER_CLAIMS.find((claim) => claim.name === name)?.scope
+}
+
 /** The claims that the scopes release. One without a value is left out (OIDC Core §5.3.2). */
 export function userClaims(user: User, scopes: string[], profile: Profile, set: 'thin' | 'full') {
+  const released = USER_CLAIMS.filter((claim) => scopes.includes(claim.scope))
+  return valuesOf(set === 'thin' ? released.filter((claim) => claim.thin) : released, user, profile)
+}
+
+export function userClaimsByName(user: User, names: string[], profile: Profile): JsonObject {
+  const named = USER_CLAIMS.filter((claim) => names.includes(claim.name))
+  return valuesOf(named, user, profile)
+}
+
+function valuesOf(wanted: UserClaim[], user: User, profile: Profile): JsonObject {
   const claims: JsonObject = {}
-  for (const claim of USER_CLAIMS) {
-    if (!scopes.includes(claim.scope) || (set === 'thin' && !claim.thin)) continue
+  for (const claim of wanted) {
     const value = claim.read(user, profile)
     if (value !== undefined) claims[claim.name] = value
   }

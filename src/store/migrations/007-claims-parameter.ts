@@ -1,0 +1,3 @@
+export function claimsParameter(): string[] {
+  return ['alter table grants add column named_claims text']
+}
