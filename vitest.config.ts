@@ -5,8 +5,8 @@ const ALL = ['test/**/*.test.ts']
 const EXAMPLES = ['test/examples/*.test.ts', 'test/browser/{examples,spa}.test.ts']
 const BROWSER = 'test/browser/**'
 const INSTALL = 'test/install/**'
-const INTEROP = 'test/interop/**/*.test.ts'
 const OPERATIONS = 'test/operations/**/*.test.ts'
+const INTEROP = 'test/{interop,conformance}/**/*.test.ts'
 
 /** No query of their own is under test, so once is enough. */
 const WITHOUT_STORAGE = [
