@@ -193,7 +193,7 @@ export async function holdUser(tx: Queries, id: string): Promise<void> {
     .execute()
 }
 
-/** A profile attribute as text, or nothing when it is unset or empty. */
+/** A profile attribute as text, or nothing when it is unset or blank. */
 export function attributeOf(profile: JsonObject, name: string): string | undefined {
   const value = profile[name]
   const isText = typeof value === 'string' || typeof value === 'number'
