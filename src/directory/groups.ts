@@ -23,6 +23,11 @@ export async function findGroup(queries: Queries, name: string): Promise<Group |
     .executeTakeFirst()
 }
 
+export async function findGroupById(queries: Queries, id: string): Promise<Group | undefined> {
+  if (id === EVERYONE.id) return EVERYONE
+  return queries.selectFrom('groups').select(['id', 'name']).where('id', '=', id).executeTakeFirst()
+}
+
 export function groupsManagedBy(queries: Queries, manager: ManagedBy): Promise<Group[]> {
   return queries
     .selectFrom('groups')
@@ -46,7 +51,14 @@ export async function putGroup(tx: Queries, group: Group, manager: ManagedBy, no
   const values = { name: group.name, name_key: nameKey(group.name), updated_at: now }
   await tx
     .insertInto('groups')
-    .values({ id: group.id, managed_by: manager, created_at: now, ...values })
+    .values({
+      id: group.id,
+      managed_by: manager,
+      created_at: now,
+      members_changed_at: now,
+      made_by_api: Number(manager === 'api'),
+      ...values,
+    })
     .onConflict((conflict) => conflict.column('id').doUpdateSet(values))
     .execute()
 }

@@ -3,7 +3,8 @@ import { isImportedPassword } from '../secrets/stored-passwords.ts'
 import type { JsonObject } from '../store/json.ts'
 import type { ManagedBy, Queries, Tables } from '../store/tables.ts'
 import { type Group, groupsOfUser } from './groups.ts'
-import { nameKey } from './names.ts'
+import { nameKey, searchKey } from './names.ts'
+import { firstStatusColumns, statusColumns } from './user-times.ts'
 
 export type UserStatus = Tables['users']['status']
 
@@ -17,15 +18,23 @@ export interface UserRecord {
   emailVerified: boolean
 }
 
-export interface User extends UserRecord {
+/** A user as lists give them, without their groups. */
+export interface ListedUser extends UserRecord {
   name: string
-  groups: Group[]
+  createdAt: number
   updatedAt: number
+  activatedAt: number | null
+  statusChangedAt: number | null
+  lastLoginAt: number | null
   isAdmin: boolean
   hasPassword: boolean
   /** The password came from another system, and has not been used here yet. */
   hasImportedPassword: boolean
   passwordChangedAt: number | null
+}
+
+export interface User extends ListedUser {
+  groups: Group[]
 }
 
 export interface PasswordHashes {
@@ -85,6 +94,14 @@ export async function findCredentials(queries: Queries, typed: string) {
   return { account: isMeant ? first : undefined, guessKey: namesake ? key : shortKey }
 }
 
+/** By id, by login, or by the part before the `@` where only one user has it. */
+export async function findNamedUser(queries: Queries, name: string): Promise<User | undefined> {
+  const byId = await findUser(queries, name)
+  if (byId) return byId
+  const { account } = await findCredentials(queries, name)
+  return account && findUser(queries, account.id)
+}
+
 function shortFormOf(loginKey: string): string {
   return loginKey.split('@', 1).join()
 }
@@ -123,15 +140,20 @@ export async function putUser(tx: Queries, user: UserRecord, manager: ManagedBy,
     login: user.login,
     login_key: nameKey(user.login),
     short_login_key: shortFormOf(nameKey(user.login)),
-    status: user.status,
+    email_key: searchKey(attributeOf(user.profile, 'email')),
+    first_name_key: searchKey(attributeOf(user.profile, 'firstName')),
+    last_name_key: searchKey(attributeOf(user.profile, 'lastName')),
     profile: JSON.stringify(user.profile),
     email_verified: Number(user.emailVerified),
     updated_at: now,
   }
+  const made = { id: user.id, managed_by: manager, created_at: now }
   await tx
     .insertInto('users')
-    .values({ id: user.id, managed_by: manager, created_at: now, ...values })
-    .onConflict((conflict) => conflict.column('id').doUpdateSet(values))
+    .values({ ...made, ...values, ...firstStatusColumns(user.status, now) })
+    .onConflict((conflict) =>
+      conflict.column('id').doUpdateSet({ ...values, ...statusColumns(user.status, now) }),
+    )
     .execute()
 }
 
@@ -166,7 +188,7 @@ export async function moveStatus(
 ) {
   await tx
     .updateTable('users')
-    .set({ status: to, updated_at: now })
+    .set({ ...statusColumns(to, now), updated_at: now })
     .where('id', '=', id)
     .where('status', 'in', from)
     .execute()
@@ -201,6 +223,10 @@ export function attributeOf(profile: JsonObject, name: string): string | undefin
 }
 
 async function toUser(queries: Queries, row: Selectable<Tables['users']>): Promise<User> {
+  return { ...toListedUser(row), groups: await groupsOfUser(queries, row.id) }
+}
+
+export function toListedUser(row: Selectable<Tables['users']>): ListedUser {
   const profile: JsonObject = JSON.parse(row.profile)
   const fullName = ['firstName', 'lastName'].flatMap((part) => attributeOf(profile, part) ?? [])
   return {
@@ -210,8 +236,11 @@ async function toUser(queries: Queries, row: Selectable<Tables['users']>): Promi
     profile,
     emailVerified: row.email_verified === 1,
     name: attributeOf(profile, 'displayName') ?? (fullName.join(' ') || row.login),
-    groups: await groupsOfUser(queries, row.id),
+    createdAt: row.created_at,
     updatedAt: row.updated_at,
+    activatedAt: row.activated_at,
+    statusChangedAt: row.status_changed_at,
+    lastLoginAt: row.last_login_at,
     isAdmin: row.is_admin === 1,
     hasPassword: row.password_hash !== null,
     hasImportedPassword: isImportedPassword(row.password_hash),

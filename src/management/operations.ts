@@ -4,10 +4,12 @@ import { credentialOperations } from './users/credentials.ts'
 import { factorSetupOperations } from './users/factor-setup.ts'
 import { factorOperations } from './users/factors.ts'
 import { lifecycleOperations } from './users/lifecycle.ts'
+import { userOperations } from './users/operations.ts'
 
 /** Everything that the management API implements. */
 export const OPERATIONS: Operation[] = [
   ...apiTokenOperations,
+  ...userOperations,
   ...lifecycleOperations,
   ...credentialOperations,
   ...factorOperations,

@@ -24,6 +24,7 @@ import { setAdministrator } from './administrators.ts'
 import type { UserDefinition } from './definitions/user.ts'
 import { setDefinedFactors } from './factors.ts'
 import { requireGroups } from './groups.ts'
+import { newIdFor } from './new-ids.ts'
 import { unlinkProviders } from './passwords.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
 
@@ -38,7 +39,7 @@ export async function saveUser(edit: Edit, definition: UserDefinition): Promise<
   const known = await findDefinedUser(edit.tx, definition)
   const email = login.includes('@') ? { email: login } : undefined
   const user: UserRecord = {
-    id: known?.id ?? definition.id ?? edit.newId('user', login),
+    id: known?.id ?? definition.id ?? (await newIdFor(edit, 'user', login)),
     login,
     status: definition.status === 'active' ? 'ACTIVE' : 'SUSPENDED',
     profile: { ...email, ...definition.profile, login },
@@ -120,7 +121,7 @@ export async function requireUsers(edit: Edit, logins: string[]): Promise<User[]
   return users
 }
 
-async function requireFreeNames(edit: Edit, user: UserRecord, known: User | undefined) {
+export async function requireFreeNames(edit: Edit, user: UserRecord, known: User | undefined) {
   const holder = await findUserByLogin(edit.tx, user.login)
   if (holder && holder.id !== user.id) {
     throw new ProvisioningError(
@@ -176,7 +177,7 @@ export async function endAccess(edit: Edit, user: UserRecord, because: string): 
   await revokeGrants(edit, { user_id: user.id }, because)
 }
 
-async function setGroups(edit: Edit, user: UserRecord, current: Group[], wanted: Group[]) {
+export async function setGroups(edit: Edit, user: UserRecord, current: Group[], wanted: Group[]) {
   const { added, removed } = membershipChanges([EVERYONE, ...current], [EVERYONE, ...wanted])
   for (const group of added) {
     await addMember(edit.tx, group.id, user.id)

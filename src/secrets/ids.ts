@@ -5,7 +5,9 @@ import type { Random } from './random.ts'
 const ID_SHAPES = {
   organization: ['00o', 20],
   user: ['00u', 20],
+  userType: ['oty', 20],
   group: ['00g', 20],
+  consent: ['oag', 20],
   client: ['0oa', 20],
   policy: ['00p', 20],
   rule: ['0pr', 20],

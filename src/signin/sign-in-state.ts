@@ -1,4 +1,5 @@
 import type { Factor } from '../directory/factors.ts'
+import { noteLogin } from '../directory/user-times.ts'
 import type { User } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Client } from '../registry/clients.ts'
@@ -63,7 +64,11 @@ export function finished(state: SignInState): Authentication {
   const { step, user, proofs, spend } = state
   if (step.next === 'refuse') throw cannotSignIn(step.cause)
   if (step.next !== 'done') throw new OutOfOrder(state, 'its end')
-  return { user, proofs, acr: step.acr, spend }
+  const noteAndSpend = async (tx: Queries) => {
+    await noteLogin(tx, user.id, Math.max(...proofs.map(({ at, receivedAt }) => receivedAt ?? at)))
+    await spend(tx)
+  }
+  return { user, proofs, acr: step.acr, spend: noteAndSpend }
 }
 
 export function cannotSignIn(cause: string): Refusal {

@@ -10,8 +10,11 @@ import { management } from './migrations/006-management.ts'
 import { claimsParameter } from './migrations/007-claims-parameter.ts'
 import type { Queries } from './tables.ts'
 
+/** A statement, or a function for what SQL cannot do. */
+type Step = string | ((tx: Queries) => Promise<void>)
+
 /** A migration's version is its place in this list. A released one is never edited. */
-const MIGRATIONS: ((engine: Engine) => string[])[] = [
+const MIGRATIONS: ((engine: Engine) => Step[])[] = [
   core,
   auditAndHooks,
   revocationFeed,
@@ -31,7 +34,9 @@ export async function migrate(database: Database): Promise<void> {
 
     let version = await schemaVersion(tx)
     for (const migration of MIGRATIONS.slice(version)) {
-      for (const statement of migration(database.engine)) await sql.raw(statement).execute(tx)
+      for (const step of migration(database.engine)) {
+        await (typeof step === 'string' ? sql.raw(step).execute(tx) : step(tx))
+      }
       version += 1
       await tx.insertInto('schema_migrations').values({ version }).execute()
     }

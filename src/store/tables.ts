@@ -55,8 +55,23 @@ export interface Tables {
     configured_password_hash: string | null
     password_changed_at: number | null
     is_admin: Generated<number>
+    /** These three serve searches, and are empty where the profile lacks the attribute. */
+    email_key: string
+    first_name_key: string
+    last_name_key: string
+    activated_at: number | null
+    status_changed_at: number | null
+    last_login_at: number | null
   }
-  groups: Managed & { id: string; name: string; name_key: string }
+  groups: Managed & {
+    id: string
+    name: string
+    name_key: string
+    description: string | null
+    /** Stays 1 while a config file manages the group. */
+    made_by_api: number
+    members_changed_at: number
+  }
   factors: {
     id: string
     user_id: string

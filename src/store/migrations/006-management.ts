@@ -1,7 +1,11 @@
-export function management(): string[] {
+import type { Engine } from '../database.ts'
+import { directory } from './006-management-directory.ts'
+
+export function management(engine: Engine) {
   return [
     'alter table users add column is_admin integer not null default 0',
     'create index administrators on users (id) where is_admin = 1',
+    ...directory(engine),
 
     `create table api_tokens (
       id text not null primary key,
