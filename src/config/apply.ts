@@ -126,14 +126,15 @@ async function applyUsers(edit: Edit, config: Config, users: UserToSave[]): Prom
   for (const id of leaving) await deactivateUser(edit, id)
 }
 
-async function applyServers(edit: Edit, { data, listsDefaultServer }: Config): Promise<void> {
+async function applyServers(edit: Edit, config: Config): Promise<void> {
+  const { data, listsDefaultServer } = config
   const servers = data.authorizationServers
-  for (const server of servers) {
+  for (const [index, server] of servers.entries()) {
     // A `default` that the file leaves out is made once, and is then the API's to change.
     const manager = server.id === DEFAULT_SERVER_ID && !listsDefaultServer ? 'api' : 'config'
     const current = await managerOf(edit.tx, 'authorization_servers', server.id)
     if (manager === 'api' && current === 'api') continue
-    await saveServer(edit, server)
+    await saveServer(edit, server).catch(blame(config, ['authorizationServers', index]))
     await putManager(edit.tx, 'authorization_servers', server.id, manager)
   }
   for (const id of await unlisted(edit, 'authorization_servers', servers))

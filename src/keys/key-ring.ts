@@ -18,6 +18,11 @@ export interface VerificationKey {
   retiredAt: number | null
 }
 
+interface KeyInUse extends SigningKey, VerificationKey {
+  /** When it began to sign. For the next key, when it was made. */
+  activeSince: number
+}
+
 interface Dependencies {
   queries: Queries
   revision: Revision
@@ -29,7 +34,7 @@ interface Dependencies {
 /** Each server's keys. A key is made when it is first needed, since an RSA key takes a while. */
 export class KeyRing {
   readonly #deps: Dependencies
-  readonly #inUse: (slot: string) => Promise<SigningKey & VerificationKey>
+  readonly #inUse: (slot: string) => Promise<KeyInUse>
   readonly #retired: (serverId: string) => Promise<VerificationKey[]>
 
   constructor(deps: Dependencies) {
@@ -38,7 +43,7 @@ export class KeyRing {
     this.#retired = deps.revision.cached(CACHED_KEYS, (serverId) => this.#loadRetired(serverId))
   }
 
-  signingKey(server: KeyOwner): Promise<SigningKey> {
+  signingKey(server: KeyOwner): Promise<SigningKey & { activeSince: number }> {
     return this.#key(server, 'ACTIVE')
   }
 
@@ -60,7 +65,7 @@ export class KeyRing {
     return this.#inUse(JSON.stringify(slot))
   }
 
-  async #loadOrMake(slot: Slot): Promise<SigningKey & VerificationKey> {
+  async #loadOrMake(slot: Slot): Promise<KeyInUse> {
     const { queries, vault, clock } = this.#deps
     const select = queries
       .selectFrom('signing_keys')
@@ -85,7 +90,9 @@ export class KeyRing {
 
     const row = await select.executeTakeFirstOrThrow()
     const privateKey = createPrivateKey(vault.open('signing-key', row.kid, row.sealed_private_key))
-    return { ...toVerificationKey(row), kid: row.kid, algorithm: row.algorithm, privateKey }
+    const { kid, algorithm } = row
+    const activeSince = row.activated_at ?? row.created_at
+    return { ...toVerificationKey(row), kid, algorithm, privateKey, activeSince }
   }
 
   async #loadRetired(serverId: string): Promise<VerificationKey[]> {
@@ -110,7 +117,7 @@ function toVerificationKey(row: { public_jwk: string; retired_at: number | null 
 export async function rotateKeys(tx: Queries, serverId: string, now: number): Promise<void> {
   const keys = tx.updateTable('signing_keys').where('server_id', '=', serverId)
   await keys.set({ status: 'EXPIRED', retired_at: now }).where('status', '=', 'ACTIVE').execute()
-  await keys.set({ status: 'ACTIVE' }).where('status', '=', 'NEXT').execute()
+  await keys.set({ status: 'ACTIVE', activated_at: now }).where('status', '=', 'NEXT').execute()
 }
 
 /** For a change of algorithm: a rotation in which the next key is of no use either. */
@@ -121,6 +128,16 @@ export async function retireKeys(tx: Queries, serverId: string, now: number): Pr
     .where('status', '=', 'NEXT')
     .execute()
   await rotateKeys(tx, serverId, now)
+}
+
+/** A rotation after which nothing that was signed before it verifies. */
+export async function disownSignatures(tx: Queries, serverId: string, now: number): Promise<void> {
+  await rotateKeys(tx, serverId, now)
+  await tx
+    .deleteFrom('signing_keys')
+    .where('server_id', '=', serverId)
+    .where('status', '=', 'EXPIRED')
+    .execute()
 }
 
 export async function deleteKeys(tx: Queries, serverId: string): Promise<void> {

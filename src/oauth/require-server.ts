@@ -14,7 +14,7 @@ export async function requireServer(
   const id = customId ?? ''
   const ids = (await servers.all()).filter((other) => !other.isOrg).map((other) => other.id)
   throw notFound(`${id} (AuthorizationServer)`, {
-    cause: `There is no authorization server ${quote(id)}.${didYouMean(id, ids)}`,
+    cause: `There is no authorization server ${quote(id)}, or it is inactive.${didYouMean(id, ids)}`,
     fix: `Use an issuer that ends in /oauth2/ and one of ${list(ids.slice(0, 10))}.`,
   })
 }

@@ -24,12 +24,18 @@ export interface Decision {
   match?: { policy: Policy; rule: Rule; scopes: string[] }
 }
 
+const INACTIVE = 'it is inactive'
+
 /** The first rule that matches decides alone. A policy with no such rule passes to the next. */
 export function decide(policies: Policy[], question: PolicyQuestion): Decision {
   const steps: PolicyStep[] = []
   for (const policy of policies) {
     const step: PolicyStep = { name: policy.name, failed: [], rules: [] }
     steps.push(step)
+    if (policy.status === 'inactive') {
+      step.failed.push(INACTIVE)
+      continue
+    }
     if (policy.clients && !policy.clients.includes(question.clientId)) {
       step.failed.push(`client ${question.clientId} is not one of ${list(policy.clients)}`)
       continue
@@ -62,6 +68,8 @@ export function summarize(steps: PolicyStep[]): string {
 /** Says why the request does not meet a part of the rule, or nothing when it does. */
 type Condition = (rule: Rule, question: PolicyQuestion) => string | undefined
 
+const ruleIsActive: Condition = ({ status }) => (status === 'inactive' ? INACTIVE : undefined)
+
 const grantTypeIsListed: Condition = ({ grantTypes }, { grantType }) => {
   if (!grantTypes || grantTypes.includes(grantType)) return undefined
   return `grant type ${grantType} is not one of ${list(grantTypes)}`
@@ -70,13 +78,14 @@ const grantTypeIsListed: Condition = ({ grantTypes }, { grantType }) => {
 const userIsIncluded: Condition = ({ users, groups }, { user }) => {
   // Okta's Everyone also admits a request that has no user.
   if ((!users && !groups) || groups?.some((group) => group.id === EVERYONE.id)) return undefined
+  if (users?.length === 0 && !groups) return user && 'the rule is for requests without a user'
   if (!user) return 'the rule is for certain users, and the request has none'
   if (users?.some(({ id }) => id === user.id) || groupsHolding(user, groups).length > 0) {
     return undefined
   }
   const misses = [
     groups && `is in none of the groups ${names(groups)}`,
-    users && `is not one of the users ${names(users)}`,
+    users?.length && `is not one of the users ${names(users)}`,
   ]
   return `${user.login} ${misses.filter(Boolean).join(' and ')}`
 }
@@ -92,10 +101,17 @@ const scopesAreCovered: Condition = (rule, question) => {
   const permitted = permittedScopes(rule, question)
   const missing = question.scopes.filter((scope) => !permitted.includes(scope))
   if (missing.length === 0 || (question.scopesAreDefaults && permitted.length > 0)) return undefined
+  if (rule.scopes?.length === 0) return 'the rule allows no scope'
   return `the scopes ${list(missing)} are not among ${list(rule.scopes ?? [])}`
 }
 
-const CONDITIONS = [grantTypeIsListed, userIsIncluded, userIsNotExcluded, scopesAreCovered]
+const CONDITIONS = [
+  ruleIsActive,
+  grantTypeIsListed,
+  userIsIncluded,
+  userIsNotExcluded,
+  scopesAreCovered,
+]
 
 function permittedScopes({ scopes: allowed }: Rule, { scopes }: PolicyQuestion): string[] {
   return allowed ? scopes.filter((scope) => allowed.includes(scope)) : scopes

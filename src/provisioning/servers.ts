@@ -1,46 +1,48 @@
 import { changedKeys } from '../audit/differences.ts'
 import { oauthEvent, serverParty } from '../audit/event.ts'
-import { deleteKeys, retireKeys, rotateKeys } from '../keys/key-ring.ts'
+import { deleteKeys, disownSignatures, retireKeys, rotateKeys } from '../keys/key-ring.ts'
 import { forgetConsents } from '../policy/consents.ts'
 import type { Policy, Rule } from '../registry/policies.ts'
-import {
-  type AuthorizationServer,
-  deleteServer,
-  putServer,
-  readServer,
-  type ServerSettings,
-} from '../registry/servers.ts'
-import { idFromNames } from '../secrets/ids.ts'
+import { type StoredServer, usualId } from '../registry/server-settings.ts'
+import { deleteServer, putServer, readServer, readServers } from '../registry/servers.ts'
+import { quote } from '../text/quote.ts'
 import { revokeGrants } from '../tokens/grant-revocation.ts'
 import type { PolicyDefinition, RuleDefinition } from './definitions/policy.ts'
 import type { ServerDefinition } from './definitions/server.ts'
 import { requireHook } from './documents.ts'
 import { requireGroups } from './groups.ts'
-import type { Edit } from './provisioning.ts'
-import { recordServerChanges } from './server-events.ts'
+import { type Edit, ProvisioningError } from './provisioning.ts'
+import { partIdsOf, partTimesAfter, recordServerChanges } from './server-events.ts'
 import { requireUsers } from './users.ts'
 
-export async function saveServer(edit: Edit, definition: ServerDefinition): Promise<void> {
-  const { id, name, audience, profile, signingAlgorithm, scopes, claims, trustedServers } =
-    definition
+export async function saveServer(edit: Edit, definition: ServerDefinition): Promise<StoredServer> {
+  const { hook, ...own } = definition
+  const { id } = own
   const policies: Policy[] = []
-  for (const policy of definition.policies) policies.push(await toPolicy(edit, definition, policy))
-  const settings = {
-    name,
-    audience,
-    profile,
-    signingAlgorithm,
-    scopes,
-    claims,
+  for (const policy of own.policies) policies.push(await toPolicy(edit, definition, policy))
+  return storeServer(edit, {
+    ...own,
+    scopes: own.scopes.map((scope) => ({ ...scope, id: scope.id ?? usualId.scope(id, scope) })),
+    claims: own.claims.map((claim) => ({ ...claim, id: claim.id ?? usualId.claim(id, claim) })),
     policies,
-    trustedServers,
-  }
+  })
+}
 
-  const known = await readServer(edit.tx, id)
-  if (known && changedKeys(known, settings).length === 0) return
-  await putServer(edit.tx, { id, settings }, edit.manager, edit.now)
-  recordServerChanges(edit, id, known, settings)
-  if (known) await dropOutdated(edit, id, known, settings)
+/** Writes a server that has been checked, with its events and all that follows from the change. */
+export async function storeServer(
+  edit: Edit,
+  draft: Omit<StoredServer, 'partTimes'>,
+): Promise<StoredServer> {
+  const known = await readServer(edit.tx, draft.id)
+  const server = { ...draft, partTimes: known?.partTimes ?? [] }
+  if (known && changedKeys(known, server).length === 0) return known
+  requireDistinctIds(server)
+
+  const saved = { ...server, partTimes: partTimesAfter(known, server, edit.now) }
+  await putServer(edit.tx, saved, edit.manager, edit.now)
+  recordServerChanges(edit, known, saved)
+  if (known) await dropOutdated(edit, known, saved)
+  return saved
 }
 
 export async function removeServer(edit: Edit, id: string): Promise<void> {
@@ -49,17 +51,44 @@ export async function removeServer(edit: Edit, id: string): Promise<void> {
   await revokeGrants(edit, { server_id: id }, 'its server was removed')
   await forgetConsents(edit.tx, { server_id: id })
   edit.record({ type: 'oauth2.as.deleted', targets: [serverParty({ id })] })
+
+  // A later server with this id must not inherit the trust.
+  for (const other of await readServers(edit.tx)) {
+    const trustedServers = other.trustedServers.filter((trusted) => trusted !== id)
+    if (trustedServers.length === other.trustedServers.length) continue
+    await storeServer(edit, { ...other, trustedServers })
+  }
 }
 
-export async function rotateServerKeys(edit: Edit, server: AuthorizationServer): Promise<void> {
+export async function rotateServerKeys(
+  edit: Edit,
+  server: { id: string; name: string; isOrg: boolean },
+): Promise<void> {
   await rotateKeys(edit.tx, server.id, edit.now)
   edit.record({ type: oauthEvent(server, 'key.rollover'), targets: [serverParty(server)] })
 }
 
-async function dropOutdated(edit: Edit, id: string, known: ServerSettings, saved: ServerSettings) {
-  if (known.signingAlgorithm !== saved.signingAlgorithm) {
-    await retireKeys(edit.tx, id, edit.now)
-    edit.record({ type: 'app.oauth2.as.key.rollover', targets: [serverParty({ id, ...saved })] })
+function requireDistinctIds(server: StoredServer): void {
+  const seen = new Set<string>()
+  for (const id of partIdsOf(server)) {
+    if (seen.has(id)) throw new ProvisioningError(`The id ${quote(id)} is used twice.`, 'id')
+    seen.add(id)
+  }
+}
+
+async function dropOutdated(edit: Edit, known: StoredServer, saved: StoredServer) {
+  const { id } = saved
+  const hasNewAlgorithm = known.signingAlgorithm !== saved.signingAlgorithm
+  const isDeactivated = known.status === 'active' && saved.status === 'inactive'
+  if (hasNewAlgorithm) await retireKeys(edit.tx, id, edit.now)
+  // Tokens without a user have no grant to revoke. They end with the keys that signed them.
+  if (isDeactivated) await disownSignatures(edit.tx, id, edit.now)
+  if (hasNewAlgorithm || isDeactivated) {
+    edit.record({ type: 'app.oauth2.as.key.rollover', targets: [serverParty(saved)] })
+  }
+  // At activation too, for a grant that was made while the deactivation reached the nodes.
+  if (known.status !== saved.status) {
+    await revokeGrants(edit, { server_id: id }, 'its server was deactivated')
   }
   for (const { name } of known.scopes) {
     const isGone = !saved.scopes.some((scope) => scope.name === name)
@@ -70,10 +99,10 @@ async function dropOutdated(edit: Edit, id: string, known: ServerSettings, saved
 async function toPolicy(edit: Edit, server: ServerDefinition, policy: PolicyDefinition) {
   const rules: Rule[] = []
   for (const rule of policy.rules) {
-    const id = idFromNames('rule', server.id, policy.name, rule.name)
+    const id = rule.id ?? usualId.rule(server.id, policy, rule)
     rules.push(await toRule(edit, id, { ...rule, hook: rule.hook ?? server.hook }))
   }
-  return { ...policy, id: idFromNames('policy', server.id, policy.name), rules }
+  return { ...policy, id: policy.id ?? usualId.policy(server.id, policy), rules }
 }
 
 async function toRule(edit: Edit, id: string, rule: RuleDefinition): Promise<Rule> {

@@ -1,5 +1,8 @@
 import { DAY, HOUR } from '../time/clock.ts'
 
+/** What is inactive is kept, and has no effect. */
+export type Status = 'active' | 'inactive'
+
 /** A user, group or hook that a rule points to. The id decides; the name is for explanations. */
 export interface Reference {
   id: string
@@ -13,10 +16,11 @@ export interface Lifetimes {
   refreshTokenIdleTimeout: number
 }
 
-/** A condition that is left out holds for every request. */
+/** A condition that is left out holds for every request. An empty list names nothing. */
 export interface Rule extends Lifetimes {
   id: string
   name: string
+  status: Status
   grantTypes?: string[]
   scopes?: string[]
   users?: Reference[]
@@ -29,6 +33,8 @@ export interface Rule extends Lifetimes {
 export interface Policy {
   id: string
   name: string
+  description?: string
+  status: Status
   clients?: string[]
   rules: Rule[]
 }

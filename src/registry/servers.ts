@@ -1,30 +1,25 @@
-import type { SigningAlgorithm } from '../keys/signing-key.ts'
 import { idFromNames } from '../secrets/ids.ts'
 import type { Revision } from '../store/revision.ts'
 import type { ManagedBy, Queries } from '../store/tables.ts'
 import { DAY, HOUR } from '../time/clock.ts'
-import type { Claim } from './claims.ts'
-import type { Policy } from './policies.ts'
-import { PROFILES, type Profile, type ProfileName } from './profiles.ts'
-import { BUILT_IN_SCOPES, ORG_SCOPES, type Scope } from './scopes.ts'
+import type { Rule } from './policies.ts'
+import { PROFILES, type Profile } from './profiles.ts'
+import { ORG_SCOPES } from './scopes.ts'
+import {
+  DEFAULT_KEY_ROTATION,
+  parseServer,
+  type ServerScope,
+  type ServerSettings,
+  type StoredServer,
+  scopesOfServer,
+  usualId,
+} from './server-settings.ts'
 
 export const ORG_SERVER_ID = 'org'
 export const DEFAULT_SERVER_ID = 'default'
 
-/** A custom server as it is stored. */
-export interface ServerSettings {
-  name: string
-  audience: string
-  profile: ProfileName
-  signingAlgorithm: SigningAlgorithm
-  scopes: Scope[]
-  claims: Claim[]
-  policies: Policy[]
-  /** The servers whose tokens may be exchanged here. */
-  trustedServers: string[]
-}
-
-export interface AuthorizationServer extends Omit<ServerSettings, 'profile' | 'scopes'> {
+/** A server that serves: an active one, with the claims that are active. */
+export interface AuthorizationServer extends Omit<ServerSettings, 'status' | 'profile' | 'scopes'> {
   id: string
   isOrg: boolean
   issuer: string
@@ -32,9 +27,10 @@ export interface AuthorizationServer extends Omit<ServerSettings, 'profile' | 's
   endpointBase: string
   profile: Profile
   /** The built-in scopes too. */
-  scopes: Map<string, Scope>
+  scopes: Map<string, ServerScope>
 }
 
+/** An inactive server is not among these, so nothing can find it to serve from it. */
 export class Servers {
   readonly org: AuthorizationServer
   readonly #queries: Queries
@@ -61,34 +57,40 @@ export class Servers {
   }
 
   async #loadAll(url: string): Promise<Map<string, AuthorizationServer>> {
-    const rows = await this.#queries
-      .selectFrom('authorization_servers')
-      .select(['id', 'settings'])
-      .orderBy('id')
-      .execute()
-    return new Map(rows.map((row) => [row.id, customServer(url, row.id, JSON.parse(row.settings))]))
+    const active = (await readServers(this.#queries)).filter(({ status }) => status === 'active')
+    return new Map(active.map((server) => [server.id, customServer(url, server)]))
   }
 }
 
-export async function readServer(tx: Queries, id: string): Promise<ServerSettings | undefined> {
-  const row = await tx
+/** Inactive ones too. */
+export async function readServers(queries: Queries): Promise<StoredServer[]> {
+  const rows = await queries
+    .selectFrom('authorization_servers')
+    .select(['id', 'settings'])
+    .orderBy('id')
+    .execute()
+  return rows.map((row) => parseServer(row.id, row.settings))
+}
+
+export async function readServer(queries: Queries, id: string): Promise<StoredServer | undefined> {
+  const row = await queries
     .selectFrom('authorization_servers')
     .select('settings')
     .where('id', '=', id)
     .executeTakeFirst()
-  return row && JSON.parse(row.settings)
+  return row && parseServer(id, row.settings)
 }
 
 export async function putServer(
   tx: Queries,
-  server: { id: string; settings: ServerSettings },
+  { id, ...document }: StoredServer,
   manager: ManagedBy,
   now: number,
 ): Promise<void> {
-  const values = { settings: JSON.stringify(server.settings), updated_at: now }
+  const values = { settings: JSON.stringify(document), updated_at: now }
   await tx
     .insertInto('authorization_servers')
-    .values({ id: server.id, managed_by: manager, created_at: now, ...values })
+    .values({ id, managed_by: manager, created_at: now, ...values })
     .onConflict((conflict) => conflict.column('id').doUpdateSet(values))
     .execute()
 }
@@ -97,23 +99,30 @@ export async function deleteServer(tx: Queries, id: string): Promise<void> {
   await tx.deleteFrom('authorization_servers').where('id', '=', id).execute()
 }
 
-function customServer(url: string, id: string, settings: ServerSettings): AuthorizationServer {
-  const scopes = byName(settings.scopes)
-  for (const scope of BUILT_IN_SCOPES) {
-    const adjusted = scopes.get(scope.name)
-    const displayName = adjusted?.displayName ?? scope.displayName
-    scopes.set(scope.name, { ...scope, ...adjusted, displayName, publish: true })
+export function issuerOf(url: string, customId: string): string {
+  return `${url}/oauth2/${customId}`
+}
+
+function customServer(url: string, stored: StoredServer): AuthorizationServer {
+  const { status, partTimes, ...settings } = stored
+  const issuer = issuerOf(url, stored.id)
+  return {
+    ...settings,
+    isOrg: false,
+    issuer,
+    endpointBase: `${issuer}/v1`,
+    profile: PROFILES[stored.profile],
+    scopes: byName(scopesOfServer(stored)),
+    claims: stored.claims.filter((claim) => claim.status === 'active'),
   }
-  const issuer = `${url}/oauth2/${id}`
-  const profile = PROFILES[settings.profile]
-  return { ...settings, id, isOrg: false, issuer, endpointBase: `${issuer}/v1`, profile, scopes }
 }
 
 /** It has no settings: its one rule gives Okta's fixed lifetimes. */
 function orgServer(url: string): AuthorizationServer {
-  const rule = {
+  const rule: Rule = {
     id: idFromNames('rule', ORG_SERVER_ID),
     name: 'Assigned users',
+    status: 'active',
     accessTokenLifetime: HOUR,
     refreshTokenLifetime: 90 * DAY,
     refreshTokenIdleTimeout: 90 * DAY,
@@ -127,13 +136,23 @@ function orgServer(url: string): AuthorizationServer {
     audience: url,
     profile: PROFILES.okta,
     signingAlgorithm: 'RS256',
-    scopes: byName(ORG_SCOPES),
+    keyRotation: DEFAULT_KEY_ROTATION,
+    scopes: byName(
+      ORG_SCOPES.map((scope) => ({ ...scope, id: usualId.scope(ORG_SERVER_ID, scope) })),
+    ),
     claims: [],
     trustedServers: [],
-    policies: [{ id: idFromNames('policy', ORG_SERVER_ID), name: 'Org policy', rules: [rule] }],
+    policies: [
+      {
+        id: idFromNames('policy', ORG_SERVER_ID),
+        name: 'Org policy',
+        status: 'active',
+        rules: [rule],
+      },
+    ],
   }
 }
 
-function byName(scopes: Scope[]): Map<string, Scope> {
+function byName(scopes: ServerScope[]): Map<string, ServerScope> {
   return new Map(scopes.map((scope) => [scope.name, scope]))
 }

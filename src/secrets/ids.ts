@@ -9,6 +9,8 @@ const ID_SHAPES = {
   group: ['00g', 20],
   consent: ['oag', 20],
   client: ['0oa', 20],
+  server: ['aus', 20],
+  claim: ['ocl', 20],
   policy: ['00p', 20],
   rule: ['0pr', 20],
   scope: ['scp', 20],

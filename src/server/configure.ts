@@ -2,7 +2,7 @@ import { applyConfig } from '../config/apply.ts'
 import { type Config, parseConfig } from '../config/config.ts'
 import { OperatorError } from '../logging/operator-error.ts'
 import { idsManagedBy, putManager } from '../registry/ownership.ts'
-import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
+import { DEFAULT_SERVER_ID, readServer } from '../registry/servers.ts'
 import type { Services } from './services.ts'
 
 /** Without a file the stored configuration stands, so forgetting `--config` removes nothing. */
@@ -14,7 +14,7 @@ export async function configureForProduction(services: Services, config: Config 
         'Give a config file to replace it, or use another folder.',
     )
   }
-  const isNew = !(await services.servers.findCustom(DEFAULT_SERVER_ID))
+  const isNew = !(await readServer(services.queries, DEFAULT_SERVER_ID))
   if (isNew) await applyConfig(services, await parseConfig({}, { name: 'defaults' }))
   else await releaseDefaultServer(services)
 }

@@ -127,6 +127,8 @@ export interface Tables {
     public_jwk: string
     sealed_private_key: string
     created_at: number
+    /** When a rotation made it the signing key. One that signed from the start has none. */
+    activated_at: number | null
     retired_at: number | null
   }
 

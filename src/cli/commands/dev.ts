@@ -7,7 +7,7 @@ import { withDebugger } from '../../debugger/routes.ts'
 import { isLoopbackHost } from '../../http/urls.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
 import { readableLogger as logger } from '../../logging/readable-logger.ts'
-import { DEFAULT_SERVER_ID } from '../../registry/servers.ts'
+import { DEFAULT_SERVER_ID, readServer } from '../../registry/servers.ts'
 import { startServer } from '../../server/server.ts'
 import type { Services } from '../../server/services.ts'
 import { inMemory, prepareStorage } from '../../server/storage.ts'
@@ -86,6 +86,6 @@ async function apply(services: Services, rig: Rig, config: Config): Promise<void
 }
 
 /** The demo's public passwords never go into a database that has real data. */
-async function mayHoldDemo({ installation, servers }: Services): Promise<boolean> {
-  return (await installation.settings()).demo || !(await servers.findCustom(DEFAULT_SERVER_ID))
+async function mayHoldDemo({ installation, queries }: Services): Promise<boolean> {
+  return (await installation.settings()).demo || !(await readServer(queries, DEFAULT_SERVER_ID))
 }

@@ -6,7 +6,7 @@ import {
 } from '../../policy/expression/index.ts'
 import type { Claim, ClaimSource, GroupFilter } from '../../registry/claims.ts'
 import { isReservedFromClaims } from '../../tokens/claims/reserved.ts'
-import { name, reporter } from './fields.ts'
+import { name, partId, reporter, status } from './fields.ts'
 
 const FILTER_TYPES = ['matches', 'startsWith', 'equals', 'contains'] as const
 
@@ -57,19 +57,21 @@ function toSource(
 
 export const claimDefinition = z
   .strictObject({
+    id: partId,
     name,
+    status,
     token: z.enum(['access', 'id']).describe('An `id` claim is also returned by userinfo.'),
     ...source,
     scopes: z.array(z.string()).default([]).describe('Only when one of these scopes was granted.'),
     alwaysInclude: z.boolean().default(true).describe('When false, only userinfo has an id claim.'),
   })
-  .transform((claim, context): Claim => {
-    const { name, token, scopes, alwaysInclude } = claim
+  .transform((claim, context) => {
+    const { id, name, status, token, scopes, alwaysInclude } = claim
     if (token === 'access' && !alwaysInclude) {
       reporter(context)(['alwaysInclude'], 'Only a claim with `token: id` can be left to userinfo.')
     }
     if (name === 'sub' && claim.groups) reporter(context)(['groups'], '`sub` needs a value.')
-    return { name, token, source: toSource(claim, context), scopes, alwaysInclude }
+    return { id, name, status, token, source: toSource(claim, context), scopes, alwaysInclude }
   })
 
 export const groupsClaimDefinition = z

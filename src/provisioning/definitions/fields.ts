@@ -43,6 +43,18 @@ export const name = z
     'Must not hold line breaks or control characters.',
   )
 
+export const description = z.string().max(1024).optional()
+
+export const status = z.enum(['active', 'inactive']).default('active')
+
+/** An id that can stand in a URL's path as it is. */
+export const plainId = z
+  .string()
+  .regex(/^[\w-]{1,64}$/, 'Must be 1 to 64 letters, digits, dashes or underscores.')
+
+/** Of a server's scope, claim, policy or rule. */
+export const partId = plainId.optional().describe('Left out: it follows from the name.')
+
 export const secret = z.string().min(1).max(1024)
 
 export const attributes = z.record(z.string(), z.custom<Json>())
@@ -73,6 +85,13 @@ export function condition<T extends z.ZodType>(item: T) {
     .array(item)
     .min(1, 'Must not be empty. Leave the key out to set no condition.')
     .optional()
+}
+
+/** A condition that can also be the word `none`, which is read as the empty list. */
+export function conditionOrNone(item: z.ZodString) {
+  const none = z.literal('none').transform((): string[] => [])
+  const error = 'Must be a list, such as [one, two], or none.'
+  return z.union([condition(item).unwrap(), none], { error }).optional()
 }
 
 export type Path = (string | number)[]

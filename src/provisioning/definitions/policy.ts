@@ -2,19 +2,36 @@ import { z } from 'zod'
 import { DEFAULT_LIFETIMES, MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'
 import { DAY, SECOND } from '../../time/clock.ts'
 import { formatDuration } from '../../time/duration.ts'
-import { condition, duration, grantType, name, reporter, uniqueBy } from './fields.ts'
+import {
+  condition,
+  conditionOrNone,
+  description,
+  duration,
+  grantType,
+  name,
+  partId,
+  reporter,
+  status,
+  uniqueBy,
+} from './fields.ts'
 
 const FIVE_YEARS = 1825 * DAY
 
-const ruleDefinition = z
+export const ruleDefinition = z
   .strictObject({
+    id: partId,
     name,
-    users: condition(name).describe('Logins. A user matches by users or by groups.'),
+    status,
+    users: conditionOrNone(name).describe(
+      'Logins. A user matches by users or by groups. `none`: only requests without a user.',
+    ),
     groups: condition(name),
     excludeUsers: condition(name),
     excludeGroups: condition(name),
     grantTypes: condition(grantType).describe('A refresh is matched by the grant that began it.'),
-    scopes: condition(z.string()).describe('The rule must list every requested scope, openid too.'),
+    scopes: conditionOrNone(z.string()).describe(
+      'The rule must list every requested scope, openid too.',
+    ),
     accessTokenLifetime: duration(SECOND, MAX_TOKEN_LIFETIME).prefault(
       formatDuration(DEFAULT_LIFETIMES.accessTokenLifetime),
     ),
@@ -38,7 +55,10 @@ const ruleDefinition = z
   })
 
 export const policyDefinition = z.strictObject({
+  id: partId,
   name,
+  description,
+  status,
   clients: condition(z.string()).describe('Client ids. Left out: all clients.'),
   rules: z.array(ruleDefinition).superRefine(uniqueBy('name')),
 })

@@ -2,49 +2,38 @@ import { z } from 'zod'
 import { SIGNING_ALGORITHMS } from '../../keys/signing-key.ts'
 import { PROFILES } from '../../registry/profiles.ts'
 import { BUILT_IN_SCOPES } from '../../registry/scopes.ts'
+import { DEFAULT_KEY_ROTATION } from '../../registry/server-settings.ts'
 import { DEFAULT_SERVER_ID, ORG_SERVER_ID } from '../../registry/servers.ts'
 import { quote } from '../../text/quote.ts'
 import { didYouMean } from '../../text/spelling.ts'
+import { DAY } from '../../time/clock.ts'
+import { formatDuration } from '../../time/duration.ts'
 import { isReservedFromClaims } from '../../tokens/claims/reserved.ts'
 import { claimDefinition } from './claim.ts'
-import { name, type Path, reporter, uniqueBy } from './fields.ts'
+import {
+  description,
+  duration,
+  name,
+  type Path,
+  plainId,
+  reporter,
+  status,
+  uniqueBy,
+} from './fields.ts'
 import { policyDefinition } from './policy.ts'
+import { scopeDefinition } from './scope.ts'
 
-const scopeName = z
-  .string()
-  // RFC 6749 §3.3
-  .regex(
-    /^[\x21\x23-\x5b\x5d-\x7e]{1,255}$/,
-    'Must be ASCII without spaces, quotes or backslashes.',
-  )
-  .refine((text) => !/^(\*|okta|okta[.:].*)$/.test(text), 'This scope name is reserved.')
-  .refine((text) => !(text.includes('<') && text.includes('>')), 'Must not hold both < and >.')
-
-const scopeDefinition = z
-  .strictObject({
-    name: scopeName.describe('A built-in name, such as email, adjusts that scope.'),
-    displayName: name.optional().describe('What the consent page calls it.'),
-    description: z.string().max(1024).optional().describe('Shown under the display name.'),
-    consent: z
-      .enum(['implicit', 'required', 'flexible'])
-      .default('implicit')
-      .describe('`flexible` is `required`, but client credentials may have the scope too.'),
-    optional: z.boolean().default(false).describe('The user may untick it on the consent page.'),
-    default: z.boolean().default(false).describe('Given to a request that names no scope.'),
-    publish: z.boolean().default(false).describe('Listed in the discovery documents.'),
-  })
-  .refine((scope) => !(scope.name === 'openid' && scope.optional), {
-    path: ['optional'],
-    error: 'openid cannot be optional.',
-  })
+const keyRotation = z.union([z.literal('manual'), duration(DAY, 1825 * DAY)], {
+  error: 'Must be a duration, such as 90d, or manual.',
+})
 
 const fields = z.strictObject({
-  id: z
-    .string()
-    .regex(/^[\w-]{1,64}$/, 'Must be 1 to 64 letters, digits, dashes or underscores.')
+  id: plainId
     .refine((id) => id !== 'v1' && id !== ORG_SERVER_ID, 'This id is taken by the org server.')
     .describe('The issuer is URL/oauth2/ID.'),
   name: name.optional(),
+  description,
+  status: status.describe('An inactive server serves nothing, and its tokens end.'),
   audience: name
     .optional()
     .describe('The `aud` of access tokens. Only `default` may leave it out.'),
@@ -53,6 +42,9 @@ const fields = z.strictObject({
     .default('okta')
     .describe("Okta's token shapes and errors, or those of the RFCs."),
   signingAlgorithm: z.enum(SIGNING_ALGORITHMS).default('RS256'),
+  keyRotation: keyRotation
+    .prefault(formatDuration(DEFAULT_KEY_ROTATION))
+    .describe('How long a key signs, or `manual`.'),
   scopes: z.array(scopeDefinition).superRefine(uniqueBy('name')).default([]),
   claims: z.array(claimDefinition).default([]),
   hook: name.optional().describe('The token hook for every rule that names none.'),

@@ -7,6 +7,12 @@ export function management(engine: Engine) {
     'create index administrators on users (id) where is_admin = 1',
     ...directory(engine),
 
+    'alter table signing_keys add column activated_at bigint',
+    `update signing_keys set activated_at = (
+      select max(retired_at) from signing_keys as earlier
+      where earlier.server_id = signing_keys.server_id
+    ) where status = 'ACTIVE'`,
+
     `create table api_tokens (
       id text not null primary key,
       hash text not null unique,

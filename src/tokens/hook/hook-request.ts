@@ -3,7 +3,6 @@ import type { User } from '../../directory/users.ts'
 import type { Origin } from '../../http/trace.ts'
 import type { Admission } from '../../policy/access.ts'
 import { isPublic } from '../../registry/clients.ts'
-import { idFromNames } from '../../secrets/ids.ts'
 import { sessionSummary } from '../../signin/session-summary.ts'
 import { isoTime, toSeconds } from '../../time/clock.ts'
 import type { Draft, Drafts } from '../drafts.ts'
@@ -40,7 +39,7 @@ export function hookRequest(occasion: HookOccasion, drafts: Drafts, around: Circ
   const url = `${server.endpointBase}/${request.grantType === 'implicit' ? 'authorize' : 'token'}`
   const { requestId, method, address } = around.origin
   const scopes = admission.scopes.map((name) => {
-    return [name, { id: idFromNames('scope', server.id, name), action: 'GRANT' }]
+    return [name, { id: server.scopes.get(name)?.id, action: 'GRANT' }]
   })
 
   return {
