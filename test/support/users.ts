@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto'
-import { passwordHashesOf } from '../../src/directory/users.ts'
+import { findUser, passwordHashesOf } from '../../src/directory/users.ts'
 import { setPassword } from '../../src/provisioning/passwords.ts'
+import { addFactor } from '../../src/provisioning/user-factors.ts'
 import { createUser } from '../../src/provisioning/users.ts'
+import { totpFactor } from '../../src/signin/authenticators/totp.ts'
 
 const AUTHOR = { actor: { type: 'SystemPrincipal', id: 'test' }, origin: { requestId: 'test' } }
 
@@ -20,4 +22,23 @@ export async function addUser(grantor, stored, fields = {}) {
 
 export async function storedPasswordOf(grantor, user) {
   return (await passwordHashesOf(grantor.queries, user.id)).current
+}
+
+export const OLD_PASSWORD = 'the password from before'
+
+export async function addUserWithPassword(grantor, fields = {}) {
+  const hash = await grantor.server.services.passwords.hash(OLD_PASSWORD)
+  return { ...(await addUser(grantor, { kind: 'own', hash }, fields)), password: OLD_PASSWORD }
+}
+
+export async function statusOf(grantor, user) {
+  return (await findUser(grantor.queries, user.id)).status
+}
+
+/** Gives the user an authenticator app, and returns its key. */
+export async function addTotp(grantor, user) {
+  const secret = 'JBSWY3DPEHPK3PXPJBSWY3DP'
+  const { provisioning } = grantor.server.services
+  await provisioning.edit(AUTHOR, 'api', (edit) => addFactor(edit, user.id, totpFactor(secret)))
+  return secret
 }
