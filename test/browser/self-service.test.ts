@@ -8,7 +8,9 @@ import {
 } from '../support/chromium.ts'
 import { ADA } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
+import { API_TOKEN, Api } from '../support/management.ts'
 import { allMessages, DEAD_LINK, NEW_PASSWORD } from '../support/self-service.ts'
+import { addUser } from '../support/users.ts'
 
 const chromium = useChromium()
 const grantor = useGrantor(
@@ -17,7 +19,7 @@ const grantor = useGrantor(
     registration: { enabled: true },
     authorizationServers: [{ id: 'default', audience: 'api://a', signingAlgorithm: 'ES256' }],
   },
-  { development: true },
+  { development: true, apiToken: API_TOKEN },
 )
 
 const PHONE = { viewport: { width: 320, height: 640 } }
@@ -66,4 +68,27 @@ test('an account is made on a phone, in the dark', async () => {
   await page.getByLabel('Password').fill(NEW_PASSWORD)
   await press(page, 'Create account')
   expect(page.url()).toBe(`${grantor.url}/`)
+})
+
+test('an account is activated, and its expired password changed, on a phone', async () => {
+  const user = await addUser(grantor, undefined, {
+    status: 'STAGED',
+    login: 'noor.ali@example.com',
+  })
+  const move = (name) => new Api(grantor).ok('POST', `/users/${user.id}/lifecycle/${name}`)
+  const page = await chromium.newPage(PHONE)
+  await page.goto((await move('activate?sendEmail=false')).activationUrl)
+  await expectSoundPage(page, 'Activate your account')
+  await press(page, 'Continue')
+  await expectSoundPage(page, 'Choose a password')
+  await page.getByLabel('New password', { exact: true }).fill(NEW_PASSWORD)
+  await press(page, 'Set password')
+
+  await move('expire_password')
+  await signIn(page, { ...user, password: NEW_PASSWORD })
+  await expectSoundPage(page, 'Your password has expired')
+  await page.getByLabel('New password', { exact: true }).fill(`another ${NEW_PASSWORD}`)
+  await press(page, 'Change password')
+
+  expect(await page.locator('main').innerText()).toContain(user.login)
 })

@@ -4,6 +4,7 @@ import { MAY_SIGN_IN } from '../../directory/user-statuses.ts'
 import type { User } from '../../directory/users.ts'
 import { setPassword } from '../../provisioning/passwords.ts'
 import {
+  expirePassword,
   heldUser,
   newTemporaryPassword,
   requireStatus,
@@ -15,6 +16,8 @@ import { operation } from '../api/operation.ts'
 import { flag } from '../api/shapes.ts'
 import { editUser, type UserCall, userToChange } from './credential-owner.ts'
 import { revokeSessions } from './lifecycle.ts'
+import { namedUser } from './named-user.ts'
+import { credentialsObject, showCredentials, showUser, userObject } from './user-object.ts'
 
 const PATH = '/api/v1/users/{userId}'
 const post = { method: 'POST', area: 'users' } as const
@@ -35,6 +38,18 @@ async function changePassword(call: UserCall, user: User, old: string, chosen: s
 }
 
 export const credentialOperations = [
+  operation({
+    ...post,
+    id: 'expirePassword',
+    path: `${PATH}/lifecycle/expire_password`,
+    summary: 'Make a user choose a new password at their next sign-in',
+    response: userObject,
+    async handle(call) {
+      await editUser(call, expirePassword)
+      return showUser(call.services, await namedUser(call))
+    },
+  }),
+
   operation({
     ...post,
     id: 'expirePasswordAndGetTemporaryPassword',
@@ -60,17 +75,14 @@ export const credentialOperations = [
       strict: flag(false).describe('Passwords have no minimum age, so it changes nothing.'),
     },
     body: z.object({ oldPassword: typedPassword, newPassword: typedPassword }),
-    response: z.object({
-      password: z.object({}),
-      provider: z.object({ type: z.literal('OKTA'), name: z.literal('OKTA') }),
-    }),
+    response: credentialsObject,
     async handle(call) {
       const { oldPassword, newPassword } = call.body
       const user = requireStatus(await userToChange(call), MAY_SIGN_IN)
       await changePassword(call, user, oldPassword.value, newPassword.value).catch((error) =>
         error instanceof TooManyGuesses ? asOktaError(error) : asCredentialsError(error),
       )
-      return { password: {}, provider: { type: 'OKTA', name: 'OKTA' } } as const
+      return showCredentials(await namedUser(call))
     },
   }),
 ]
