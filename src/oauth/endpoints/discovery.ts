@@ -23,6 +23,8 @@ import { CHALLENGE_METHOD } from '../pkce.ts'
 export const GLOBAL_REVOCATION_PATH = '/oauth2/v1/global-token-revocation'
 
 const SIGNING_ALGORITHMS = [...SECRET_ALGORITHMS, ...PUBLIC_KEY_ALGORITHMS]
+/** Nimbus, and so Spring Security, refuses the whole document for a prompt that it does not know. */
+const STANDARD_PROMPTS = [...PROMPTS.keys()].filter((name) => name !== 'enroll_authenticator')
 const ACCESS_TOKEN_CLAIMS = {
   okta: 'ver jti iss aud iat exp cid uid scp auth_time sub'.split(' '),
   standard: 'jti iss aud iat exp sub client_id scope auth_time'.split(' '),
@@ -86,7 +88,7 @@ function openidMetadata(server: AuthorizationServer, clientId: string | undefine
     claims_supported: [...ID_TOKEN_CLAIMS[profile.tokenShape], ...userClaimNames(profile)],
     ...(profile.readsClaimsParameter && { claims_parameter_supported: true }),
     acr_values_supported: ACR_VALUES,
-    prompt_values_supported: [...PROMPTS.keys()],
+    prompt_values_supported: STANDARD_PROMPTS,
     backchannel_logout_supported: true,
     backchannel_logout_session_supported: true,
     frontchannel_logout_supported: true,

@@ -70,6 +70,12 @@ test('only the OpenID document speaks of userinfo and ID tokens', async () => {
   expect(oauth.claims_supported).toEqual(expect.arrayContaining(['ver', 'cid', 'uid', 'scp']))
 })
 
+test('only prompts of OpenID Connect are listed, since Spring will not start on any other', async () => {
+  const { prompt_values_supported: prompts } = await documentAt(OPENID)
+
+  expect(prompts).toEqual(['none', 'login', 'consent', 'select_account'])
+})
+
 test('a server lists its own algorithm, its published scopes, and no custom claim', async () => {
   const custom = await documentAt(`/oauth2/default${OPENID}`)
   const org = await documentAt(OPENID)
