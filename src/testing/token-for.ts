@@ -48,20 +48,17 @@ export async function tokenFor(
 
   const user = order.user === undefined ? undefined : await userNamed(services, order.user)
   const request: TokenRequest = user
-    ? await grantByUser(services, { ...caller, user, scopes, acr: order.acr }, author)
+    ? await grantByUser(
+        services,
+        { ...caller, user, scopes, acr: order.acr, nonce: order.nonce },
+        author,
+      )
     : { ...caller, grantType: 'client_credentials', scopes }
-  const redirectUri = caller.client.redirectUris[0] ?? ''
-  const authorization = user && {
-    redirectUri,
-    responseMode: 'query',
-    responseType: ['code'],
-    nonce: order.nonce,
-  }
 
-  const issued = await services.issuer.issue(
-    { ...request, authorization },
-    { origin: author.origin, startedAt: performance.now() },
-  )
+  const issued = await services.issuer.issue(request, {
+    origin: author.origin,
+    startedAt: performance.now(),
+  })
   const { accessToken, idToken } = await spoil(services, request, issued, order.flaw, author)
   const { refreshToken, lifetime } = issued
   return {
@@ -76,17 +73,19 @@ export async function tokenFor(
 /** As if the user had just signed in, and allowed whatever they were asked. */
 async function grantByUser(
   services: Services,
-  parties: Caller & { user: User; scopes?: string[]; acr?: string },
+  parties: Caller & { user: User; scopes?: string[]; acr?: string; nonce?: string },
   author: Author,
 ): Promise<TokenRequest> {
-  const { access, audit, queries, refreshTokens, random } = services
-  const { server, client, user } = parties
+  const { access, audit, codes, queries, refreshTokens, random } = services
+  const { server, client, user, nonce } = parties
   const grantType = userGrantTypeOf(client.grantTypes)
   const hasDefaults = [...server.scopes.values()].some((scope) => scope.default)
   const asked = parties.scopes ?? (hasDefaults ? undefined : ['openid'])
   const { scopes } = await access.admit({ ...parties, grantType, scopes: asked })
   const { toAsk } = await reviewConsent(queries, parties, scopes, true)
   const { proofs, acr } = await assumeSignIn(services, parties)
+  const redirectUri = client.redirectUris[0] ?? ''
+  const authorization = { redirectUri, responseMode: 'query', responseType: ['code'], nonce }
 
   const grant = await audit.commit(author, async (change) => {
     await access.confirm(change.tx, parties)
@@ -95,6 +94,8 @@ async function grantByUser(
     const ids = { serverId: server.id, clientId: client.id, userId: user.id, sessionId: null }
     const fields = { ...ids, grantType, scopes, acr, ...summarizeProofs(proofs) }
     await insertGrant(change, id, fields, change.now + MAX_TOKEN_LIFETIME)
+    // Nobody gets this code. It is where a refresh looks for the nonce.
+    if (nonce !== undefined) await codes.issue(change, id, authorization)
     return { ...fields, id, user, refreshEndsAt: null, revokedBecause: null }
   })
 
@@ -102,7 +103,7 @@ async function grantByUser(
     if (!withRefreshToken) return undefined
     return audit.commit(author, (change) => refreshTokens.start(change, grant, terms))
   }
-  return { server, client, grantType, grant, scopes, commit }
+  return { server, client, grantType, grant, scopes, authorization, commit }
 }
 
 // With none that takes a user, the usual one is tried, and the refusal says what is missing.

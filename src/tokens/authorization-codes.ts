@@ -61,6 +61,17 @@ export class AuthorizationCodes {
     return { hash: row.hash, grant, binding, spentAt: row.spent_at, expiresAt: row.expires_at }
   }
 
+  /** The nonce that the grant's code was asked for with, if there was a code and a nonce. */
+  async nonceOf(grantId: string): Promise<string | undefined> {
+    const row = await this.#deps.queries
+      .selectFrom('authorization_codes')
+      .select('binding')
+      .where('grant_id', '=', grantId)
+      .executeTakeFirst()
+    const binding: CodeBinding | undefined = row && JSON.parse(row.binding)
+    return binding?.nonce
+  }
+
   /** One conditional statement: of any number of callers, one gets `true`. */
   async spend(change: Change, code: StoredCode): Promise<boolean> {
     const { numUpdatedRows } = await change.tx

@@ -32,6 +32,8 @@ export interface Drafts {
 interface DraftRequest extends Caller {
   grant?: DraftGrant
   nonce?: string
+  /** At a refresh, the nonce that the first tokens had. OIDC Core §12.2 keeps it out of the ID token. */
+  firstNonce?: string
   withRefreshToken?: boolean
   keyThumbprint?: string
   /** Of a device secret that is being issued. */
@@ -80,7 +82,8 @@ export class Drafter {
     const suffix = grant && request.withRefreshToken ? `.${grant.id}` : ''
     const jti = newJti('access', grant?.id ?? client.epoch, random) + suffix
     const lifetime = rule.accessTokenLifetime
-    const claims = accessTokenClaims(facts, jti, lifetime)
+    const grantNonce = request.nonce ?? request.firstNonce
+    const claims = accessTokenClaims({ ...facts, grantNonce }, jti, lifetime)
     // RFC 9449 §6.1
     if (keyThumbprint) claims.cnf = { jkt: keyThumbprint }
     const access = { claims, lifetime }

@@ -19,6 +19,8 @@ export interface ProvenGrant {
   grant?: Grant
   /** The authorization request that led here, if one did. */
   authorization?: CodeBinding
+  /** At a refresh, the nonce of the authorization request that began the grant. */
+  firstNonce?: string
   /** The access token may not outlive this time, whatever the rule allows. */
   notAfter?: number
   /** What was presented, for the audit log. */

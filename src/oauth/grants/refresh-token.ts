@@ -41,6 +41,7 @@ export const refreshTokenGrant: GrantType = {
     return {
       grant,
       scopes: narrowedScopes(context, grant),
+      firstNonce: await services.codes.nonceOf(grant.id),
       commit: (terms) => renew(context, services, token, terms),
       answer: deviceSecretAgain(context, grant),
     }

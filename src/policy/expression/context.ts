@@ -14,7 +14,7 @@ export interface ExpressionContext {
   idpuser?: JsonObject
   app: { id: string; clientId: string; profile: JsonObject }
   org: { name: string; subDomain: string }
-  access: { scope: readonly string[] }
+  access: { scope: readonly string[]; nonce?: string }
   /** Milliseconds since the epoch. */
   now: number
 }
@@ -30,13 +30,17 @@ export const ROOTS: ReadonlyMap<string, RootReader> = new Map<string, RootReader
   ['appuser', ({ user, appuser }) => (user && appuser ? appuser : null)],
   ['app', ({ app }) => ({ id: app.id, clientId: app.clientId, profile: app.profile })],
   ['org', ({ org }) => ({ name: org.name, subDomain: org.subDomain })],
-  ['access', ({ access }) => ({ scope: [...access.scope] })],
+  ['access', accessValue],
 ])
 
 function userValue({ user }: ExpressionContext): Json {
   if (!user) return null
   // The profile goes first, so that an attribute named "id" or "status" cannot pose as the real one.
   return { ...user.profile, id: user.id, status: user.status, profile: user.profile }
+}
+
+function accessValue({ access: { scope, nonce } }: ExpressionContext): Json {
+  return { scope: [...scope], ...(nonce !== undefined && { nonce }) }
 }
 
 export const GROUP_ATTRIBUTES: readonly string[] = ['id', 'type', 'name', 'profile']

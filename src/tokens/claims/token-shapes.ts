@@ -25,6 +25,8 @@ export interface ClaimFacts extends Caller {
   signIn?: SignIn
   scopes: string[]
   namedClaims?: NamedClaims
+  /** Of the authorization request that began the grant. Only an access token's claims see it. */
+  grantNonce?: string
   organization: { id: string; name: string }
   now: number
 }
@@ -137,7 +139,7 @@ function expressionContext(facts: ClaimFacts): ExpressionContext {
       name: organization.name,
       subDomain: new URL(server.issuer).hostname.replace(/\..*/, ''),
     },
-    access: { scope: scopes },
+    access: { scope: scopes, nonce: facts.grantNonce },
     now,
   }
 }
