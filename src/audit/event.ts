@@ -74,6 +74,7 @@ const OTHER_EVENTS = {
   'system.api.denied': 'Call the management API',
   'system.api_token.create': 'Create API token',
   'system.api_token.revoke': 'Revoke API token',
+  'system.console.denied': 'Open the admin console',
   'system.delivery.create': 'Set up message delivery',
   'system.delivery.update': 'Update message delivery',
   'system.delivery.delete': 'Remove message delivery',

@@ -2,6 +2,7 @@ import type { Config } from '../config/config.ts'
 import { DEMO_FLOWS } from '../config/demo.ts'
 import { DEBUGGER_PATHS } from '../debugger/paths.ts'
 import { paint } from '../logging/readable-logger.ts'
+import { PATHS } from '../pages/paths.ts'
 import { isBuiltInScope } from '../registry/scopes.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { printable } from '../text/quote.ts'
@@ -18,6 +19,7 @@ export function banner(url: string, config: Config | undefined, authorityFile?: 
   const sections = [
     `${paint('bold', 'Grantor is running')} with ${printable(config?.name ?? 'the stored data')}.`,
     section('Token debugger', [[`${url}/`]]),
+    section('Admin console', [[url + PATHS.console]]),
     section('Outbox, where messages to users go', [[url + DEBUGGER_PATHS.outbox]]),
     section('Issuer', [[`${url}/oauth2/${DEFAULT_SERVER_ID}`]]),
     section('Other issuers', [[`${url} (the org server)`], ...others]),
@@ -34,10 +36,11 @@ export function banner(url: string, config: Config | undefined, authorityFile?: 
 }
 
 function userRows({ data, settings }: Config): string[][] {
-  return data.users.map(({ login, password, groups }) => [
+  return data.users.map(({ login, password, groups, admin }) => [
     login,
     settings.demo ? `password ${password}` : '',
     groups.length > 0 ? `in ${groups.join(', ')}` : '',
+    admin ? 'administrator' : '',
   ])
 }
 

@@ -17,6 +17,7 @@ export const DEMO = {
       password: 'ada-test-password-1',
       profile: { firstName: 'Ada', lastName: 'Example', department: 'Research' },
       groups: ['Admin', 'Staff'],
+      admin: true,
     },
     {
       login: 'ben@example.com',

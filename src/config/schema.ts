@@ -71,6 +71,10 @@ export const configSchema = z.strictObject({
         .array(name)
         .default([])
         .describe('Groups, such as Everyone, whose users must set up a second factor.'),
+      requiredForAdministrators: z
+        .boolean()
+        .optional()
+        .describe('Left out: true, except under `grantor dev` and in test servers.'),
       authenticators: z
         .array(z.enum(FACTOR_METHODS))
         .default([...FACTOR_METHODS])

@@ -6,7 +6,12 @@ import { quote } from '../text/quote.ts'
 
 /** The fields of a form on one of our own pages. A post from any other page is refused. */
 export function ownForm(request: FastifyRequest, publicUrl: string): Parameters {
-  if (siteOf(request, publicUrl) === 'same-origin') return new Parameters(formOf(request))
+  requireOwnPage(request, publicUrl)
+  return new Parameters(formOf(request))
+}
+
+export function requireOwnPage(request: FastifyRequest, publicUrl: string): void {
+  if (siteOf(request, publicUrl) === 'same-origin') return
   const { origin } = request.headers
   throw new Refusal('invalid_request', 'This form was not sent from our own page.', {
     status: 403,

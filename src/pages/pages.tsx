@@ -49,10 +49,10 @@ export class Pages {
   }
 }
 
-// There is no form-action: Chromium applies it to every redirect that follows a form, and an app's
+// A card has no form-action: Chromium applies it to every redirect that follows a form, and an app's
 // callback may go on to anywhere.
 function contentSecurityPolicy(
-  { framedBy, frames, fetches }: View,
+  { framedBy, frames, fetches, standsAlone }: View,
   { logo }: Organization,
   nonce: string,
 ): string {
@@ -63,6 +63,7 @@ function contentSecurityPolicy(
     `script-src 'nonce-${nonce}'`,
     `img-src 'self' data:${logoOrigin}`,
     "base-uri 'none'",
+    ...(standsAlone ? ["form-action 'self'"] : []),
     ...(fetches ? ["connect-src 'self'"] : []),
     ...(frames ? [`frame-src ${sources(frames)}`] : []),
     `frame-ancestors ${sources(framedBy ?? [])}`,

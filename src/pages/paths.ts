@@ -6,6 +6,7 @@ import { REGISTRATION_LINK_PATH } from '../signin/self-service/registrations.ts'
 export const PATHS = {
   home: '/',
   account: '/account',
+  console: '/admin',
   signIn: '/signin',
   signInPasskey: '/signin/passkey',
   signInProvider: '/signin/provider',

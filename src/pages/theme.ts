@@ -1,12 +1,16 @@
+import base from './base.css?raw'
 import forms from './forms.css?raw'
 import pages from './pages.css?raw'
 import steps from './steps.css?raw'
 
-/** The stylesheet in the operator's colour, with text on it that stays readable. */
+/** The rules of the pages that are one card. */
+export const CARD_STYLES = pages + forms + steps
+
+/** The look that all pages share, in the operator's colour, with text on it that stays readable. */
 export function themedStylesheet(color: string): string {
   // Black and white have the same contrast with a colour of this luminance.
   const onBrand = luminance(color) > 0.179 ? '#000' : '#fff'
-  return `:root{--brand:${color};--on-brand:${onBrand}}${pages}${forms}${steps}`
+  return `:root{--brand:${color};--on-brand:${onBrand}}${base}`
 }
 
 /** WCAG 2's relative luminance of `#rrggbb`. */

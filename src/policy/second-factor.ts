@@ -3,7 +3,7 @@ import type { User } from '../directory/users.ts'
 import type { Client } from '../registry/clients.ts'
 import type { Settings } from '../registry/installation.ts'
 
-/** Whether the operator asks two factors of this user: by one of their groups, or at this app. */
+/** Whether the operator asks two factors of this user: by a group, as an administrator, or at this app. */
 export function mustUseTwoFactors(
   { secondFactor }: Settings,
   user: User,
@@ -12,6 +12,7 @@ export function mustUseTwoFactors(
   const groups = user.groups.map(({ name }) => nameKey(name))
   return (
     client?.requireSecondFactor === true ||
+    (user.isAdmin && secondFactor.requiredForAdministrators === true) ||
     secondFactor.requiredFor.some((name) => groups.includes(nameKey(name)))
   )
 }

@@ -23,7 +23,12 @@ export interface Settings {
   /** Without `domains`, any address will do. `groups` are names. */
   registration: { enabled: boolean; domains?: string[]; groups: string[] }
   /** `requiredFor` names groups. */
-  secondFactor: { requiredFor: string[]; authenticators: FactorMethod[] }
+  secondFactor: {
+    requiredFor: string[]
+    /** Left out: true, except in development. */
+    requiredForAdministrators?: boolean
+    authenticators: FactorMethod[]
+  }
   audit: AuditSettings
   /** The hosts and ranges that a client's URL may reach though they are not public. */
   outbound: { allow: string[] }
@@ -48,6 +53,7 @@ interface Dependencies {
   queries: Queries
   revision: Revision
   vault: Vault
+  development: boolean
 }
 
 /** The one row that says whose database this is, with the settings that are not per server. */
@@ -56,9 +62,13 @@ export class Installation {
 
   private constructor(
     readonly organizationId: string,
-    { queries, revision }: Dependencies,
+    { queries, revision, development }: Dependencies,
   ) {
-    this.settings = revision.cached(1, () => readSettings(queries))
+    this.settings = revision.cached(1, async () => {
+      const stored = await readSettings(queries)
+      const secondFactor = { requiredForAdministrators: !development, ...stored.secondFactor }
+      return { ...stored, secondFactor }
+    })
   }
 
   /** Claims an empty database for the master secret, or checks that it is the one that did. */

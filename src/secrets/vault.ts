@@ -28,6 +28,7 @@ type Purpose =
   | 'guess-counter'
   | 'known-browser'
   | 'account-form'
+  | 'console-form'
   | 'link-form'
   | 'sign-out-form'
   | 'feed-cursor'

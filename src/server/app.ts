@@ -1,5 +1,6 @@
 import { type FastifyInstance, type FastifyReply, fastify } from 'fastify'
 import { authnRoutes } from '../authn/routes.ts'
+import { consoleRoute } from '../console/route.ts'
 import { allowOrigin } from '../http/cors.ts'
 import { noteRefusal, notFound, sendJsonRefusal } from '../http/errors.ts'
 import { SECURITY_HEADERS } from '../http/headers.ts'
@@ -22,7 +23,7 @@ export type Extension = (routes: Route[], services: Services, app: FastifyInstan
 export interface AppOptions {
   /** The addresses and ranges whose X-Forwarded-For is believed. */
   trustedProxies?: string[]
-  /** False where the paths of the management API belong to the app that Grantor runs in. */
+  /** False where the paths of the management API and the console belong to the app that Grantor runs in. */
   management?: boolean
   extensions?: Extension[]
 }
@@ -61,6 +62,7 @@ export async function buildApp(
     ...accountRoutes(services),
     ...pageRoutes(services),
     ...(management ? managementRoutes(services, cookieRoutes) : cookieRoutes),
+    ...(management ? [consoleRoute(services)] : []),
     globalRevocationRoute(services),
     ...healthRoutes(services),
   ]

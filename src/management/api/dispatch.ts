@@ -1,5 +1,6 @@
 import { methodNotAllowed } from '../../http/errors.ts'
 import { Parameters } from '../../http/parameters.ts'
+import { matchPath } from '../../http/path-templates.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Origin } from '../../http/trace.ts'
 import { problemsOf } from '../../provisioning/definitions/check.ts'
@@ -29,15 +30,13 @@ export interface ApiAnswer {
   links?: { self: string; next?: string }
 }
 
-const TEMPLATES = OPERATIONS.map((operation) => ({ operation, parts: operation.path.split('/') }))
-
 /** The only way to an operation, so none can run without its scope. */
 export async function dispatch(
   request: ApiRequest,
   services: ManagementServices,
 ): Promise<ApiAnswer> {
   const { url, origin, readBody } = request
-  const { operation, params } = findOperation(request.method, url.pathname)
+  const { entry: operation, params } = findOperation(request.method, url.pathname)
   const caller = await request.identify()
   requireScope(caller, ...scopesOf(operation))
 
@@ -57,44 +56,17 @@ export async function dispatch(
 }
 
 function findOperation(method: string, path: string) {
-  const segments = path.replace(/\/$/, '').split('/').map(decodeSegment)
-  const fitting = TEMPLATES.flatMap(({ operation, parts }) => {
-    const params = paramsOf(parts, segments)
-    return params ? [{ operation, params }] : []
-  })
-  // A word, as in /users/me, beats a parameter.
-  fitting.sort((left, right) => Object.keys(left.params).length - Object.keys(right.params).length)
-  const match = fitting.find(({ operation }) => operation.method === method)
+  const fitting = matchPath(OPERATIONS, path)
+  const match = fitting.find(({ entry }) => entry.method === method)
   if (match) return match
   if (fitting.length > 0) {
-    throw methodNotAllowed([...new Set(fitting.map(({ operation }) => operation.method))])
+    throw methodNotAllowed([...new Set(fitting.map(({ entry }) => entry.method))])
   }
   // Not 501, which Okta's Terraform provider would retry for minutes.
   throw new Refusal('not_found', `Not found: Grantor does not implement ${shorten(path, 200)}`, {
     oktaCode: 'E0000007',
     fix: '/api/v1/openapi.json lists what it does implement.',
   })
-}
-
-function paramsOf(parts: string[], segments: string[]): Record<string, string> | undefined {
-  if (parts.length !== segments.length) return undefined
-  const params: Record<string, string> = {}
-  for (const [index, part] of parts.entries()) {
-    const segment = segments[index]
-    if (part.startsWith('{') && segment) params[part.slice(1, -1)] = segment
-    else if (part !== segment) return undefined
-  }
-  return params
-}
-
-function decodeSegment(segment: string): string {
-  try {
-    const text = decodeURIComponent(segment)
-    if (!text.includes('\0')) return text
-  } catch {
-    // Refused below, like a NUL.
-  }
-  throw new Refusal('invalid_request', 'The path holds a NUL, or is not valid percent-encoding.')
 }
 
 function linksOf(base: string, search: URLSearchParams, next: string | undefined) {

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import type { Author } from '../../audit/audit-log.ts'
+import type { ParamsOf } from '../../http/path-templates.ts'
 import type { Method } from '../../http/routes.ts'
 import { checked } from '../../provisioning/definitions/check.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
@@ -8,10 +9,6 @@ import type { JsonObject } from '../../store/json.ts'
 import type { Caller } from '../caller.ts'
 import type { ManagementServices } from '../services.ts'
 import { type Page, type PageRequest, type PageSizes, pageParameters } from './paging.ts'
-
-type ParamsOf<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
-  ? Record<Name, string> & ParamsOf<Rest>
-  : unknown
 
 export interface Context {
   services: ManagementServices

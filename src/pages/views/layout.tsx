@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact'
 import type { Organization } from '../../registry/installation.ts'
 import { PATHS } from '../paths.ts'
-import { themedStylesheet } from '../theme.ts'
+import { CARD_STYLES, themedStylesheet } from '../theme.ts'
 
 /** What one page puts inside the frame that all share. */
 export interface View {
@@ -11,6 +11,8 @@ export interface View {
   script?: string
   /** Rules of ours that only this page needs. */
   styles?: string
+  /** Its content is the whole body, with no card around it, and its forms lead to no other site. */
+  standsAlone?: boolean
   /** Its script may send requests to this server. */
   fetches?: boolean
   /** The origins that may frame the page. Left out: none. */
@@ -26,9 +28,9 @@ interface Props {
 }
 
 export function Layout({ view, organization, nonce }: Props) {
-  const { name, color, logo } = organization
-  const logoUrl = logo && ('url' in logo ? logo.url : PATHS.logo)
-  const stylesheet = themedStylesheet(color) + (view.styles ?? '')
+  const { name, color } = organization
+  const frameStyles = view.standsAlone ? '' : CARD_STYLES
+  const stylesheet = themedStylesheet(color) + frameStyles + (view.styles ?? '')
   const styles = { dangerouslySetInnerHTML: { __html: stylesheet } }
   const script = view.script && { dangerouslySetInnerHTML: { __html: view.script } }
   return (
@@ -38,19 +40,38 @@ export function Layout({ view, organization, nonce }: Props) {
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <meta name="robots" content="noindex" />
         <title>{`${view.title} · ${name}`}</title>
-        <link rel="icon" href={logoUrl ?? 'data:,'} />
+        <link rel="icon" href={logoUrlOf(organization) ?? 'data:,'} />
         <style nonce={nonce} {...styles} />
       </head>
       <body>
-        <header>
-          {logoUrl ? <img src={logoUrl} alt="" /> : <Monogram name={name} />}
-          <bdi>{name}</bdi>
-        </header>
-        <main>{view.content}</main>
+        {view.standsAlone ? (
+          view.content
+        ) : (
+          <>
+            <header>
+              <Brand organization={organization} />
+            </header>
+            <main>{view.content}</main>
+          </>
+        )}
         {script && <script nonce={nonce} {...script} />}
       </body>
     </html>
   )
+}
+
+export function Brand({ organization }: { organization: Organization }) {
+  const logoUrl = logoUrlOf(organization)
+  return (
+    <>
+      {logoUrl ? <img src={logoUrl} alt="" /> : <Monogram name={organization.name} />}
+      <bdi>{organization.name}</bdi>
+    </>
+  )
+}
+
+function logoUrlOf({ logo }: Organization): string | undefined {
+  return logo && ('url' in logo ? logo.url : PATHS.logo)
 }
 
 function Monogram({ name }: { name: string }) {

@@ -96,7 +96,7 @@ function AccountLink() {
   )
 }
 
-function SignOutForm({ formToken }: { formToken: string }) {
+export function SignOutForm({ formToken }: { formToken: string }) {
   return (
     <form method="post" action={PATHS.signOut}>
       <input type="hidden" name="token" value={formToken} />

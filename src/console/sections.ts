@@ -1,0 +1,15 @@
+import { apiTokenPages } from './api-tokens/pages.tsx'
+import type { Page } from './page.ts'
+
+interface Section {
+  label: string
+  /** The first is the one that the menu leads to. */
+  pages: Page[]
+}
+
+/** The console's menu, and with it every page. */
+export const MENU: { heading?: string; sections: Section[] }[] = [
+  { heading: 'Security', sections: [{ label: 'API tokens', pages: apiTokenPages }] },
+]
+
+export const PAGES = MENU.flatMap(({ sections }) => sections.flatMap(({ pages }) => pages))

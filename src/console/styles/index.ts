@@ -1,0 +1,8 @@
+import blocks from './blocks.css?raw'
+import buttons from './buttons.css?raw'
+import fields from './fields.css?raw'
+import frame from './frame.css?raw'
+import pageHead from './page-head.css?raw'
+import table from './table.css?raw'
+
+export const STYLES = [frame, pageHead, fields, buttons, blocks, table].join('')
