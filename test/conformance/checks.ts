@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { createLocalJWKSet, jwtVerify } from 'jose'
+import { jwtVerify } from 'jose'
 import { expect } from 'vitest'
 
 // What the suite checks in every flow. Its warnings are failures here.
@@ -53,7 +53,7 @@ function checkAddress(address) {
 
 /** The claims of a JWT that the provider signed for the client a moment ago. */
 export async function checkSigned(provider, client, token) {
-  const { payload, protectedHeader } = await jwtVerify(token, createLocalJWKSet(provider.jwks), {
+  const { payload, protectedHeader } = await jwtVerify(token, provider.keySet, {
     issuer: provider.issuer,
     audience: client.id,
     algorithms: ['RS256'],

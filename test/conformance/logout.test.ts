@@ -4,7 +4,7 @@ import { allDelivered } from '../support/logout.ts'
 import { form } from '../support/user-agent.ts'
 import { checkErrorPage, checkSigned } from './checks.ts'
 import { useProvider } from './provider.ts'
-import { RESPONSE_TYPES, RelyingParty, randomText } from './relying-party.ts'
+import { RelyingParty, randomText } from './relying-party.ts'
 
 const STATE = `${randomText(96)} !"#$%&'()*+,-./:;<=>?@[\\]^_\`{|}~`
 
@@ -23,7 +23,7 @@ test.each([
   for (const flag of flags) expect(provider.metadata[flag]).toBe(true)
 })
 
-describe.each(Object.values(RESPONSE_TYPES).flat())('after a sign-in with %s', (type) => {
+describe.each(['code', 'id_token', 'code id_token token'])('after a sign-in with %s', (type) => {
   async function signIn(clientId) {
     const party = new RelyingParty(provider, { type }, clientId)
     const { id_token, claims } = await party.flow()

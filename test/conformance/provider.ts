@@ -3,10 +3,12 @@ import { readFileSync } from 'node:fs'
 import { createServer } from 'node:https'
 import { dirname } from 'node:path'
 import { text } from 'node:stream/consumers'
+import { createLocalJWKSet } from 'jose'
 import { afterAll, beforeAll, inject } from 'vitest'
 import { parse } from 'yaml'
 import { localTls } from '../../src/cli/tls/local-tls.ts'
 import { useGrantor } from '../support/grantor.ts'
+import { keysFromStock } from '../support/key-stock.ts'
 import { send } from '../support/user-agent.ts'
 
 const read = (name) =>
@@ -34,7 +36,11 @@ export async function useProvider(moreUsers = []) {
   const site = await useSuiteSite({ cert, key })
   const config = parse(read('grantor.yaml').replaceAll('${SUITE_URL}', site.url))
   config.users.push(...moreUsers)
-  const grantor = useGrantor(config, { tls: { cert, key } })
+  const grantor = useGrantor(config, {
+    tls: { cert, key },
+    location: { kind: 'memory' },
+    generateKey: keysFromStock(),
+  })
 
   const provider = {
     grantor,
@@ -48,6 +54,7 @@ export async function useProvider(moreUsers = []) {
     provider.discovery = await send(`${provider.issuer}/.well-known/openid-configuration`)
     provider.metadata = provider.discovery.body
     provider.jwks = (await send(provider.metadata.jwks_uri)).body
+    provider.keySet = createLocalJWKSet(provider.jwks)
   })
   return provider
 }
