@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest'
 import { ADA, BEN, byId, example, WEB_APP } from '../support/example.ts'
 import { useDevServer } from '../support/interop.ts'
-import { TravellingAgent, useNodeProgram } from '../support/node-programs.ts'
+import { useNodeProgram } from '../support/node-programs.ts'
+import { follow } from '../support/other-languages.ts'
 import { freePort } from '../support/ports.ts'
+import { UserAgent } from '../support/user-agent.ts'
 
 const apps = [
   { server: 'default', port: await freePort() },
@@ -28,9 +30,9 @@ describe.each(apps)("Auth.js's Okta provider at the server $server", ({ server, 
   }))
 
   async function signIn(user) {
-    const browser = new TravellingAgent()
+    const browser = new UserAgent()
     const providers = await browser.open(url)
-    const page = await browser.signIn(await browser.submit(providers), user)
+    const page = await follow(browser, browser.submit(providers), user)
     return { browser, page }
   }
 
@@ -38,7 +40,8 @@ describe.each(apps)("Auth.js's Okta provider at the server $server", ({ server, 
     const { browser, page } = await signIn(ADA)
     expect(page.body).toEqual({ name: 'Ada Example', email: ADA.login })
 
-    const after = await browser.submit(await browser.open(`${url}/auth/signout`))
+    const question = await browser.open(`${url}/auth/signout`)
+    const after = await follow(browser, browser.submit(question))
 
     expect(after.url).toBe(`${url}/auth/signin`)
   })

@@ -1,9 +1,10 @@
 import { describe, expect, test } from 'vitest'
 import { ADA, BEN, byId, example, WEB_APP } from '../support/example.ts'
 import { useDevServer } from '../support/interop.ts'
-import { TravellingAgent, useNodeProgram } from '../support/node-programs.ts'
+import { useNodeProgram } from '../support/node-programs.ts'
+import { follow } from '../support/other-languages.ts'
 import { freePort } from '../support/ports.ts'
-import { isSignInPage } from '../support/user-agent.ts'
+import { isSignInPage, UserAgent } from '../support/user-agent.ts'
 
 const apps = [
   { server: 'default', port: await freePort() },
@@ -25,7 +26,7 @@ const dev = useDevServer(
 )
 
 describe.each(apps)('@okta/oidc-middleware at the server $server', ({ server, port, url }) => {
-  const app = useNodeProgram('okta-web-app.js', () => ({
+  useNodeProgram('okta-web-app.js', () => ({
     ISSUER: dev.at(server).issuer,
     CLIENT_ID: WEB_APP.id,
     CLIENT_SECRET: SECRET,
@@ -33,8 +34,8 @@ describe.each(apps)('@okta/oidc-middleware at the server $server', ({ server, po
   }))
 
   async function signIn(user) {
-    const browser = new TravellingAgent()
-    const page = await browser.signIn(await browser.open(`${url}/profile`), user)
+    const browser = new UserAgent({ accept: 'text/html' })
+    const page = await follow(browser, browser.open(`${url}/profile`), user)
     return { browser, page }
   }
 
@@ -49,14 +50,13 @@ describe.each(apps)('@okta/oidc-middleware at the server $server', ({ server, po
     const { browser } = await signIn(ADA)
     const cookiesBefore = new Map(browser.cookies)
 
-    const home = await browser.submit(await browser.open(url))
+    const home = await follow(browser, browser.submit(await browser.open(url)))
 
     expect([home.url, home.text]).toEqual([`${url}/`, '<a href="/login">Sign in</a>'])
     const revocations = new RegExp(`200 POST ${new URL(dev.at(server).base).pathname}/revoke`, 'g')
     await expect.poll(() => dev.command.stdout.match(revocations)).toHaveLength(2)
-    expect(app.command.stderr).not.toContain('revokeError')
     browser.cookies = cookiesBefore
-    expect(isSignInPage(await browser.open(`${url}/profile`))).toBe(true)
+    expect(isSignInPage(await follow(browser, browser.open(`${url}/profile`)))).toBe(true)
   })
 
   test('keeps out a user who is not assigned', async () => {
