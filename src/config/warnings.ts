@@ -25,10 +25,12 @@ function* ofRegistration({ registration, delivery }: ConfigData): Generator<Prob
   yield { path: ['registration', 'enabled'], message }
 }
 
-function* ofClient({ secret }: ClientDefinition): Generator<Problem> {
-  if (secret !== undefined && secret.length < SOUND_SECRET_LENGTH) {
+function* ofClient(client: ClientDefinition): Generator<Problem> {
+  for (const key of ['secret', 'secondSecret'] as const) {
+    const secret = client[key]
+    if (secret === undefined || secret.length >= SOUND_SECRET_LENGTH) continue
     const message = `A secret of under ${SOUND_SECRET_LENGTH} characters can be guessed.`
-    yield { path: ['secret'], message }
+    yield { path: [key], message }
   }
 }
 

@@ -1,4 +1,5 @@
 import type { JWTPayload } from 'jose'
+import { activeValues } from '../registry/client-credentials.ts'
 import type { AuthMethod, Client } from '../registry/clients.ts'
 import type { Fields } from './http-request.ts'
 
@@ -19,7 +20,7 @@ interface Prover {
 const METHODS: Record<AuthMethod, (prover: Prover) => Proof | Promise<Proof>> = {
   client_secret_basic: ({ client }) => ({ headers: { authorization: basic(client) } }),
   client_secret_post: ({ client }) => ({
-    form: { client_id: client.id, client_secret: client.secret },
+    form: { client_id: client.id, client_secret: activeValues(client.secrets)[0] },
   }),
   client_secret_jwt: byAssertion,
   private_key_jwt: byAssertion,
@@ -32,7 +33,8 @@ export async function proofOf(prover: Prover): Promise<Proof> {
 }
 
 // RFC 6749 §2.3.1: both parts are form-encoded first.
-function basic({ id, secret = '' }: Client): string {
+function basic({ id, secrets }: Client): string {
+  const [secret = ''] = activeValues(secrets)
   return `Basic ${btoa(`${encodeURIComponent(id)}:${encodeURIComponent(secret)}`)}`
 }
 

@@ -7,6 +7,7 @@ import {
   readSigningKey,
 } from '../client/provider/private-key.ts'
 import { Refusal } from '../http/refusal.ts'
+import { activeValues } from '../registry/client-credentials.ts'
 import type { Client } from '../registry/clients.ts'
 import { parseJsonObject } from '../store/json.ts'
 import { isEncrypted } from './token-text.ts'
@@ -45,7 +46,8 @@ export async function opened(token: string, pasted: string | undefined): Promise
 }
 
 function secretKeyOf(client: Client): LoadedKey {
-  const { id, secret } = client
+  const { id } = client
+  const [secret] = activeValues(client.secrets)
   if (secret) return { key: createSecretKey(secret, 'utf8'), kid: undefined, algorithms: ['HS256'] }
   if (hasKeys(client)) {
     throw new Refusal('invalid_request', `This needs the private key of the client ${id}.`, {

@@ -15,6 +15,8 @@ const STATUS_OF_CODE = {
   invalid_request_object: 400,
   invalid_request_uri: 400,
   invalid_target: 400,
+  invalid_redirect_uri: 400,
+  invalid_client_metadata: 400,
   invalid_dpop_proof: 400,
   use_dpop_nonce: 400,
   authorization_pending: 400,

@@ -11,6 +11,7 @@ import {
   findApiTokenByValue,
   noteApiTokenUse,
 } from '../registry/api-tokens.ts'
+import type { Client } from '../registry/clients.ts'
 import { API_SCOPES } from '../registry/scopes.ts'
 import { secretsMatch } from '../secrets/digest.ts'
 import type { ManagementServices } from './services.ts'
@@ -56,7 +57,7 @@ export function requireScope(caller: Caller, scope: string, ...others: string[])
   throw explained(
     {
       cause: `The call needs the scope ${scope}, which the token or its client ${bearer.clientId} lacks.`,
-      fix: 'Grant it to the client, as in `apiScopes`, and ask the org server for it.',
+      fix: 'Grant it to the client, as in `apiScopes`, and ask the org server for it. A read-only role takes away all but reading.',
     },
     { 'www-authenticate': `${bearer.scheme} error="insufficient_scope", scope="${scope}"` },
   )
@@ -112,14 +113,22 @@ async function byAccessToken(
   )
   request.trace.proven = true
 
-  // A scope that was taken from the client stops working before its tokens expire.
-  const scopes = jwt.scopes.filter((scope) => client.apiScopes.includes(scope))
+  // A scope or a role that was taken from the client stops working before its tokens expire.
+  const granted = jwt.scopes.filter((scope) => client.apiScopes.includes(scope))
+  const scopes = withinRoles(client, granted)
   const user = grant?.user
   if (user && scopes.length > 0 && !isActiveAdministrator(user)) {
     throw explained({ cause: `${user.login} is not an administrator.` })
   }
   const bearer = { scheme: presented.scheme, clientId: client.id }
   return { party: user ? userParty(user) : clientParty(client), scopes, user, bearer }
+}
+
+function withinRoles({ id, apiRoles }: Client, scopes: string[]): string[] {
+  if (!apiRoles || apiRoles.includes('super-admin')) return scopes
+  if (apiRoles.length === 0) throw explained({ cause: `The client ${id} has no admin role left.` })
+  const toRead = scopes.map((scope) => scope.replace(/\.manage$/, '.read'))
+  return toRead.filter((scope) => READING_SCOPES.includes(scope))
 }
 
 function isActiveAdministrator(user: User | undefined): boolean {

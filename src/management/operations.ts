@@ -1,5 +1,7 @@
 import type { Operation } from './api/operation.ts'
 import { apiTokenOperations } from './api-tokens.ts'
+import { applicationOperations } from './apps/operations.ts'
+import { clientOperations } from './clients/operations.ts'
 import { credentialOperations } from './users/credentials.ts'
 import { factorSetupOperations } from './users/factor-setup.ts'
 import { factorOperations } from './users/factors.ts'
@@ -9,6 +11,8 @@ import { userOperations } from './users/operations.ts'
 /** Everything that the management API implements. */
 export const OPERATIONS: Operation[] = [
   ...apiTokenOperations,
+  ...applicationOperations,
+  ...clientOperations,
   ...userOperations,
   ...lifecycleOperations,
   ...credentialOperations,

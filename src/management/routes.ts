@@ -7,6 +7,7 @@ import type { Refusal } from '../http/refusal.ts'
 import type { Route } from '../http/routes.ts'
 import type { Json, JsonObject } from '../store/json.ts'
 import { identifyCaller } from './caller.ts'
+import { organizationRoute } from './organization.ts'
 import type { ManagementServices } from './services.ts'
 
 /**
@@ -28,6 +29,7 @@ export function managementRoutes(services: ManagementServices, cookieRoutes: Rou
     // RFC 7591 §3.2.2: here an error has OAuth's members too.
     apiRoute(services, ['/oauth2/v1/clients', '/oauth2/v1/clients/*'], sendJsonRefusal),
     openApiRoute(services),
+    organizationRoute(services),
   ]
 }
 

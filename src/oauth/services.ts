@@ -24,6 +24,8 @@ import type { TokenRevoker } from '../tokens/revoker.ts'
 
 export interface OAuthServices extends PageServices {
   development: boolean
+  /** Whether the management API is served. */
+  management: boolean
   clock: Clock
   queries: Queries
   random: Random

@@ -1,20 +1,45 @@
+import { type SqlBool, sql } from 'kysely'
+import { EVERYONE } from '../directory/groups.ts'
+import { nameKey } from '../directory/names.ts'
 import type { User } from '../directory/users.ts'
 import type { Queries } from '../store/tables.ts'
+import { keyStartsWith } from './client-search.ts'
+
+export interface Assignment {
+  /** Of a user or a group. */
+  assigneeId: string
+  /** Kept for those who set it. It decides nothing, since an assignment carries no profile. */
+  priority: number
+  assignedAt: number
+}
+
+export interface AssigneeSearch {
+  /** Only this user or group. */
+  id?: string
+  /** Of a login or a group's name. */
+  prefix?: string
+  after?: string
+  limit: number
+}
+
+type Member = Pick<User, 'id' | 'groups'>
+
+/** The ids under which an assignment counts for the user. */
+export function assigneeIdsOf(user: Member): string[] {
+  return [user.id, ...user.groups.map((group) => group.id)]
+}
 
 /** Whether the user may use the client, by name or through a group. */
-export async function isAssigned(
+export async function isAssigned(queries: Queries, clientId: string, user: Member) {
+  return (await assignmentsAmong(queries, clientId, assigneeIdsOf(user))).length > 0
+}
+
+export function assignmentsAmong(
   queries: Queries,
   clientId: string,
-  user: Pick<User, 'id' | 'groups'>,
-): Promise<boolean> {
-  const assignment = await queries
-    .selectFrom('assignments')
-    .select('assignee_id')
-    .where('client_id', '=', clientId)
-    .where('assignee_id', 'in', [user.id, ...user.groups.map((group) => group.id)])
-    .limit(1)
-    .executeTakeFirst()
-  return assignment !== undefined
+  assigneeIds: string[],
+): Promise<Assignment[]> {
+  return assignmentsOf(queries, clientId).where('assignee_id', 'in', assigneeIds).execute()
 }
 
 /** The users and groups assigned to a client. A user has a `login`. */
@@ -28,17 +53,104 @@ export function assigneesOf(queries: Queries, clientId: string) {
     .execute()
 }
 
-export async function assign(tx: Queries, clientId: string, assigneeId: string): Promise<void> {
-  await tx
-    .insertInto('assignments')
-    .values({ client_id: clientId, assignee_id: assigneeId })
+/** Those of the clients that the group Everyone is assigned to. */
+export async function openToEveryone(queries: Queries, clientIds: string[]): Promise<string[]> {
+  if (clientIds.length === 0) return []
+  const rows = await queries
+    .selectFrom('assignments')
+    .select('client_id')
+    .where('assignee_id', '=', EVERYONE.id)
+    .where('client_id', 'in', clientIds)
+    .execute()
+  return rows.map((row) => row.client_id)
+}
+
+/** A page of the groups' assignments, in the order of their ids. */
+export function searchAssignedGroups(
+  queries: Queries,
+  clientId: string,
+  { id, prefix = '', after = '', limit }: AssigneeSearch,
+): Promise<Assignment[]> {
+  const fitsEveryone = nameKey(EVERYONE.name).startsWith(nameKey(prefix))
+  const named = queries.selectFrom('groups').select('id').where(keyStartsWith('name_key', prefix))
+  return assignmentsOf(queries, clientId)
+    .where((row) => {
+      const everyone = fitsEveryone ? [row('assignee_id', '=', EVERYONE.id)] : []
+      return row.or([row('assignee_id', 'in', named), ...everyone])
+    })
+    .where('assignee_id', id === undefined ? '>' : '=', id ?? after)
+    .orderBy('assignee_id')
+    .limit(limit)
     .execute()
 }
 
-export async function unassign(tx: Queries, clientId: string, assigneeId: string): Promise<void> {
+/** A page of the users who may use the client, in the order of their ids. */
+export function searchAssignedUsers(
+  queries: Queries,
+  clientId: string,
+  { id, prefix = '', after = '', limit }: AssigneeSearch,
+) {
+  const timeOf = (fits: ReturnType<typeof coversUser>) =>
+    sql<number | null>`(select min(assigned_at) from assignments
+      where client_id = ${clientId} and ${fits})`
+  const since = timeOf(coversUser('users.id'))
+  return queries
+    .selectFrom('users')
+    .select(['id', 'login', since.$notNull().as('assignedAt')])
+    .select(timeOf(sql`assignee_id = users.id`).as('assignedByNameAt'))
+    .where(since, 'is not', null)
+    .where('status', '<>', 'DEPROVISIONED')
+    .where(keyStartsWith('login_key', prefix))
+    .where('id', id === undefined ? '>' : '=', id ?? after)
+    .orderBy('id')
+    .limit(limit)
+    .execute()
+}
+
+/** Each user and client with a live grant that no assignment covers any more. */
+export function unassignedHolders(queries: Queries, of: { client_id?: string; user_id?: string }) {
+  return queries
+    .selectFrom('grants')
+    .select(['user_id', 'client_id'])
+    .distinct()
+    .where((row) => row.and(of))
+    .where('revoked_at', 'is', null)
+    .where(
+      sql<SqlBool>`not exists (select 1 from assignments
+        where assignments.client_id = grants.client_id and ${coversUser('grants.user_id')})`,
+    )
+    .execute()
+}
+
+export async function assign(tx: Queries, clientId: string, assignment: Assignment): Promise<void> {
+  const values = { priority: assignment.priority, assigned_at: assignment.assignedAt }
   await tx
+    .insertInto('assignments')
+    .values({ client_id: clientId, assignee_id: assignment.assigneeId, ...values })
+    .onConflict((conflict) => conflict.columns(['client_id', 'assignee_id']).doUpdateSet(values))
+    .execute()
+}
+
+/** Says whether there was such an assignment. */
+export async function unassign(tx: Queries, clientId: string, assigneeId: string) {
+  const { numDeletedRows } = await tx
     .deleteFrom('assignments')
     .where('client_id', '=', clientId)
     .where('assignee_id', '=', assigneeId)
-    .execute()
+    .executeTakeFirstOrThrow()
+  return numDeletedRows > 0n
+}
+
+function assignmentsOf(queries: Queries, clientId: string) {
+  return queries
+    .selectFrom('assignments')
+    .select(['assignee_id as assigneeId', 'priority', 'assigned_at as assignedAt'])
+    .where('client_id', '=', clientId)
+}
+
+/** `assigneeIdsOf` in SQL, for the user whose id is in the column. */
+function coversUser(column: 'users.id' | 'grants.user_id') {
+  const userId = sql.ref(column)
+  return sql<SqlBool>`assignee_id in (select ${userId} union all select ${EVERYONE.id}
+    union all select group_id from group_members where group_members.user_id = ${userId})`
 }

@@ -1,9 +1,13 @@
+import type { Selectable } from 'kysely'
+import { nameKey } from '../directory/names.ts'
 import type { ENCRYPTION_ALGORITHMS } from '../keys/foreign-key.ts'
+import { idFromNames } from '../secrets/ids.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { JsonObject } from '../store/json.ts'
 import type { Revision } from '../store/revision.ts'
-import type { ManagedBy, Queries } from '../store/tables.ts'
+import type { ManagedBy, Queries, Tables } from '../store/tables.ts'
 import type { Claim } from './claims.ts'
+import { activeJwks, type ClientCredentials, type Credential } from './client-credentials.ts'
 
 const CACHED_CLIENTS = 10_000
 
@@ -21,12 +25,16 @@ export type AuthMethod = (typeof AUTH_METHODS)[number]
 export const RESPONSE_PARTS = ['code', 'id_token', 'token'] as const
 export type ResponsePart = (typeof RESPONSE_PARTS)[number]
 
+export const API_ROLES = ['super-admin', 'read-only-admin'] as const
+export type ApiRole = (typeof API_ROLES)[number]
+
 export interface ClientSettings {
   name: string
   type: 'web' | 'native' | 'spa' | 'service'
   status: 'active' | 'inactive'
   /** Left out: the secret is accepted by Basic and in the form. */
   authMethod?: AuthMethod
+  /** Its active keys. */
   jwks?: { keys: JsonObject[] }
   jwksUri?: string
   /** Its assertions must be addressed to the issuer, and not to an endpoint. */
@@ -35,6 +43,8 @@ export interface ClientSettings {
   responseTypes: ResponsePart[]
   /** The scopes of Grantor's own API that it may get from the org server. */
   apiScopes: string[]
+  /** Left out: its scopes alone decide. Empty: it may not call the API. */
+  apiRoles?: ApiRole[]
   wildcardRedirects: boolean
   redirectUris: string[]
   postLogoutRedirectUris: string[]
@@ -53,17 +63,25 @@ export interface ClientSettings {
   profile: JsonObject
   /** The one claim that the org server adds for this client. */
   groupsClaim?: Claim
+  /** What callers of the management API expect to read back. It has no effect. */
+  annotations?: JsonObject
 }
 
-export interface Client extends ClientSettings {
+export interface Client extends ClientSettings, ClientCredentials {
   id: string
   /** Changes when the client is deactivated or made anew, which ends its earlier tokens. */
   epoch: string
-  secret?: string
 }
+
+/** A row from before schema 6 has `jwks` in the place of `keys`. */
+type StoredSettings = ClientSettings & Partial<Pick<Client, 'keys'>>
 
 export function isPublic(client: Pick<Client, 'authMethod'>): boolean {
   return client.authMethod === 'none'
+}
+
+export function usesSecret({ authMethod }: Pick<Client, 'authMethod'>): boolean {
+  return authMethod !== 'none' && authMethod !== 'private_key_jwt'
 }
 
 export function hearsOfLogout(client: ClientSettings): boolean {
@@ -98,10 +116,14 @@ export class Clients {
       .selectAll()
       .where('id', '=', id)
       .executeTakeFirst()
-    if (!row) return undefined
-    const settings: ClientSettings = JSON.parse(row.settings)
-    const secret = row.sealed_secret && this.#vault.open('client-secret', id, row.sealed_secret)
-    return { ...settings, id, epoch: row.epoch, secret: secret ?? undefined }
+    return row && this.#open(row)
+  }
+
+  /** In the order of their ids. */
+  async readMany(queries: Queries, ids: string[]): Promise<Client[]> {
+    if (ids.length === 0) return []
+    const query = queries.selectFrom('clients').selectAll().where('id', 'in', ids).orderBy('id')
+    return (await query.execute()).map((row) => this.#open(row))
   }
 
   /** Past the cache, which learns of another node's change only at its next poll. */
@@ -115,11 +137,14 @@ export class Clients {
   }
 
   async put(tx: Queries, client: Client, manager: ManagedBy, now: number): Promise<void> {
-    const { id, epoch, secret, ...settings } = client
+    const { id, epoch, secrets, jwks, ...settings } = client
     const values = {
       epoch,
       settings: JSON.stringify(settings),
-      sealed_secret: secret === undefined ? null : this.#vault.seal('client-secret', id, secret),
+      name_key: nameKey(client.name),
+      status: client.status,
+      sealed_secret: null,
+      sealed_secrets: this.#vault.seal('client-secrets', id, JSON.stringify(secrets)),
       updated_at: now,
     }
     await tx
@@ -131,5 +156,24 @@ export class Clients {
 
   async delete(tx: Queries, id: string): Promise<void> {
     await tx.deleteFrom('clients').where('id', '=', id).execute()
+  }
+
+  #open(row: Selectable<Tables['clients']>): Client {
+    const { id, epoch, created_at: createdAt, updated_at: updatedAt } = row
+    const settings: StoredSettings = JSON.parse(row.settings)
+    const older = { status: 'active', createdAt, updatedAt } as const
+    const keys =
+      settings.keys ??
+      (settings.jwks?.keys ?? []).map((value, index) => {
+        return { ...older, id: idFromNames('clientKey', id, String(index)), value }
+      })
+    const secrets: Credential<string>[] = row.sealed_secrets
+      ? JSON.parse(this.#vault.open('client-secrets', id, row.sealed_secrets))
+      : []
+    if (row.sealed_secret) {
+      const value = this.#vault.open('client-secret', id, row.sealed_secret)
+      secrets.push({ ...older, id: idFromNames('clientSecret', id), value })
+    }
+    return { ...settings, id, epoch, secrets, keys, jwks: activeJwks(keys) }
   }
 }

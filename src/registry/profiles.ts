@@ -28,6 +28,8 @@ export interface Profile {
   bindsEveryRefreshToken: boolean
   /** The `claims` parameter of OIDC Core §5.5. An app that counts on it would not run at Okta. */
   readsClaimsParameter: boolean
+  /** Whether discovery names the management API's /oauth2/v1/clients, as Okta's does. */
+  advertisesClientsApi: boolean
   errors: {
     unknownClient: ErrorChoice
     twoAuthMethods: ErrorChoice
@@ -59,6 +61,7 @@ export const PROFILES = {
     servesPasswordGrant: true,
     heedsEveryDpopProof: false,
     bindsEveryRefreshToken: true,
+    advertisesClientsApi: true,
     readsClaimsParameter: false,
     errors: {
       unknownClient: { code: 'invalid_client', status: 400 },
@@ -83,6 +86,7 @@ export const PROFILES = {
     servesPasswordGrant: false,
     heedsEveryDpopProof: true,
     bindsEveryRefreshToken: false,
+    advertisesClientsApi: false,
     readsClaimsParameter: true,
     errors: {
       unknownClient: { code: 'invalid_client', status: 401 },

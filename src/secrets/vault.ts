@@ -10,6 +10,8 @@ type Purpose =
   | 'secret-check'
   | 'signing-key'
   | 'client-secret'
+  | 'client-secrets'
+  | 'client-secret-hash'
   | 'hook'
   | 'trusted-origin'
   | 'trusted-issuer'

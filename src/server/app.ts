@@ -23,14 +23,12 @@ export type Extension = (routes: Route[], services: Services, app: FastifyInstan
 export interface AppOptions {
   /** The addresses and ranges whose X-Forwarded-For is believed. */
   trustedProxies?: string[]
-  /** False where the paths of the management API and the console belong to the app that Grantor runs in. */
-  management?: boolean
   extensions?: Extension[]
 }
 
 export async function buildApp(
   services: Services,
-  { trustedProxies = [], management = true, extensions = [] }: AppOptions,
+  { trustedProxies = [], extensions = [] }: AppOptions,
 ): Promise<FastifyInstance> {
   const { logger, random } = services
   const app = fastify({
@@ -61,8 +59,8 @@ export async function buildApp(
     ...oauthRoutes(services),
     ...accountRoutes(services),
     ...pageRoutes(services),
-    ...(management ? managementRoutes(services, cookieRoutes) : cookieRoutes),
-    ...(management ? [consoleRoute(services)] : []),
+    ...(services.management ? managementRoutes(services, cookieRoutes) : cookieRoutes),
+    ...(services.management ? [consoleRoute(services)] : []),
     globalRevocationRoute(services),
     ...healthRoutes(services),
   ]

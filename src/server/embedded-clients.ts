@@ -1,8 +1,8 @@
-import type { z } from 'zod'
 import type { Author } from '../audit/audit-log.ts'
 import { parseDefinition } from '../config/definition.ts'
-import { removeClient, saveClient } from '../provisioning/clients.ts'
-import { clientDefinition } from '../provisioning/definitions/client.ts'
+import { addClient } from '../provisioning/client-changes.ts'
+import { removeClient } from '../provisioning/clients.ts'
+import type { ClientInput } from '../provisioning/definitions/client.ts'
 import { ProvisioningError } from '../provisioning/provisioning.ts'
 import { managerOf } from '../registry/ownership.ts'
 import { randomId } from '../secrets/ids.ts'
@@ -10,8 +10,10 @@ import { isJsonObject } from '../store/json.ts'
 import { quote } from '../text/quote.ts'
 import type { Services } from './services.ts'
 
+const MADE = ['id', 'secret', 'secondSecret'] as const
+
 /** A client as in the config file, less its id and secret. */
-export type NewClient = Omit<z.input<typeof clientDefinition>, 'id' | 'secret'>
+export type NewClient = Omit<ClientInput, (typeof MADE)[number]>
 
 export interface ClientCredentials {
   clientId: string
@@ -23,24 +25,15 @@ export async function createClient(
   services: Services,
   client: NewClient,
 ): Promise<ClientCredentials> {
-  if (!isJsonObject(client) || 'id' in client || 'secret' in client) {
+  if (!isJsonObject(client) || MADE.some((key) => key in client)) {
     throw new TypeError('createClient takes a client without `id` and `secret`. It makes those.')
   }
-  const { provisioning, random } = services
-  const { type, authMethod, jwks, jwksUri } = client
-  const doesWithout = type === 'spa' || type === 'native' || Boolean(jwks ?? jwksUri)
-  const needsSecret = authMethod ? authMethod.startsWith('client_secret') : !doesWithout
-  // Okta's secrets have 64 characters.
-  const secret = needsSecret ? random.bytes(48).toString('base64url') : undefined
-  const id = randomId('client', random)
-
-  const definition = parseDefinition(
-    clientDefinition,
-    { ...client, id, secret },
-    { name: 'createClient' },
+  const { id, secrets } = await services.provisioning.edit(author(services), 'api', (edit) =>
+    addClient(edit, client, {
+      check: (schema, input) => parseDefinition(schema, input, { name: 'createClient' }),
+    }),
   )
-  await provisioning.edit(author(services), 'api', (edit) => saveClient(edit, definition))
-  return { clientId: id, clientSecret: secret }
+  return { clientId: id, clientSecret: secrets[0]?.value }
 }
 
 export function deleteClient(services: Services, id: string): Promise<void> {

@@ -71,6 +71,8 @@ export interface ServiceOptions {
   development?: boolean
   /** Leaves the schema alone, for commands that only look. */
   readOnly?: boolean
+  /** False where the paths of the management API and the console belong to the app that Grantor runs in. */
+  management?: boolean
   /** The `SSWS` token that management calls may use. */
   apiToken?: string
   network?: Network
@@ -127,6 +129,7 @@ function buildBase(options: ServiceOptions, database: Database) {
     outbox: development ? new Outbox() : undefined,
     passwordCost: options.passwordCost ?? (development && isInMemory ? 'slight' : 'full'),
     generateKey: options.generateKey ?? generateKey,
+    management: options.management ?? true,
     apiToken: options.apiToken,
     clock,
     random,

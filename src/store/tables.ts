@@ -101,9 +101,19 @@ export interface Tables {
   }
   group_members: { user_id: string; group_id: string }
 
-  clients: Managed & { id: string; epoch: string; settings: string; sealed_secret: string | null }
+  clients: Managed & {
+    id: string
+    epoch: string
+    settings: string
+    /** Copies from `settings`, to search by. */
+    name_key: string
+    status: 'active' | 'inactive'
+    /** The one secret of a row that has not been written since schema 5. */
+    sealed_secret: string | null
+    sealed_secrets: string | null
+  }
   /** `assignee_id` is a user's or a group's id. */
-  assignments: { client_id: string; assignee_id: string }
+  assignments: { client_id: string; assignee_id: string; priority: number; assigned_at: number }
   authorization_servers: Managed & { id: string; settings: string }
   api_tokens: {
     id: string

@@ -1,6 +1,7 @@
 import { createSecretKey } from 'node:crypto'
 import { type ForeignKey, SECRET_ALGORITHMS } from '../keys/foreign-key.ts'
 import type { KeySet } from '../keys/foreign-keys.ts'
+import { activeValues, type ClientCredentials } from '../registry/client-credentials.ts'
 import { type JsonObject, nestsDeeperThan, parseJsonObject } from '../store/json.ts'
 import { list, quote } from '../text/quote.ts'
 import { MINUTE, SECOND } from '../time/clock.ts'
@@ -53,9 +54,10 @@ export function isSignedWithSecret({ header }: ForeignJwt): boolean {
   return SECRET_ALGORITHMS.some((algorithm) => algorithm === header.alg)
 }
 
-export function secretAsKeys(secret: string | undefined): ForeignKey[] {
-  if (secret === undefined || secret.length < MIN_SIGNING_SECRET) return []
-  return [{ algorithms: SECRET_ALGORITHMS, key: createSecretKey(Buffer.from(secret)) }]
+export function secretsAsKeys({ secrets }: ClientCredentials): ForeignKey[] {
+  return activeValues(secrets)
+    .filter((secret) => secret.length >= MIN_SIGNING_SECRET)
+    .map((secret) => ({ algorithms: SECRET_ALGORITHMS, key: createSecretKey(Buffer.from(secret)) }))
 }
 
 /** Only the given keys are tried, never one that the JWT brings or points to (RFC 8725 §3.10). */

@@ -1,4 +1,5 @@
 import type { KeyRing } from '../keys/key-ring.ts'
+import { isAssigned } from '../registry/assignments.ts'
 import type { Client, Clients } from '../registry/clients.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
 import type { Queries } from '../store/tables.ts'
@@ -76,7 +77,7 @@ export class TokenInspector {
       return revoked('Its client has been deactivated or removed since.')
     }
     const grant = await findGrant(queries, jwt.lineage.grantId)
-    const ended = grant ? whyEnded(grant) : 'Its grant is gone.'
+    const ended = grant ? (whyEnded(grant) ?? (await this.#whyBarred(grant))) : 'Its grant is gone.'
     return ended ? revoked(ended) : { status: 'jwt', jwt, client, grant }
   }
 
@@ -90,7 +91,7 @@ export class TokenInspector {
     }
 
     const now = clock.now()
-    const unusable = whyUnusable(token, now)
+    const unusable = whyUnusable(token, now) ?? (await this.#whyBarred(grant))
     if (unusable) return revoked(unusable)
     const client = await clients.find(grant.clientId)
     if (client?.status !== 'active') return revoked('Its client is inactive or gone.')
@@ -99,6 +100,11 @@ export class TokenInspector {
       return revoked('It has been replaced by a newer refresh token.')
     }
     return { status: 'refresh', token, client, grant }
+  }
+
+  async #whyBarred({ clientId, user }: Grant): Promise<string | undefined> {
+    if (await isAssigned(this.#deps.queries, clientId, user)) return undefined
+    return 'Its user is no longer assigned to its client.'
   }
 
   async #isRevoked({ jti }: OwnJwt): Promise<boolean> {

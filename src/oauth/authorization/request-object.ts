@@ -10,7 +10,7 @@ import {
   idProblem,
   isSignedWithSecret,
   replayableUntil,
-  secretAsKeys,
+  secretsAsKeys,
   signatureProblem,
   textIn,
   timeProblem,
@@ -67,7 +67,7 @@ function claimsProblem(jwt: ForeignJwt, { server, client }: Caller, now: number)
 
 async function keyProblem(jwt: ForeignJwt, { client }: Caller, { foreignKeys }: OAuthServices) {
   const keys = isSignedWithSecret(jwt)
-    ? { keys: secretAsKeys(client.secret) }
+    ? { keys: secretsAsKeys(client) }
     : await foreignKeys.of(client, 'client', jwt.kid)
   return signatureProblem(jwt, keys)
 }

@@ -1,4 +1,5 @@
 import type { Diagnosis } from '../../http/refusal.ts'
+import { activeValues } from '../../registry/client-credentials.ts'
 import type { Client } from '../../registry/clients.ts'
 import { secretsMatch } from '../../secrets/digest.ts'
 
@@ -15,16 +16,22 @@ const SLIPS: [slip: string, isCase: (sent: string, secret: string) => boolean][]
 ]
 
 export function checkSecret(client: Client, readings: string[]): Diagnosis | undefined {
-  const { id, secret } = client
-  if (secret === undefined) {
+  const { id } = client
+  const secrets = activeValues(client.secrets)
+  if (secrets.length === 0) {
     return {
       cause: `A secret was sent, but the client ${id} is public and has none.`,
       fix: 'Send client_id alone, or make the client `type: web` with a secret.',
     }
   }
-  if (readings.some((sent) => secretsMatch(sent, secret))) return undefined
+  const isSent = (own: string[], fits: typeof secretsMatch) =>
+    own.some((secret) => readings.some((sent) => fits(sent, secret)))
+  if (isSent(secrets, secretsMatch)) return undefined
 
-  const [slip] = SLIPS.find(([, isCase]) => readings.some((sent) => isCase(sent, secret))) ?? []
+  const stored = client.secrets.map(({ value }) => value)
+  const [slip] = isSent(stored, secretsMatch)
+    ? ['has been deactivated']
+    : (SLIPS.find(([, isCase]) => isSent(secrets, isCase)) ?? [])
   return {
     cause: `The secret sent for the client ${id} ${slip ?? 'is wrong'}.`,
     fix: 'Send exactly the configured secret, form-encoded when it is in the body.',

@@ -102,10 +102,14 @@ function document(name: string, describe: typeof oauthMetadata): Endpoint {
     name,
     methods: ['GET', 'HEAD'],
     caller: 'anyone',
-    async handle(call, { clients, clock }) {
+    async handle(call, { clients, clock, management, url }) {
       const clientId = parametersOf(call).get('client_id')
       if (clientId !== undefined) await requireNamedClient(call, clients, clientId)
-      return call.reply.headers(cacheFor(DAY, clock.now())).send(describe(call.server, clientId))
+      const registers = management && call.server.profile.advertisesClientsApi
+      return call.reply.headers(cacheFor(DAY, clock.now())).send({
+        ...describe(call.server, clientId),
+        registration_endpoint: registers ? `${url}/oauth2/v1/clients` : undefined,
+      })
     },
   }
 }

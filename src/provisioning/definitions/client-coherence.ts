@@ -1,15 +1,16 @@
 import { readPublicJwk } from '../../keys/foreign-key.ts'
-import { type ClientSettings, isPublic } from '../../registry/clients.ts'
+import { type ClientSettings, isPublic, usesSecret } from '../../registry/clients.ts'
 import { CIBA } from '../../registry/grant-types.ts'
 import { MIN_SIGNING_SECRET } from '../../tokens/foreign-jwt.ts'
 import type { reporter } from './fields.ts'
 
-type Client = ClientSettings & { secret?: string }
+type Client = ClientSettings & { secret?: string; secondSecret?: string }
 type Report = ReturnType<typeof reporter>
 
 /** Reports keys of a client that are each valid, but can't hold together. */
 export function checkCoherence(client: Client, report: Report): void {
   checkCredentials(client, report)
+  checkSecondSecret(client, report)
   checkKeys(client, report)
   checkFlows(client, report)
   checkUris(client, report)
@@ -17,7 +18,7 @@ export function checkCoherence(client: Client, report: Report): void {
 
 function checkCredentials(client: Client, report: Report): void {
   const { type, secret, authMethod } = client
-  const takesSecret = authMethod !== 'none' && authMethod !== 'private_key_jwt'
+  const takesSecret = usesSecret(client)
   if (type === 'spa' && !isPublic(client)) {
     report([secret ? 'secret' : 'authMethod'], 'A spa cannot keep a secret. Use `type: web`.')
   } else if (!takesSecret && secret) {
@@ -36,6 +37,14 @@ function checkCredentials(client: Client, report: Report): void {
   }
 }
 
+function checkSecondSecret({ secret, secondSecret, authMethod }: Client, report: Report): void {
+  if (secondSecret === undefined) return
+  if (secret === undefined) report(['secondSecret'], 'Give `secret` first.')
+  else if (authMethod === 'client_secret_jwt' && secondSecret.length < MIN_SIGNING_SECRET) {
+    report(['secondSecret'], `client_secret_jwt needs ${MIN_SIGNING_SECRET} characters or more.`)
+  }
+}
+
 function checkKeys(client: Client, report: Report): void {
   const { jwks, jwksUri, idTokenEncryption } = client
   if (jwks && jwksUri) report(['jwksUri'], 'Give jwks or jwksUri, not both.')
@@ -50,7 +59,9 @@ function checkKeys(client: Client, report: Report): void {
   if (idTokenEncryption && !algorithms.includes(idTokenEncryption)) {
     report(['idTokenEncryption'], 'Needs an RSA key for this algorithm in jwks, or jwksUri.')
   }
-  const hasLongSecret = (client.secret?.length ?? 0) >= MIN_SIGNING_SECRET
+  const hasLongSecret = [client.secret, client.secondSecret].some(
+    (secret = '') => secret.length >= MIN_SIGNING_SECRET,
+  )
   if (client.requireSignedRequests && !canSign && !hasLongSecret) {
     const means = `a signing key in jwks, jwksUri, or a secret of ${MIN_SIGNING_SECRET} characters`
     report(['requireSignedRequests'], `Needs ${means}.`)

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { ENCRYPTION_ALGORITHMS } from '../../keys/foreign-key.ts'
 import {
+  API_ROLES,
   AUTH_METHODS,
   CLIENT_ID,
   type ClientSettings,
@@ -46,6 +47,7 @@ const fields = z.strictObject({
   secret: secret
     .optional()
     .describe('Accepted by Basic or in the form, unless authMethod names one.'),
+  secondSecret: secret.optional().describe('Is accepted too, while one secret replaces another.'),
   authMethod: z.enum(AUTH_METHODS).optional(),
   jwks: jwks.optional(),
   jwksUri: webUrl.optional().describe('Where the client publishes its public keys.'),
@@ -59,6 +61,10 @@ const fields = z.strictObject({
     .array(z.enum(API_SCOPES))
     .default([])
     .describe("The scopes of Grantor's own API that it may get from the org server."),
+  apiRoles: z
+    .array(z.enum(API_ROLES))
+    .optional()
+    .describe('A limit on what its API scopes allow. Left out: none. Empty: they allow nothing.'),
   wildcardRedirects: flag('A redirect URI may have one * in its lowest host label.'),
   redirectUris: z.array(redirectUri).default([]).describe('Each is matched whole.'),
   postLogoutRedirectUris: z.array(redirectUri).default([]),
@@ -95,9 +101,12 @@ const fields = z.strictObject({
     .describe("A claim for the org server's ID token and userinfo, given with the groups scope."),
 })
 
+export type ClientInput = z.input<typeof fields>
+
 export interface ClientDefinition extends ClientSettings {
   id: string
   secret?: string
+  secondSecret?: string
   assignments: { users: string[]; groups: string[] }
 }
 

@@ -3,7 +3,7 @@ import { readPublicJwk } from '../../keys/foreign-key.ts'
 import { MAX_KEYS } from '../../keys/foreign-keys.ts'
 import { attributes, reporter } from './fields.ts'
 
-const publicJwk = attributes.superRefine((jwk, context) => {
+export const publicJwk = attributes.superRefine((jwk, context) => {
   const key = readPublicJwk(jwk)
   if ('problem' in key) reporter(context)([], key.problem)
 })

@@ -51,7 +51,7 @@ async function fillSearchKeys(tx: Queries): Promise<void> {
 }
 
 /** The directory's `searchKey` as it was then, since a migration never changes. */
-function keyOf(value: unknown): string {
+export function keyOf(value: unknown): string {
   if (typeof value !== 'string' && typeof value !== 'number') return ''
   const decomposed = String(value).trim().normalize('NFKD')
   const plain = decomposed.replaceAll(/[\u0300-\u036f]/g, '').replaceAll('\0', '')

@@ -1,4 +1,5 @@
 import type { Engine } from '../database.ts'
+import { clients } from './006-management-clients.ts'
 import { directory } from './006-management-directory.ts'
 
 export function management(engine: Engine) {
@@ -22,5 +23,7 @@ export function management(engine: Engine) {
       created_at bigint not null,
       last_used_at bigint
     )`,
+
+    ...clients(),
   ]
 }

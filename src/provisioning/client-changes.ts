@@ -1,0 +1,94 @@
+import { isDeepStrictEqual } from 'node:util'
+import type { Credential } from '../registry/client-credentials.ts'
+import { type Client, usesSecret } from '../registry/clients.ts'
+import { randomId } from '../secrets/ids.ts'
+import type { Random } from '../secrets/random.ts'
+import type { JsonObject } from '../store/json.ts'
+import { quote } from '../text/quote.ts'
+import { saveClient, toClient, updateClient } from './clients.ts'
+import { checked } from './definitions/check.ts'
+import { type ClientInput, clientDefinition } from './definitions/client.ts'
+import { toClientInput } from './definitions/client-input.ts'
+import { requireEditable } from './ownership.ts'
+import { type Edit, ProvisioningError } from './provisioning.ts'
+
+/** Keys of the config file with values that have yet to be checked. `undefined` asks for the default. */
+export type ClientChanges = { [Key in keyof ClientInput]?: unknown }
+
+interface Additions {
+  annotations?: JsonObject
+  /** For a caller that words mistakes in its own way. */
+  check?: typeof checked
+}
+
+/** 64 characters, like Okta's. */
+export function makeClientSecret(random: Random): string {
+  return random.bytes(48).toString('base64url')
+}
+
+/** A new client. Its id, and its secret if it needs one, are made unless they are given. */
+export async function addClient(
+  edit: Edit,
+  given: ClientChanges,
+  { annotations, check = checked }: Additions = {},
+): Promise<Client> {
+  const id = given.id ?? randomId('client', edit.random)
+  const secret = given.secret ?? (needsSecret(given) ? makeClientSecret(edit.random) : undefined)
+  const definition = check(clientDefinition, { ...given, id, secret })
+  if (await edit.clients.read(edit.tx, definition.id)) {
+    throw new ProvisioningError(`There is already a client ${quote(definition.id)}.`, 'id')
+  }
+  return saveClient(edit, { ...definition, annotations })
+}
+
+/**
+ * Changes some keys, and leaves the others, the assignments and inactive credentials. A new `secret`
+ * replaces the active ones. Secrets come and go with the need for them.
+ */
+export async function changeClient(
+  edit: Edit,
+  known: Client,
+  changes: Omit<ClientChanges, 'id' | 'secondSecret' | 'assignments'>,
+  annotations = known.annotations,
+): Promise<Client> {
+  await requireEditable(edit, 'clients', known.id)
+  const current = toClientInput(known)
+  const secrets = secretsAfter(edit, current, changes)
+  const definition = checked(clientDefinition, { ...current, ...changes, ...secrets })
+  const client = toClient(edit, { ...definition, annotations }, known)
+  if (usesSecret(client)) client.secrets = withInactive(client.secrets, known.secrets, 'secret')
+  client.keys = withInactive(client.keys, known.keys, 'jwks')
+  await updateClient(edit, known, client)
+  return client
+}
+
+function secretsAfter({ random }: Edit, current: ClientInput, changes: ClientChanges) {
+  const { secret, secondSecret } = current
+  const isNew = ![undefined, secret, secondSecret].some((known) => known === changes.secret)
+  if (isNew) return { secret: changes.secret, secondSecret: undefined }
+
+  const { authMethod } = { ...current, ...changes }
+  const isNeeded = authMethod === undefined || needsSecret({ authMethod })
+  if (isNeeded) return { secret: secret ?? makeClientSecret(random), secondSecret }
+  return { secret: undefined, secondSecret: undefined }
+}
+
+function needsSecret({ type, authMethod, jwks, jwksUri }: ClientChanges): boolean {
+  if (typeof authMethod === 'string') return authMethod.startsWith('client_secret')
+  return type !== 'spa' && type !== 'native' && !jwks && !jwksUri
+}
+
+/** A stale copy of the client must not bring back what was deactivated since, perhaps after a leak. */
+function withInactive<Value>(
+  active: Credential<Value>[],
+  known: Credential<Value>[],
+  field: string,
+) {
+  const inactive = known.filter(({ status }) => status === 'inactive')
+  for (const { id, value } of inactive) {
+    if (!active.some((credential) => isDeepStrictEqual(credential.value, value))) continue
+    throw new ProvisioningError(`The credential ${id} is inactive. Activate it first.`, field)
+  }
+  const kept = known.filter((one) => active.includes(one) || inactive.includes(one))
+  return [...kept, ...active.filter((one) => !known.includes(one))]
+}

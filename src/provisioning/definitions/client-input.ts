@@ -1,0 +1,25 @@
+import type { Claim } from '../../registry/claims.ts'
+import { activeValues } from '../../registry/client-credentials.ts'
+import type { Client } from '../../registry/clients.ts'
+import { formatDuration } from '../../time/duration.ts'
+import type { ClientInput } from './client.ts'
+
+/** A stored client as the config file would have it, but for its assignments. */
+export function toClientInput(client: Client): ClientInput {
+  const { epoch, secrets, keys, annotations, refreshToken, groupsClaim, ...settings } = client
+  const [secret, secondSecret] = activeValues(secrets)
+  return {
+    ...settings,
+    grantTypes: settings.grantTypes as ClientInput['grantTypes'],
+    secret,
+    secondSecret,
+    refreshToken: { ...refreshToken, gracePeriod: formatDuration(refreshToken.gracePeriod) },
+    groupsClaim: groupsClaim && toGroupsClaimInput(groupsClaim),
+  }
+}
+
+function toGroupsClaimInput({ name, source }: Claim): ClientInput['groupsClaim'] {
+  if ('expression' in source) return { name, value: source.expression }
+  const { type, value, limit } = source.groups
+  return { name, groups: { [type]: value, limit } }
+}

@@ -1,0 +1,32 @@
+import { type SqlBool, sql } from 'kysely'
+import { nameKey } from '../directory/names.ts'
+import type { Queries } from '../store/tables.ts'
+import type { Client } from './clients.ts'
+
+export interface ClientSearch {
+  namePrefix?: string
+  status?: Client['status']
+  /** Each list holds ids of users and groups, one of which must be assigned. */
+  assignedTo?: string[][]
+  after?: string
+  limit: number
+}
+
+/** A page of ids, in their order. */
+export async function searchClientIds(queries: Queries, search: ClientSearch): Promise<string[]> {
+  const { namePrefix, status, assignedTo = [], after, limit } = search
+  let query = queries.selectFrom('clients').select('id').orderBy('id').limit(limit)
+  if (after !== undefined) query = query.where('id', '>', after)
+  if (status) query = query.where('status', '=', status)
+  if (namePrefix) query = query.where(keyStartsWith('name_key', namePrefix))
+  for (const assignees of assignedTo) {
+    const assigned = queries.selectFrom('assignments').where('assignee_id', 'in', assignees)
+    query = query.where('id', 'in', assigned.select('client_id'))
+  }
+  return (await query.execute()).map(({ id }) => id)
+}
+
+export function keyStartsWith(column: 'name_key' | 'login_key', prefix: string) {
+  const key = nameKey(prefix)
+  return sql<SqlBool>`substr(${sql.ref(column)}, 1, length(${key})) = ${key}`
+}
