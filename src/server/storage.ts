@@ -59,6 +59,10 @@ export function existingDatabase(options: StorageOptions): DatabaseLocation {
   )
 }
 
+export function hasDefaultDatabase(): boolean {
+  return existsSync(join(DEFAULT_FOLDER, DATABASE_FILE))
+}
+
 export async function readMasterSecret(options: StorageOptions): Promise<string> {
   const { data, databaseUrl } = options
   const file = join(data ?? DEFAULT_FOLDER, SECRET_FILE)

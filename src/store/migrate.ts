@@ -44,15 +44,18 @@ export async function migrate(database: Database): Promise<void> {
 }
 
 /** For commands that only read: they must not change the schema under a running server. */
-export async function requireCurrentSchema({ queries }: Database): Promise<void> {
-  const tables = await queries.introspection.getTables()
-  const isOurs = tables.some((table) => table.name === 'schema_migrations')
-  if (!isOurs) throw new OperatorError('This database holds no Grantor data.')
-  if ((await schemaVersion(queries)) < MIGRATIONS.length) {
+export async function requireCurrentSchema(database: Database): Promise<void> {
+  if (await isUnused(database)) throw new OperatorError('This database holds no Grantor data.')
+  if ((await schemaVersion(database.queries)) < MIGRATIONS.length) {
     throw new OperatorError(
       'The database is from an older release. Start the server to upgrade it.',
     )
   }
+}
+
+export async function isUnused({ queries }: Database): Promise<boolean> {
+  const tables = await queries.introspection.getTables()
+  return !tables.some((table) => table.name === 'schema_migrations')
 }
 
 async function schemaVersion(queries: Queries): Promise<number> {

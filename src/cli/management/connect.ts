@@ -1,0 +1,43 @@
+import { OperatorError } from '../../logging/operator-error.ts'
+import { hasDefaultDatabase } from '../../server/storage.ts'
+import { DEFAULT_PORT } from '../options.ts'
+import { ManagementApi } from './api.ts'
+import type { Opening } from './database.ts'
+import type { Target } from './options.ts'
+import { overHttp } from './over-http.ts'
+
+/** Runs `work` against the server or the database that the options name. */
+export async function withApi<T>(
+  target: Target,
+  work: (api: ManagementApi) => Promise<T>,
+  opening: Opening = {},
+): Promise<T> {
+  const server = serverOf(target)
+  if (server) return work(new ManagementApi(overHttp(server.url, server.apiToken)))
+
+  if (!opening.create && !namesDatabase(target) && !hasDefaultDatabase()) {
+    throw new OperatorError(
+      'Say where: --url with GRANTOR_API_TOKEN set, --data or --database-url.',
+    )
+  }
+  const { withDatabase } = await import('./database.ts')
+  const { inProcess } = await import('./in-process.ts')
+  return withDatabase(target, (services) => work(new ManagementApi(inProcess(services))), opening)
+}
+
+/** Nothing if the work is to be done on a database. */
+export function serverOf(target: Target): { url: string; apiToken: string } | undefined {
+  const apiToken = process.env.GRANTOR_API_TOKEN?.trim()
+  if (target.wantsServer && !apiToken) {
+    throw new OperatorError('To call a running server, set GRANTOR_API_TOKEN to an API token.')
+  }
+  if (!apiToken || (namesDatabase(target) && !target.wantsServer)) return undefined
+  if (target.url) return { url: target.url, apiToken }
+  if (hasDefaultDatabase()) return undefined
+  const port = Number(process.env.GRANTOR_PORT) || DEFAULT_PORT
+  return { url: `http://localhost:${port}`, apiToken }
+}
+
+function namesDatabase({ data, databaseUrl }: Target): boolean {
+  return data !== undefined || databaseUrl !== undefined
+}

@@ -1,0 +1,40 @@
+import { type Command, Option } from 'commander'
+import type { StorageOptions } from '../../server/storage.ts'
+import { databaseUrlOption, dataOption, keepOneOf, publicUrl, setting } from '../options.ts'
+
+/** Where a command does its work. */
+export interface Target extends StorageOptions {
+  url?: string
+  /** The URL was named by a flag and no database was, so the server is meant. */
+  wantsServer?: boolean
+}
+
+export interface ManagementOptions extends Target {
+  json?: boolean
+  yes?: boolean
+}
+
+/** A subcommand that works on a running server or on its database. */
+export function managementCommand(parent: Command, usage: string, description: string): Command {
+  const url = setting('--url <url>', 'a running server, called with GRANTOR_API_TOKEN')
+  return parent
+    .command(usage)
+    .description(description)
+    .optionsGroup('Where:')
+    .addOption(url.argParser(publicUrl({ allowHttp: false })))
+    .addOption(dataOption())
+    .addOption(databaseUrlOption())
+    .optionsGroup('Options:')
+    .option('--json', 'print JSON')
+    .hook('preAction', settleTarget)
+}
+
+export const yesOption = () => new Option('-y, --yes', 'do not ask first')
+
+/** A server's environment has both its URL and its database, and a flag beats either. */
+function settleTarget(command: Command): void {
+  const isFlag = (name: string) => command.getOptionValueSource(name) === 'cli'
+  if (isFlag('url') && !isFlag('data') && !isFlag('databaseUrl')) {
+    command.setOptionValue('wantsServer', true)
+  } else keepOneOf(command, ['data', 'databaseUrl'])
+}
