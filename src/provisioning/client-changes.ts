@@ -1,13 +1,17 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Credential } from '../registry/client-credentials.ts'
-import { type Client, usesSecret } from '../registry/clients.ts'
+import { type Client, type SelfRegistered, usesSecret } from '../registry/clients.ts'
 import { randomId } from '../secrets/ids.ts'
 import type { Random } from '../secrets/random.ts'
 import type { JsonObject } from '../store/json.ts'
 import { quote } from '../text/quote.ts'
 import { saveClient, toClient, updateClient } from './clients.ts'
 import { checked } from './definitions/check.ts'
-import { type ClientInput, clientDefinition } from './definitions/client.ts'
+import {
+  type ClientInput,
+  clientDefinition,
+  selfRegisteredDefinition,
+} from './definitions/client.ts'
 import { toClientInput } from './definitions/client-input.ts'
 import { requireEditable } from './ownership.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
@@ -17,6 +21,7 @@ export type ClientChanges = { [Key in keyof ClientInput]?: unknown }
 
 interface Additions {
   annotations?: JsonObject
+  selfRegistered?: SelfRegistered
   /** For a caller that words mistakes in its own way. */
   check?: typeof checked
 }
@@ -30,11 +35,11 @@ export function makeClientSecret(random: Random): string {
 export async function addClient(
   edit: Edit,
   given: ClientChanges,
-  { annotations, check = checked }: Additions = {},
+  { annotations, selfRegistered, check = checked }: Additions = {},
 ): Promise<Client> {
   const id = given.id ?? randomId('client', edit.random)
   const secret = given.secret ?? (needsSecret(given) ? makeClientSecret(edit.random) : undefined)
-  const definition = check(clientDefinition, { ...given, id, secret })
+  const definition = check(definitionOf(selfRegistered), { ...given, id, secret })
   if (await edit.clients.read(edit.tx, definition.id)) {
     throw new ProvisioningError(`There is already a client ${quote(definition.id)}.`, 'id')
   }
@@ -54,12 +59,17 @@ export async function changeClient(
   await requireEditable(edit, 'clients', known.id)
   const current = toClientInput(known)
   const secrets = secretsAfter(edit, current, changes)
-  const definition = checked(clientDefinition, { ...current, ...changes, ...secrets })
+  const schema = definitionOf(known.selfRegistered)
+  const definition = checked(schema, { ...current, ...changes, ...secrets })
   const client = toClient(edit, { ...definition, annotations }, known)
   if (usesSecret(client)) client.secrets = withInactive(client.secrets, known.secrets, 'secret')
   client.keys = withInactive(client.keys, known.keys, 'jwks')
   await updateClient(edit, known, client)
   return client
+}
+
+function definitionOf(selfRegistered: SelfRegistered | undefined) {
+  return selfRegistered ? selfRegisteredDefinition(selfRegistered) : clientDefinition
 }
 
 function secretsAfter({ random }: Edit, current: ClientInput, changes: ClientChanges) {

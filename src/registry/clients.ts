@@ -28,6 +28,12 @@ export type ResponsePart = (typeof RESPONSE_PARTS)[number]
 export const API_ROLES = ['super-admin', 'read-only-admin'] as const
 export type ApiRole = (typeof API_ROLES)[number]
 
+/**
+ * How a client came to be without the operator: at one server's registration endpoint (RFC 7591),
+ * or by a metadata document at the URL that is its id.
+ */
+export type SelfRegistered = { by: 'endpoint'; serverId: string } | { by: 'document' }
+
 export interface ClientSettings {
   name: string
   type: 'web' | 'native' | 'spa' | 'service'
@@ -65,6 +71,8 @@ export interface ClientSettings {
   groupsClaim?: Claim
   /** What callers of the management API expect to read back. It has no effect. */
   annotations?: JsonObject
+  /** Set if nobody has verified what it says of itself. */
+  selfRegistered?: SelfRegistered
 }
 
 export interface Client extends ClientSettings, ClientCredentials {

@@ -13,6 +13,8 @@ export const OOB = 'urn:okta:params:oauth:grant-type:oob'
 export const MFA_OTP = 'http://auth0.com/oauth/grant-type/mfa-otp'
 export const MFA_OOB = 'http://auth0.com/oauth/grant-type/mfa-oob'
 
+export const SELF_REGISTERED_GRANT_TYPES = ['authorization_code', 'refresh_token']
+
 /** Native SSO is for native apps that list token exchange. */
 export function sharesDevices({ type, grantTypes }: ClientSettings): boolean {
   return type === 'native' && grantTypes.includes(TOKEN_EXCHANGE)

@@ -9,7 +9,13 @@ import { found, links, showStamp, stamped } from '../api/shapes.ts'
 import type { ManagementServices } from '../services.ts'
 import { annotationsOf, idpInitiatedLogin, issuerMode, notes, visibility } from './annotations.ts'
 import { LOGIN_TEMPLATE, ownSettings, refreshToken } from './app-input.ts'
-import { authMethod, showAuthMethod, showMetadata, shownMetadata } from './metadata.ts'
+import {
+  authMethod,
+  selfRegistered,
+  showAuthMethod,
+  showMetadata,
+  shownMetadata,
+} from './metadata.ts'
 import { APPS } from './named-app.ts'
 
 export const activeOrNot = z.enum(['ACTIVE', 'INACTIVE'])
@@ -53,6 +59,7 @@ export const appObject = z.object({
     }),
   }),
   grantor: ownSettings,
+  selfRegistered,
   _links: links,
 })
 
@@ -129,6 +136,7 @@ function show(client: Client, stamp: Stamp, isOpen: boolean, self: string): AppO
       requirePushedRequests: client.requirePushedRequests,
       requireSignedRequests: client.requireSignedRequests,
     },
+    selfRegistered: client.selfRegistered,
     _links: {
       self: link(self, 'GET', 'PUT', 'DELETE'),
       users: link(`${self}/users`, 'GET', 'POST'),

@@ -14,6 +14,11 @@ const CONSENT = { TRUSTED: 'trusted', REQUIRED: 'required' } as const
 const texts = z.array(z.string()).max(1000)
 export const authMethod = z.enum(AUTH_METHODS)
 
+export const selfRegistered = z
+  .object({ by: z.enum(['endpoint', 'document']), serverId: z.string().optional() })
+  .optional()
+  .describe('Set if the client registered itself, so that nobody has verified it. Read-only.')
+
 export const sentMetadata = clientAnnotations.extend({
   application_type: z.enum(APPLICATION_TYPES).nullish(),
   grant_types: texts.nullish(),

@@ -7,6 +7,7 @@ import { notImplemented, only, stamped } from '../api/shapes.ts'
 import {
   authMethod,
   metadataChanges,
+  selfRegistered,
   sentMetadata,
   showAuthMethod,
   showMetadata,
@@ -46,6 +47,7 @@ export const clientObject = shownMetadata.extend({
   require_pushed_authorization_requests: z.boolean(),
   require_signed_request_object: z.boolean(),
   managedBy: stamped.managedBy,
+  selfRegistered,
 })
 
 /** A script for Okta knows nothing of the last three, so they stay when they are left out. */
@@ -75,5 +77,6 @@ export function showClient(client: Client, stamp: Stamp): z.input<typeof clientO
     require_pushed_authorization_requests: client.requirePushedRequests,
     require_signed_request_object: client.requireSignedRequests,
     managedBy: stamp.managedBy,
+    selfRegistered: client.selfRegistered,
   }
 }

@@ -1,6 +1,7 @@
+import { isSecureUrl } from '../../http/urls.ts'
 import { readPublicJwk } from '../../keys/foreign-key.ts'
 import { type ClientSettings, isPublic, usesSecret } from '../../registry/clients.ts'
-import { CIBA } from '../../registry/grant-types.ts'
+import { CIBA, SELF_REGISTERED_GRANT_TYPES } from '../../registry/grant-types.ts'
 import { MIN_SIGNING_SECRET } from '../../tokens/foreign-jwt.ts'
 import type { reporter } from './fields.ts'
 
@@ -14,6 +15,25 @@ export function checkCoherence(client: Client, report: Report): void {
   checkKeys(client, report)
   checkFlows(client, report)
   checkUris(client, report)
+}
+
+/** Nobody vouches for such a client, so each of its tokens goes back to a page that a user has seen. */
+export function checkSelfRegistered(client: Client, report: Report): void {
+  const refuse = (key: keyof Client, rule: string) =>
+    report([key], `A self-registered client ${rule}.`)
+  if (client.consent !== 'required') refuse('consent', 'always needs consent')
+  if (!client.requirePkce) refuse('requirePkce', 'must use PKCE')
+  if (client.apiScopes.length > 0) refuse('apiScopes', 'cannot have API scopes')
+  if (client.apiRoles?.length) refuse('apiRoles', 'cannot have a role')
+  if (client.wildcardRedirects) refuse('wildcardRedirects', 'cannot have wildcards')
+  if (!client.grantTypes.every((name) => SELF_REGISTERED_GRANT_TYPES.includes(name))) {
+    refuse('grantTypes', `can have only ${SELF_REGISTERED_GRANT_TYPES.join(' and ')}`)
+  }
+  for (const [index, uri] of client.redirectUris.entries()) {
+    const url = URL.parse(uri)
+    if (url?.protocol !== 'http:' || isSecureUrl(url)) continue
+    report(['redirectUris', index], 'Must be https, unless it is on loopback.')
+  }
 }
 
 function checkCredentials(client: Client, report: Report): void {

@@ -6,7 +6,8 @@ import type { ClientInput } from './client.ts'
 
 /** A stored client as the config file would have it, but for its assignments. */
 export function toClientInput(client: Client): ClientInput {
-  const { epoch, secrets, keys, annotations, refreshToken, groupsClaim, ...settings } = client
+  const { epoch, secrets, keys, annotations, selfRegistered, ...defined } = client
+  const { refreshToken, groupsClaim, ...settings } = defined
   const [secret, secondSecret] = activeValues(secrets)
   return {
     ...settings,

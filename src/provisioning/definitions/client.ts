@@ -7,12 +7,13 @@ import {
   type ClientSettings,
   RESPONSE_PARTS,
   type ResponsePart,
+  type SelfRegistered,
 } from '../../registry/clients.ts'
 import { redirectUriProblem } from '../../registry/redirect-uris.ts'
 import { API_SCOPES } from '../../registry/scopes.ts'
 import { SECOND } from '../../time/clock.ts'
 import { groupsClaimDefinition } from './claim.ts'
-import { checkCoherence } from './client-coherence.ts'
+import { checkCoherence, checkSelfRegistered } from './client-coherence.ts'
 import { attributes, duration, grantType, name, reporter, secret } from './fields.ts'
 import { jwks } from './keys.ts'
 
@@ -101,6 +102,8 @@ const fields = z.strictObject({
     .describe("A claim for the org server's ID token and userinfo, given with the groups scope."),
 })
 
+const selfRegisteredFields = fields.extend({ id: z.string() })
+
 export type ClientInput = z.input<typeof fields>
 
 export interface ClientDefinition extends ClientSettings {
@@ -152,3 +155,13 @@ export const clientDefinition = fields.transform((given, context) => {
   checkCoherence(client, reporter(context))
   return client
 })
+
+/** Its id may be a URL. These limits hold for an administrator's changes too. */
+export function selfRegisteredDefinition(selfRegistered: SelfRegistered) {
+  return selfRegisteredFields.transform((given, context): ClientDefinition => {
+    const client = { ...withDefaults(given), selfRegistered }
+    checkCoherence(client, reporter(context))
+    checkSelfRegistered(client, reporter(context))
+    return client
+  })
+}
