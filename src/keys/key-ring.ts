@@ -47,7 +47,7 @@ export class KeyRing {
     return this.#key(server, 'ACTIVE')
   }
 
-  /** The current key, the next one, and those retired since `retiredAfter`. */
+  /** In this order: the current key, the next one, and those retired since `retiredAfter`. */
   async publishedKeys(server: KeyOwner, retiredAfter: number): Promise<PublicJwk[]> {
     const inUse = await Promise.all([this.#key(server, 'ACTIVE'), this.#key(server, 'NEXT')])
     const retired = await this.#retired(server.id)

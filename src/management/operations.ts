@@ -2,6 +2,7 @@ import type { Operation } from './api/operation.ts'
 import { apiTokenOperations } from './api-tokens.ts'
 import { applicationOperations } from './apps/operations.ts'
 import { clientOperations } from './clients/operations.ts'
+import { serverOperations } from './servers/operations.ts'
 import { credentialOperations } from './users/credentials.ts'
 import { factorSetupOperations } from './users/factor-setup.ts'
 import { factorOperations } from './users/factors.ts'
@@ -13,6 +14,7 @@ export const OPERATIONS: Operation[] = [
   ...apiTokenOperations,
   ...applicationOperations,
   ...clientOperations,
+  ...serverOperations,
   ...userOperations,
   ...lifecycleOperations,
   ...credentialOperations,

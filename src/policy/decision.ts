@@ -37,7 +37,8 @@ export function decide(policies: Policy[], question: PolicyQuestion): Decision {
       continue
     }
     if (policy.clients && !policy.clients.includes(question.clientId)) {
-      step.failed.push(`client ${question.clientId} is not one of ${list(policy.clients)}`)
+      const among = policy.clients.length > 0 ? list(policy.clients) : 'its clients, as it has none'
+      step.failed.push(`client ${question.clientId} is not one of ${among}`)
       continue
     }
     for (const rule of policy.rules) {

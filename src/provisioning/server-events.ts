@@ -2,7 +2,8 @@ import type { Change } from '../audit/audit-log.ts'
 import { changedKeys } from '../audit/differences.ts'
 import { type EventType, type Party, serverParty } from '../audit/event.ts'
 import type { Status } from '../registry/policies.ts'
-import type { PartTimes, StoredServer } from '../registry/server-settings.ts'
+import { type PartTimes, type StoredServer, scopesOfServer } from '../registry/server-settings.ts'
+import { claimsOfServer, standardClaimsOf } from './system-claims.ts'
 
 // A server is stored as one document, and Okta has events and times for each of its parts.
 
@@ -33,7 +34,7 @@ const SERVER: PartKind = {
     active: 'oauth2.as.activated',
     inactive: 'oauth2.as.deactivated',
   },
-  partsOf: ({ scopes, claims, policies, partTimes, ...own }) => [own],
+  partsOf: ({ scopes, claims, idTokenClaims, policies, partTimes, ...own }) => [own],
 }
 
 const KINDS: PartKind[] = [
@@ -44,7 +45,7 @@ const KINDS: PartKind[] = [
       updated: 'oauth2.scope.updated',
       deleted: 'oauth2.scope.deleted',
     },
-    partsOf: ({ scopes }) => scopes,
+    partsOf: scopesOfServer,
   },
   {
     type: 'OAuth2Claim',
@@ -53,7 +54,7 @@ const KINDS: PartKind[] = [
       updated: 'oauth2.claim.updated',
       deleted: 'oauth2.claim.deleted',
     },
-    partsOf: ({ claims }) => claims,
+    partsOf: (server) => [...claimsOfServer(server), ...standardClaimsOf(server)],
   },
   {
     type: 'Policy',
@@ -129,11 +130,14 @@ function* eventsOfUpdate({ events }: PartKind, { part, changed }: Update) {
   if (transition) yield { type: transition }
 }
 
-function compare({ partsOf }: PartKind, known: StoredServer | undefined, saved: StoredServer) {
-  const before = new Map(known && partsOf(known).map((old) => [old.id, old]))
+function compare(kind: PartKind, known: StoredServer | undefined, saved: StoredServer) {
+  // The built-in parts come with a server, and have no events of their own until they are changed.
+  const bare = { ...saved, scopes: [], claims: [], policies: [] }
+  const earlier = known || kind !== SERVER ? kind.partsOf(known ?? bare) : []
+  const before = new Map(earlier.map((old) => [old.id, old]))
   const created: Part[] = []
   const updated: Update[] = []
-  for (const part of partsOf(saved)) {
+  for (const part of kind.partsOf(saved)) {
     const old = before.get(part.id)
     before.delete(part.id)
     const changed = old && changedKeys(old, part)

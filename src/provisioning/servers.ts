@@ -15,12 +15,12 @@ import { type Edit, ProvisioningError } from './provisioning.ts'
 import { partIdsOf, partTimesAfter, recordServerChanges } from './server-events.ts'
 import { requireUsers } from './users.ts'
 
-export async function saveServer(edit: Edit, definition: ServerDefinition): Promise<StoredServer> {
+export async function saveServer(edit: Edit, definition: ServerDefinition): Promise<void> {
   const { hook, ...own } = definition
   const { id } = own
   const policies: Policy[] = []
   for (const policy of own.policies) policies.push(await toPolicy(edit, definition, policy))
-  return storeServer(edit, {
+  await storeServer(edit, {
     ...own,
     scopes: own.scopes.map((scope) => ({ ...scope, id: scope.id ?? usualId.scope(id, scope) })),
     claims: own.claims.map((claim) => ({ ...claim, id: claim.id ?? usualId.claim(id, claim) })),
@@ -32,17 +32,16 @@ export async function saveServer(edit: Edit, definition: ServerDefinition): Prom
 export async function storeServer(
   edit: Edit,
   draft: Omit<StoredServer, 'partTimes'>,
-): Promise<StoredServer> {
+): Promise<void> {
   const known = await readServer(edit.tx, draft.id)
   const server = { ...draft, partTimes: known?.partTimes ?? [] }
-  if (known && changedKeys(known, server).length === 0) return known
+  if (known && changedKeys(known, server).length === 0) return
   requireDistinctIds(server)
 
   const saved = { ...server, partTimes: partTimesAfter(known, server, edit.now) }
   await putServer(edit.tx, saved, edit.manager, edit.now)
   recordServerChanges(edit, known, saved)
   if (known) await dropOutdated(edit, known, saved)
-  return saved
 }
 
 export async function removeServer(edit: Edit, id: string): Promise<void> {

@@ -36,6 +36,8 @@ export interface ServerSettings {
   /** A built-in scope is here only when it was adjusted. */
   scopes: ServerScope[]
   claims: ServerClaim[]
+  /** The standard claims of an ID token that comes with an access token. Default: the profile's. */
+  idTokenClaims?: string[]
   policies: Policy[]
   /** The servers whose tokens may be exchanged here. */
   trustedServers: string[]

@@ -85,3 +85,5 @@ export const groupsClaimDefinition = z
     const rest = { scopes: ['groups'], alwaysInclude: true }
     return { name: claim.name, token: 'id', source: toSource(claim, context), ...rest }
   })
+
+export type ClaimConfig = z.input<typeof claimDefinition>

@@ -59,9 +59,11 @@ export const policyDefinition = z.strictObject({
   name,
   description,
   status,
-  clients: condition(z.string()).describe('Client ids. Left out: all clients.'),
+  clients: conditionOrNone(z.string()).describe('Client ids. Left out: all clients.'),
   rules: z.array(ruleDefinition).superRefine(uniqueBy('name')),
 })
 
 export type RuleDefinition = z.output<typeof ruleDefinition>
 export type PolicyDefinition = z.output<typeof policyDefinition>
+export type RuleConfig = z.input<typeof ruleDefinition>
+export type PolicyConfig = z.input<typeof policyDefinition>

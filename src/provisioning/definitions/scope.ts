@@ -29,3 +29,5 @@ export const scopeDefinition = z
     path: ['optional'],
     error: 'openid cannot be optional.',
   })
+
+export type ScopeConfig = z.input<typeof scopeDefinition>

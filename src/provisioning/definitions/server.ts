@@ -9,6 +9,7 @@ import { didYouMean } from '../../text/spelling.ts'
 import { DAY } from '../../time/clock.ts'
 import { formatDuration } from '../../time/duration.ts'
 import { isReservedFromClaims } from '../../tokens/claims/reserved.ts'
+import { userClaimNames } from '../../tokens/claims/user-claims.ts'
 import { claimDefinition } from './claim.ts'
 import {
   description,
@@ -47,6 +48,10 @@ const fields = z.strictObject({
     .describe('How long a key signs, or `manual`.'),
   scopes: z.array(scopeDefinition).superRefine(uniqueBy('name')).default([]),
   claims: z.array(claimDefinition).default([]),
+  idTokenClaims: z
+    .array(z.enum(userClaimNames(PROFILES.standard)))
+    .optional()
+    .describe('The standard claims that an ID token has even when userinfo could be asked.'),
   hook: name.optional().describe('The token hook for every rule that names none.'),
   trustedServers: z
     .array(z.string())
@@ -101,3 +106,4 @@ export const serverDefinition = fields.transform((server, context) => {
 })
 
 export type ServerDefinition = z.output<typeof serverDefinition>
+export type ServerConfig = z.input<typeof serverDefinition>

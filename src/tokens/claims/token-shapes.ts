@@ -7,7 +7,7 @@ import { HOUR, toSeconds } from '../../time/clock.ts'
 import type { Caller } from '../grants.ts'
 import { customClaims } from './custom-claims.ts'
 import type { NamedClaims } from './named-claims.ts'
-import { userClaims, userClaimsByName } from './user-claims.ts'
+import { thinClaimNames, userClaims, userClaimsByName } from './user-claims.ts'
 
 export const ID_TOKEN_LIFETIME = HOUR
 
@@ -66,12 +66,12 @@ export function idTokenClaims(
 ) {
   const { server, client, scopes, organization } = facts
   const { user, amr } = signIn
-  // OIDC Core §5.4 leaves the profile to userinfo when there is an access token; Okta keeps some.
+  const thin = server.idTokenClaims ?? thinClaimNames(server.profile)
   const isOkta = server.profile.tokenShape === 'okta'
   const named = facts.namedClaims?.idToken ?? []
   const claims: JsonObject = {
     sub: user.id,
-    ...((isOkta || set === 'full') && userClaims(user, scopes, server.profile, set)),
+    ...userClaims(user, scopes, server.profile, set === 'thin' ? thin : undefined),
     ...userClaimsByName(user, named, server.profile),
     ...(isOkta && { ver: 1 }),
     iss: server.issuer,
@@ -96,7 +96,7 @@ export function idTokenClaims(
 export function userinfoClaims(facts: ClaimFacts, user: User): JsonObject {
   return {
     sub: user.id,
-    ...userClaims(user, facts.scopes, facts.server.profile, 'full'),
+    ...userClaims(user, facts.scopes, facts.server.profile),
     ...userClaimsByName(user, facts.namedClaims?.userinfo ?? [], facts.server.profile),
     ...configuredClaims(facts, (claim) => claim.token === 'id'),
   }
@@ -131,7 +131,7 @@ function expressionContext(facts: ClaimFacts): ExpressionContext {
     // An Okta app's user profile starts as the user's standard claims, and here it stays so.
     appuser: user && {
       ...user.profile,
-      ...userClaims(user, ['profile', 'email', 'phone'], server.profile, 'full'),
+      ...userClaims(user, ['profile', 'email', 'phone'], server.profile),
       userName: user.login,
     },
     app: { id: client.id, clientId: client.id, profile: client.profile },

@@ -53,14 +53,22 @@ export function userClaimNames(profile: Profile): string[] {
   return isOkta ? names.filter((name) => name !== 'phone_number_verified') : names
 }
 
+/** OIDC Core §5.4 leaves the profile to userinfo when there is an access token; Okta keeps some. */
+export function thinClaimNames(profile: Profile): string[] {
+  if (profile.tokenShape !== 'okta') return []
+  return USER_CLAIMS.filter((claim) => claim.thin).map((claim) => claim.name)
+}
+
 export function scopeOfClaim(name: string): string | undefined {
   return USER_CLAIMS.find((claim) => claim.name === name)?.scope
 }
 
 /** The claims that the scopes release. One without a value is left out (OIDC Core §5.3.2). */
-export function userClaims(user: User, scopes: string[], profile: Profile, set: 'thin' | 'full') {
-  const released = USER_CLAIMS.filter((claim) => scopes.includes(claim.scope))
-  return valuesOf(set === 'thin' ? released.filter((claim) => claim.thin) : released, user, profile)
+export function userClaims(user: User, scopes: string[], profile: Profile, among?: string[]) {
+  const released = USER_CLAIMS.filter(
+    ({ name, scope }) => scopes.includes(scope) && (!among || among.includes(name)),
+  )
+  return valuesOf(released, user, profile)
 }
 
 export function userClaimsByName(user: User, names: string[], profile: Profile): JsonObject {
