@@ -55,6 +55,22 @@ test('an upgrade gives the users of before their short logins', async () => {
   expect((await dumpTables(database.queries)).users).toMatchObject([{ short_login_key: 'ada' }])
 })
 
+test('an upgrade dates a signing key from the retirement of the one before it', async () => {
+  const database = await (await emptyDatabase()).open()
+  await createVersionOne(database)
+  await execute(
+    database,
+    `insert into signing_keys values
+       ('first', 'shop', 'RS256', 'EXPIRED', '{}', '', 100, 300),
+       ('second', 'shop', 'RS256', 'ACTIVE', '{}', '', 200, null),
+       ('only', 'till', 'RS256', 'ACTIVE', '{}', '', 100, null)`,
+  )
+  await migrate(database)
+  const { signing_keys: keys } = await dumpTables(database.queries)
+  const times = Object.fromEntries(keys.map((key) => [key.kid, key.activated_at]))
+  expect(times).toEqual({ first: null, second: 300, only: null })
+})
+
 test('an upgrade that fails half way leaves the database as it was', async () => {
   const database = await (await emptyDatabase()).open()
   await createVersionOne(database)

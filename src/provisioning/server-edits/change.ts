@@ -1,3 +1,4 @@
+import type { Reference } from '../../registry/policies.ts'
 import type { ServerSettings, StoredServer } from '../../registry/server-settings.ts'
 import { checked, InvalidInputError } from '../definitions/check.ts'
 import { serverDefinition } from '../definitions/server.ts'
@@ -6,7 +7,6 @@ import type { Edit } from '../provisioning.ts'
 import { serverToConfig } from '../server-config.ts'
 import { storeServer } from '../servers.ts'
 import { TakenError } from '../taken-error.ts'
-import type { Reference } from '../../registry/policies.ts'
 
 // The functions of this folder change one part of a server. Each takes the server as it was read in
 // the same edit, and the part's keys as the config file has them.

@@ -1,5 +1,9 @@
 import { isBuiltInScope } from '../../registry/scopes.ts'
-import { type ServerScope, type StoredServer, scopesOfServer } from '../../registry/server-settings.ts'
+import {
+  type ServerScope,
+  type StoredServer,
+  scopesOfServer,
+} from '../../registry/server-settings.ts'
 import { randomId } from '../../secrets/ids.ts'
 import { quote } from '../../text/quote.ts'
 import { checked } from '../definitions/check.ts'
