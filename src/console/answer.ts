@@ -95,7 +95,9 @@ async function act(call: Call, { actions = {}, show }: Page, visit: Visit) {
   if (!action) throw methodNotAllowed(['GET'])
 
   try {
-    const { goTo, ...flash } = await action(visit, form)
+    const outcome = await action(visit, form)
+    if (!('goTo' in outcome)) return send(call, outcome, { refused: { form, problems: [] } })
+    const { goTo, ...flash } = outcome
     return redirect(reply, appendQuery(goTo, { flash: await leaveFlash(services, session, flash) }))
   } catch (error) {
     if (!(error instanceof ProvisioningError)) throw error

@@ -48,7 +48,7 @@ export function frameView(screen: Screen, frame: Frame): View {
             {notice}
           </p>
         )}
-        {refused && (
+        {refused && refused.problems.length > 0 && (
           <div class="alert" role="alert">
             <strong>Nothing was changed.</strong>
             {refused.problems.map(({ message }) => (

@@ -50,9 +50,10 @@ export interface Page<Path = string> {
   show(visit: Visit<Path>): Promise<Screen>
   /**
    * Its forms, which post to its own path. After a `ProvisioningError` the page is shown again, with
-   * what was typed and the field marked.
+   * what was typed and the field marked. An action that only tries something returns a screen, whose
+   * form also keeps what was typed.
    */
-  actions?: Record<string, (visit: Visit<Path>, form: SentForm) => Promise<Outcome>>
+  actions?: Record<string, (visit: Visit<Path>, form: SentForm) => Promise<Outcome | Screen>>
 }
 
 export function page<const Path extends string>(definition: Page<Path>): Page {

@@ -1,5 +1,7 @@
 import { type ComponentChildren, createContext } from 'preact'
 import { useContext } from 'preact/hooks'
+import type { FieldProblem } from '../../provisioning/definitions/check.ts'
+import { SentForm } from '../sent-form.ts'
 import { type RefusedForm, useSetting } from './setting.ts'
 
 const RefusedContext = createContext<RefusedForm | undefined>(undefined)
@@ -35,12 +37,21 @@ export function Form({ action, fields = {}, isInline, isReadOnly, children }: Fo
   )
 }
 
+interface QueryFormProps {
+  label: string
+  /** What is wrong with the query. Its fields are marked. */
+  problems?: FieldProblem[]
+  children: ComponentChildren
+}
+
 /** A form that only asks, such as a search. Its fields end up in the query. */
-export function QueryForm({ label, children }: { label: string; children: ComponentChildren }) {
+export function QueryForm({ label, problems, children }: QueryFormProps) {
+  const { url } = useSetting()
+  const refused = problems && { form: new SentForm(url.searchParams), problems }
   return (
     <search aria-label={label}>
-      <form class="inline" method="get" action={useSetting().url.pathname}>
-        {children}
+      <form class="inline" method="get" action={url.pathname}>
+        <RefusedContext.Provider value={refused}>{children}</RefusedContext.Provider>
       </form>
     </search>
   )
