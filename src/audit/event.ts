@@ -119,6 +119,7 @@ const OTHER_EVENTS = {
   'user.lifecycle.activate': 'Activate user',
   'user.lifecycle.reactivate': 'Begin the activation of a user again',
   'user.lifecycle.deactivate': 'Deactivate user',
+  'user.lifecycle.delete.initiated': 'Erase user',
   'user.lifecycle.suspend': 'Suspend user',
   'user.lifecycle.unsuspend': 'Unsuspend user',
   'user.session.start': 'User sign-in',

@@ -16,7 +16,7 @@ import {
   TRUSTED_ORIGINS,
   withId,
 } from '../provisioning/documents.ts'
-import { removeGroup, saveGroup } from '../provisioning/groups.ts'
+import { releaseGroup, saveGroup } from '../provisioning/groups.ts'
 import { type Edit, type Provisioning, ProvisioningError } from '../provisioning/provisioning.ts'
 import { removeServer, saveServer } from '../provisioning/servers.ts'
 import { saveSettings } from '../provisioning/settings.ts'
@@ -72,8 +72,8 @@ export async function applyConfig(deps: Dependencies, config: Config): Promise<v
       await putManager(edit.tx, 'clients', client.id, 'config')
     }
     await applyServers(edit, config)
-    await removeUnnamedGroups(edit, groups)
     await saveSettings(edit, settings)
+    await releaseUnnamedGroups(edit, groups)
   })
   await applying.catch(blame(config, []))
 }
@@ -164,9 +164,9 @@ async function applyDocuments<Document extends Reference>(
   for (const id of gone) await removeDocument(edit, kind, id)
 }
 
-async function removeUnnamedGroups(edit: Edit, groups: Map<string, string>) {
+async function releaseUnnamedGroups(edit: Edit, groups: Map<string, string>) {
   for (const group of await groupsManagedBy(edit.tx, 'config')) {
-    if (!groups.has(nameKey(group.name))) await removeGroup(edit, group)
+    if (!groups.has(nameKey(group.name))) await releaseGroup(edit, group)
   }
 }
 

@@ -47,8 +47,15 @@ export async function groupsOfUser(queries: Queries, userId: string): Promise<Gr
   return [EVERYONE, ...groups.sort((left, right) => (left.name < right.name ? -1 : 1))]
 }
 
-export async function putGroup(tx: Queries, group: Group, manager: ManagedBy, now: number) {
-  const values = { name: group.name, name_key: nameKey(group.name), updated_at: now }
+/** A description that is left out stays. */
+export async function putGroup(
+  tx: Queries,
+  group: Group & { description?: string | null },
+  manager: ManagedBy,
+  now: number,
+) {
+  const { name, description } = group
+  const values = { name, name_key: nameKey(name), description, updated_at: now }
   await tx
     .insertInto('groups')
     .values({
@@ -56,7 +63,7 @@ export async function putGroup(tx: Queries, group: Group, manager: ManagedBy, no
       managed_by: manager,
       created_at: now,
       members_changed_at: now,
-      made_by_api: Number(manager === 'api'),
+      used_by_api: Number(manager === 'api'),
       ...values,
     })
     .onConflict((conflict) => conflict.column('id').doUpdateSet(values))
@@ -67,14 +74,47 @@ export async function deleteGroup(tx: Queries, id: string): Promise<void> {
   await tx.deleteFrom('groups').where('id', '=', id).execute()
 }
 
-export async function addMember(tx: Queries, groupId: string, userId: string): Promise<void> {
+export async function addMember(tx: Queries, groupId: string, userId: string, now: number) {
   await tx.insertInto('group_members').values({ group_id: groupId, user_id: userId }).execute()
+  await noteMembersChanged(tx, groupId, now)
 }
 
-export async function removeMember(tx: Queries, groupId: string, userId: string): Promise<void> {
+export async function removeMember(tx: Queries, groupId: string, userId: string, now: number) {
   await tx
     .deleteFrom('group_members')
     .where('group_id', '=', groupId)
     .where('user_id', '=', userId)
+    .execute()
+  await noteMembersChanged(tx, groupId, now)
+}
+
+/** Whether the API has had a part in it, or an app is still assigned to it. */
+export async function isUsedBeyondConfig(queries: Queries, id: string): Promise<boolean> {
+  const assignments = queries.selectFrom('assignments').where('assignee_id', '=', id)
+  const used = await queries
+    .selectFrom('groups')
+    .select('id')
+    .where('id', '=', id)
+    .where((row) =>
+      row.or([row('used_by_api', '=', 1), row.exists(assignments.select('client_id'))]),
+    )
+    .executeTakeFirst()
+  return used !== undefined
+}
+
+export async function noteUsedByApi(tx: Queries, id: string): Promise<void> {
+  await tx
+    .updateTable('groups')
+    .set({ used_by_api: 1 })
+    .where((row) => row.and({ id, used_by_api: 0 }))
+    .execute()
+}
+
+async function noteMembersChanged(tx: Queries, id: string, now: number): Promise<void> {
+  await tx
+    .updateTable('groups')
+    .set({ members_changed_at: now })
+    .where('id', '=', id)
+    .where('members_changed_at', '<', now)
     .execute()
 }

@@ -157,6 +157,11 @@ export async function putUser(tx: Queries, user: UserRecord, manager: ManagedBy,
     .execute()
 }
 
+/** The rows that hang on the user go too. */
+export async function eraseUser(tx: Queries, id: string): Promise<void> {
+  await tx.deleteFrom('users').where('id', '=', id).execute()
+}
+
 export async function putPassword(tx: Queries, id: string, hashes: PasswordHashes, now: number) {
   await tx
     .updateTable('users')

@@ -2,6 +2,7 @@ import type { Operation } from './api/operation.ts'
 import { apiTokenOperations } from './api-tokens.ts'
 import { applicationOperations } from './apps/operations.ts'
 import { clientOperations } from './clients/operations.ts'
+import { groupOperations } from './groups/operations.ts'
 import { serverOperations } from './servers/operations.ts'
 import { credentialOperations } from './users/credentials.ts'
 import { factorSetupOperations } from './users/factor-setup.ts'
@@ -16,6 +17,7 @@ export const OPERATIONS: Operation[] = [
   ...clientOperations,
   ...serverOperations,
   ...userOperations,
+  ...groupOperations,
   ...lifecycleOperations,
   ...credentialOperations,
   ...factorOperations,

@@ -1,8 +1,11 @@
 import { userParty } from '../audit/event.ts'
-import { putIsAdmin } from '../directory/users.ts'
+import { allAdministrators } from '../directory/user-search.ts'
+import { type ListedUser, putIsAdmin, type User } from '../directory/users.ts'
 import { allApiTokens } from '../registry/api-tokens.ts'
+import { quote } from '../text/quote.ts'
 import { revokeApiToken } from './api-tokens.ts'
-import type { Edit } from './provisioning.ts'
+import { requireEditable } from './ownership.ts'
+import { type Edit, ProvisioningError } from './provisioning.ts'
 
 /** An administrator may use the console and own API tokens. No group gives that right. */
 export async function setAdministrator(
@@ -17,4 +20,26 @@ export async function setAdministrator(
   for (const token of await allApiTokens(edit.tx)) {
     if (token.ownerId === user.id) await revokeApiToken(edit, token)
   }
+}
+
+/** For a change that no config file makes. */
+export async function changeAdministrator(edit: Edit, user: User, isAdmin: boolean): Promise<void> {
+  if (user.isAdmin === isAdmin) return
+  await requireEditable(edit, 'users', user.id)
+  if (user.status === 'DEPROVISIONED') {
+    throw new ProvisioningError(`The user ${quote(user.login)} is deactivated.`)
+  }
+  await setAdministrator(edit, user, isAdmin)
+}
+
+/** Call it after a change to the user, with the user as they were before. */
+export async function requireAdministratorLeft({ tx }: Edit, before: User): Promise<void> {
+  if (!before.isAdmin || before.status !== 'ACTIVE') return
+  const remains = ({ id, status }: ListedUser) =>
+    id === before.id ? status !== 'SUSPENDED' : status === 'ACTIVE'
+  if ((await allAdministrators(tx)).some(remains)) return
+  throw new ProvisioningError(
+    `${quote(before.login)} is the last active administrator. Make another one first, ` +
+      'or use an API token that belongs to no user.',
+  )
 }

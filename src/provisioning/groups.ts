@@ -1,22 +1,82 @@
+import { changedKeys } from '../audit/differences.ts'
 import { groupParty } from '../audit/event.ts'
-import { deleteGroup, EVERYONE, findGroup, type Group, putGroup } from '../directory/groups.ts'
+import type { GroupDetails } from '../directory/group-search.ts'
+import {
+  deleteGroup,
+  EVERYONE,
+  findGroup,
+  type Group,
+  isUsedBeyondConfig,
+  noteUsedByApi,
+  putGroup,
+} from '../directory/groups.ts'
+import { nameKey } from '../directory/names.ts'
+import { clientIdsAssignedTo, unassignEverywhere } from '../registry/assignments.ts'
+import { managerOf, putManager } from '../registry/ownership.ts'
 import { quote } from '../text/quote.ts'
+import { revokeUnassigned } from './assignments.ts'
+import type { GroupDefinition } from './definitions/group.ts'
+import { settingsNaming } from './group-uses.ts'
+import { newIdFor } from './new-ids.ts'
+import { requireEditable } from './ownership.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
+import { renameInRules, rulesNaming } from './rule-references.ts'
+import { TakenError } from './taken-error.ts'
 
-export async function saveGroup(edit: Edit, name: string): Promise<Group> {
+/** For a group that the config file names. One that the API made is the file's while it does. */
+export async function saveGroup(edit: Edit, name: string): Promise<void> {
   const known = await findGroup(edit.tx, name)
-  if (known && (known === EVERYONE || known.name === name)) return known
+  if (known === EVERYONE) return
+  if (!known) {
+    await createGroup(edit, { name })
+    return
+  }
+  if (known.name !== name) await updateGroup(edit, { id: known.id, name }, ['name'])
+  if ((await managerOf(edit.tx, 'groups', known.id)) !== edit.manager) await takeOver(edit, known)
+}
 
-  const group = { id: known?.id ?? edit.newId('group', name), name }
-  await putGroup(edit.tx, group, edit.manager, edit.now)
-  const type = known ? 'group.profile.update' : 'group.lifecycle.create'
-  edit.record({ type, targets: [groupParty(group)] })
+/** For a group that the config file names no more. It goes, unless the API has a part in it. */
+export async function releaseGroup(edit: Edit, group: Group): Promise<void> {
+  const isNamed = (await placesNaming(edit, group)).length > 0
+  if (!isNamed && !(await isUsedBeyondConfig(edit.tx, group.id))) return removeGroup(edit, group)
+  await takeOver({ ...edit, manager: 'api' }, group)
+}
+
+export async function createGroup(edit: Edit, definition: GroupDefinition): Promise<Group> {
+  const { name } = definition
+  if (await findGroup(edit.tx, name)) throw new TakenError('name')
+  const group = { id: await newIdFor(edit, 'group', name), name }
+  await putGroup(edit.tx, { ...definition, ...group }, edit.manager, edit.now)
+  edit.record({ type: 'group.lifecycle.create', targets: [groupParty(group)] })
   return group
 }
 
+/** The config file gives no descriptions, so its groups may get one here. */
+export async function changeGroup(edit: Edit, known: GroupDetails, definition: GroupDefinition) {
+  requireNotEveryone(known)
+  const { name, description = null } = definition
+  const group = { ...known, name, description }
+  const changed = changedKeys(known, group)
+  if (changed.length === 0) return
+  if (name !== known.name) await requireEditable(edit, 'groups', known.id)
+  if (nameKey(name) !== nameKey(known.name)) {
+    if (await findGroup(edit.tx, name)) throw new TakenError('name')
+    refuseIfNamed(known, 'renamed', await settingsNaming(edit, known))
+  }
+  await updateGroup(edit, group, changed)
+  await noteUsedByApi(edit.tx, group.id)
+}
+
+/** Its members lose what it gave them. They must not slip past a rule or a second factor by that. */
 export async function removeGroup(edit: Edit, group: Group): Promise<void> {
+  requireNotEveryone(group)
+  await requireEditable(edit, 'groups', group.id)
+  refuseIfNamed(group, 'deleted', await placesNaming(edit, group))
+  const clientIds = await clientIdsAssignedTo(edit.tx, [group.id])
+  await unassignEverywhere(edit.tx, group.id)
   await deleteGroup(edit.tx, group.id)
   edit.record({ type: 'group.lifecycle.delete', targets: [groupParty(group)] })
+  for (const id of clientIds) await revokeUnassigned(edit, { client_id: id })
 }
 
 export async function requireGroups(edit: Edit, names: string[]): Promise<Group[]> {
@@ -27,4 +87,33 @@ export async function requireGroups(edit: Edit, names: string[]): Promise<Group[
     groups.push(group)
   }
   return groups
+}
+
+export function requireNotEveryone({ id }: Group): void {
+  if (id !== EVERYONE.id) return
+  throw new ProvisioningError('Everyone is built in and holds all users. It cannot be changed.')
+}
+
+async function updateGroup(edit: Edit, group: Group & GroupDefinition, changed: string[]) {
+  await putGroup(edit.tx, group, edit.manager, edit.now)
+  await renameInRules(edit, { id: group.id, name: group.name })
+  edit.record({ type: 'group.profile.update', targets: [groupParty(group)], facts: { changed } })
+}
+
+async function takeOver(edit: Edit, group: Group): Promise<void> {
+  await putManager(edit.tx, 'groups', group.id, edit.manager)
+  const facts = { changed: ['managedBy'] }
+  edit.record({ type: 'group.profile.update', targets: [groupParty(group)], facts })
+}
+
+async function placesNaming(edit: Edit, group: Group): Promise<string[]> {
+  return [...(await settingsNaming(edit, group)), ...(await rulesNaming(edit, group.id))]
+}
+
+function refuseIfNamed(group: Group, what: string, places: string[]): void {
+  if (places.length === 0) return
+  throw new ProvisioningError(
+    `${quote(group.name)} cannot be ${what}, since that could change who gets in. ` +
+      `First take it out of ${places.join(', ')}.`,
+  )
 }

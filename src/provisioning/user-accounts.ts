@@ -1,24 +1,26 @@
 import { changedKeys } from '../audit/differences.ts'
+import { userParty } from '../audit/event.ts'
 import { isEmailAddress } from '../directory/addresses.ts'
-import type { Group } from '../directory/groups.ts'
+import { type Group, noteUsedByApi } from '../directory/groups.ts'
 import {
-  findUser,
+  eraseUser,
   findUserByLogin,
-  holdUser,
   type User,
   type UserRecord,
   type UserStatus,
 } from '../directory/users.ts'
+import { unassignEverywhere } from '../registry/assignments.ts'
 import type { JsonObject } from '../store/json.ts'
-import { quote } from '../text/quote.ts'
 import { checked } from './definitions/check.ts'
 import { name } from './definitions/fields.ts'
 import { attributeValues, wholeProfile } from './definitions/profile.ts'
 import { newIdFor } from './new-ids.ts'
 import { requireEditable } from './ownership.ts'
-import { type Edit, ProvisioningError } from './provisioning.ts'
+import type { Edit } from './provisioning.ts'
+import { removeFromRules, renameInRules } from './rule-references.ts'
 import { TakenError } from './taken-error.ts'
-import { createUser, requireFreeNames, updateUser } from './users.ts'
+import { deactivate } from './user-lifecycle.ts'
+import { createUser, lockedUser, requireFreeNames, updateUser } from './users.ts'
 
 // Users whom an administrator makes and edits one by one, and whom no file describes.
 
@@ -51,6 +53,7 @@ export async function addUser(edit: Edit, given: NewUser): Promise<UserRecord> {
     user,
     groups.map((group) => group.name),
   )
+  for (const group of groups) await noteUsedByApi(edit.tx, group.id)
   return user
 }
 
@@ -63,9 +66,23 @@ export async function changeUser(edit: Edit, known: User, changes: UserChanges):
   if (user.login !== known.login) {
     await requireFreeLogin(edit, user.login, user.id)
     await requireFreeNames(edit, user, known)
+    await renameInRules(edit, { id: user.id, name: user.login })
   }
   await updateUser(edit, known, user)
   return user
+}
+
+/**
+ * As at Okta, the first call deactivates, and the second erases. A deactivated user is in no config
+ * file, whoever made them. Their events stay in the log.
+ */
+export async function deleteUser(edit: Edit, id: string): Promise<void> {
+  const user = await lockedUser(edit, id)
+  if (user.status !== 'DEPROVISIONED') return deactivate(edit, id)
+  await removeFromRules(edit, user)
+  await unassignEverywhere(edit.tx, id)
+  await eraseUser(edit.tx, id)
+  edit.record({ type: 'user.lifecycle.delete.initiated', targets: [userParty(user)] })
 }
 
 /** The user as they would be. */
@@ -88,14 +105,6 @@ export function checkedProfile(given: JsonObject, stored: JsonObject = {}) {
   const login = checked(name, profile.login)
   const email = isEmailAddress(login) && !stored.login ? { email: login } : undefined
   return { login, profile: { ...email, ...profile, login } }
-}
-
-/** The user as they are now, whom nobody else can change until the edit ends. */
-export async function lockedUser(edit: Edit, id: string): Promise<User> {
-  await holdUser(edit.tx, id)
-  const user = await findUser(edit.tx, id)
-  if (!user) throw new ProvisioningError(`There is no user ${quote(id)}.`)
-  return user
 }
 
 async function requireFreeLogin(edit: Edit, login: string, ownId: string | undefined) {

@@ -1,20 +1,13 @@
 import { userParty } from '../audit/event.ts'
 import { MAY_CHOOSE_PASSWORD, MAY_SIGN_IN } from '../directory/user-statuses.ts'
-import {
-  findCredentials,
-  findUser,
-  holdUser,
-  type User,
-  type UserStatus,
-} from '../directory/users.ts'
+import { findCredentials, type User, type UserStatus } from '../directory/users.ts'
 import { type Random, randomText } from '../secrets/random.ts'
 import { clearGuessesAt } from '../signin/guess-limits.ts'
-import { quote } from '../text/quote.ts'
 import { requireEditable } from './ownership.ts'
 import { issuePasswordLink, type PasswordLink } from './password-links.ts'
 import { setPassword } from './passwords.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
-import { deactivateUser, updateUser } from './users.ts'
+import { deactivateUser, lockedUser, updateUser } from './users.ts'
 
 // What an administrator can do to a user's status. Leaving ACTIVE ends their sessions and tokens.
 
@@ -93,9 +86,7 @@ export async function beginRecovery(edit: Edit, id: string): Promise<PasswordLin
 
 /** The user, whom nobody else can change until the edit ends. */
 export async function heldUser(edit: Edit, id: string, allowed: UserStatus[]): Promise<User> {
-  await holdUser(edit.tx, id)
-  const user = await findUser(edit.tx, id)
-  if (!user) throw new ProvisioningError(`There is no user ${quote(id)}.`)
+  const user = await lockedUser(edit, id)
   return requireStatus(user, allowed)
 }
 

@@ -6,6 +6,7 @@ import { removeLinksOf } from '../directory/links.ts'
 import {
   findUser,
   findUserByLogin,
+  holdUser,
   passwordHashesOf,
   putPassword,
   putUser,
@@ -95,7 +96,7 @@ export function suspendUser(edit: Edit, user: User): Promise<void> {
   return updateUser(edit, user, { ...user, status: 'SUSPENDED' })
 }
 
-/** The row stays, as at Okta, so that the id is never given to anybody else. */
+/** The row stays, as at Okta, until an administrator erases it. */
 export async function deactivateUser(edit: Edit, id: string): Promise<void> {
   const known = await findUser(edit.tx, id)
   if (!known) return
@@ -109,6 +110,14 @@ export async function deactivateUser(edit: Edit, id: string): Promise<void> {
   for (const factor of await edit.factors.ofUser(edit.tx, id)) {
     if (factor.type !== 'recovery') await edit.factors.remove(edit, known, factor)
   }
+}
+
+/** The user as they are now, whom nobody else can change until the edit ends. */
+export async function lockedUser(edit: Edit, id: string): Promise<User> {
+  await holdUser(edit.tx, id)
+  const user = await findUser(edit.tx, id)
+  if (!user) throw new ProvisioningError(`There is no user ${quote(id)}.`)
+  return user
 }
 
 export async function requireUsers(edit: Edit, logins: string[]): Promise<User[]> {
@@ -180,14 +189,14 @@ export async function endAccess(edit: Edit, user: UserRecord, because: string): 
 export async function setGroups(edit: Edit, user: UserRecord, current: Group[], wanted: Group[]) {
   const { added, removed } = membershipChanges([EVERYONE, ...current], [EVERYONE, ...wanted])
   for (const group of added) {
-    await addMember(edit.tx, group.id, user.id)
+    await addMember(edit.tx, group.id, user.id, edit.now)
     edit.record({
       type: 'group.user_membership.add',
       targets: [userParty(user), groupParty(group)],
     })
   }
   for (const group of removed) {
-    await removeMember(edit.tx, group.id, user.id)
+    await removeMember(edit.tx, group.id, user.id, edit.now)
     const targets = [userParty(user), groupParty(group)]
     edit.record({ type: 'group.user_membership.remove', targets })
   }

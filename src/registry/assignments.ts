@@ -154,3 +154,18 @@ function coversUser(column: 'users.id' | 'grants.user_id') {
   return sql<SqlBool>`assignee_id in (select ${userId} union all select ${EVERYONE.id}
     union all select group_id from group_members where group_members.user_id = ${userId})`
 }
+
+export async function clientIdsAssignedTo(queries: Queries, assigneeIds: string[]) {
+  const rows = await queries
+    .selectFrom('assignments')
+    .select('client_id')
+    .distinct()
+    .where('assignee_id', 'in', assigneeIds)
+    .execute()
+  return rows.map((row) => row.client_id)
+}
+
+/** For a user or group that is deleted. No foreign key does it, since the column holds both. */
+export async function unassignEverywhere(tx: Queries, assigneeId: string): Promise<void> {
+  await tx.deleteFrom('assignments').where('assignee_id', '=', assigneeId).execute()
+}

@@ -5,6 +5,7 @@ import type { Random } from './random.ts'
 const ID_SHAPES = {
   organization: ['00o', 20],
   user: ['00u', 20],
+  userRole: ['ra1', 20],
   userType: ['oty', 20],
   group: ['00g', 20],
   consent: ['oag', 20],

@@ -86,12 +86,24 @@ export class Sessions {
 
   /** The live session of an active user. Finding it counts as use, unless `renew` is false. */
   async find(token: string | undefined, use?: { renew: boolean }): Promise<Session | undefined> {
-    if (token === undefined) return undefined
+    return token === undefined ? undefined : this.#findBy('token_hash', hashToken(token), use)
+  }
+
+  /** For an administrator. Apps know the id too, so it proves nothing. */
+  findById(id: string, use: { renew: boolean }): Promise<Session | undefined> {
+    return this.#findBy('id', id, use)
+  }
+
+  async #findBy(
+    column: 'id' | 'token_hash',
+    value: string,
+    use?: { renew: boolean },
+  ): Promise<Session | undefined> {
     const { queries, installation, clock } = this.#deps
     const row = await queries
       .selectFrom('sessions')
       .selectAll()
-      .where('token_hash', '=', hashToken(token))
+      .where(column, '=', value)
       .executeTakeFirst()
     if (!row) return undefined
 

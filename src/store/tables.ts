@@ -68,8 +68,8 @@ export interface Tables {
     name: string
     name_key: string
     description: string | null
-    /** Stays 1 while a config file manages the group. */
-    made_by_api: number
+    /** The API made it, described it or gave it a member, so no config file deletes it. */
+    used_by_api: number
     members_changed_at: number
   }
   factors: {

@@ -61,11 +61,18 @@ export async function revokeForReuse(change: Change, caller: Caller, grant: Gran
   })
 }
 
-/** When a user takes a scope back, the tokens that hold it end. */
+interface ScopeParties {
+  server: { id: string; isOrg: boolean; name?: string }
+  client: { id: string; name?: string }
+  user: { id: string }
+}
+
+/** When a consent to a scope is taken back, the tokens that hold it end. */
 export async function revokeGrantsWithScopes(
   change: Change,
-  { server, client, user }: Caller & { user: { id: string } },
+  { server, client, user }: ScopeParties,
   scopes: string[],
+  because = 'the user withdrew their consent',
 ): Promise<void> {
   if (scopes.length === 0) return
   const rows = await change.tx
@@ -75,7 +82,6 @@ export async function revokeGrantsWithScopes(
     .where('revoked_at', 'is', null)
     .execute()
 
-  const because = 'the user withdrew their consent'
   for (const row of rows) {
     const held: string[] = JSON.parse(row.scopes)
     if (!held.some((scope) => scopes.includes(scope))) continue

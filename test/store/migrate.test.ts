@@ -1,5 +1,6 @@
 import { sql } from 'kysely'
 import { expect, test } from 'vitest'
+import { searchKey } from '../../src/directory/names.ts'
 import { migrate, requireCurrentSchema } from '../../src/store/migrate.ts'
 import { core } from '../../src/store/migrations/001-core.ts'
 import { dumpTables } from '../support/dump.ts'
@@ -11,6 +12,8 @@ async function execute({ queries }, ...statements) {
   for (const statement of statements) await sql.raw(statement).execute(queries)
 }
 
+const OLD_PROFILE = { email: 'Ada@Example.com', firstName: 'ÉDA\0', lastName: 7 }
+
 function createVersionOne(database) {
   return execute(
     database,
@@ -19,7 +22,7 @@ function createVersionOne(database) {
     'insert into schema_migrations values (1)',
     `insert into users (id, login, login_key, status, profile, email_verified, managed_by,
        created_at, updated_at)
-     values ('old-id', '${ADA.login}', '${ADA.login}', 'ACTIVE', '{}', 1, 'config',
+     values ('old-id', '${ADA.login}', '${ADA.login}', 'ACTIVE', '${JSON.stringify(OLD_PROFILE)}', 1, 'config',
        1700000000000, 1700000000000)`,
   )
 }
@@ -48,11 +51,21 @@ test('a database of version 1 is upgraded at the start, and keeps its data', asy
   expect(users.find(({ id }) => id === 'old-id').created_at).toBe(1_700_000_000_000)
 })
 
-test('an upgrade gives the users of before their short logins', async () => {
+test('an upgrade gives the users of before their short logins, search keys and times', async () => {
   const database = await (await emptyDatabase()).open()
   await createVersionOne(database)
   await migrate(database)
-  expect((await dumpTables(database.queries)).users).toMatchObject([{ short_login_key: 'ada' }])
+  expect((await dumpTables(database.queries)).users).toMatchObject([
+    {
+      short_login_key: 'ada',
+      email_key: 'ada@example.com',
+      first_name_key: searchKey(OLD_PROFILE.firstName),
+      last_name_key: '7',
+      activated_at: 1_700_000_000_000,
+      status_changed_at: 1_700_000_000_000,
+      last_login_at: null,
+    },
+  ])
 })
 
 test('an upgrade dates a signing key from the retirement of the one before it', async () => {

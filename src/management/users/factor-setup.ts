@@ -13,8 +13,8 @@ import { CODE_METHODS, type CodeMethod, RelayedCodes } from '../../signin/relaye
 import { operation } from '../api/operation.ts'
 import { flag, only } from '../api/shapes.ts'
 import type { ManagementServices } from '../services.ts'
-import { editUser, type UserCall, userToChange } from './credential-owner.ts'
 import { enrollmentWithId, factorObject, isCodeMethod, showFactor } from './factor-object.ts'
+import { editUser, type UserCall, userToChange } from './named-user.ts'
 
 const PATH = '/api/v1/users/{userId}/factors'
 const post = { method: 'POST', area: 'users' } as const

@@ -7,7 +7,6 @@ import { RelayedCodes } from '../../signin/relayed-codes.ts'
 import { listOperation, operation } from '../api/operation.ts'
 import { pageById } from '../api/paging.ts'
 import { flag, links } from '../api/shapes.ts'
-import { editUser, userToChange } from './credential-owner.ts'
 import {
   enrollmentsOf,
   enrollmentWithId,
@@ -18,7 +17,7 @@ import {
   showKind,
 } from './factor-object.ts'
 import { requireOffered } from './factor-setup.ts'
-import { namedUser } from './named-user.ts'
+import { editUser, namedUser, userToChange } from './named-user.ts'
 
 const PATH = '/api/v1/users/{userId}/factors'
 const area = 'users'

@@ -20,7 +20,7 @@ import {
 import { mailPasswordLink, requireMailbox } from '../../signin/self-service/link-mail.ts'
 import { operation } from '../api/operation.ts'
 import { emptyObject, flag } from '../api/shapes.ts'
-import { editUser, type UserCall, userToChange } from './credential-owner.ts'
+import { editUser, type UserCall, userToChange } from './named-user.ts'
 
 const PATH = '/api/v1/users/{userId}/lifecycle'
 const post = { method: 'POST', area: 'users' } as const

@@ -1,4 +1,23 @@
 import { createUserOperation } from './create.ts'
+import { grantOperations } from './grants.ts'
+import { listUsersOperation } from './list.ts'
 import { getUserOperation } from './read.ts'
+import { roleOperations } from './roles.ts'
+import { schemaOperations } from './schema.ts'
+import { sessionOperations } from './sessions.ts'
+import { tokenClientOperations } from './token-clients.ts'
+import { tokenOperations } from './tokens.ts'
+import { updateOperations } from './update.ts'
 
-export const userOperations = [createUserOperation, getUserOperation]
+export const userOperations = [
+  listUsersOperation,
+  createUserOperation,
+  getUserOperation,
+  ...updateOperations,
+  ...roleOperations,
+  ...grantOperations,
+  ...tokenClientOperations,
+  ...tokenOperations,
+  ...sessionOperations,
+  ...schemaOperations,
+]

@@ -14,6 +14,10 @@ interface Dependencies {
   messenger: Messenger
 }
 
+export async function canMail({ messenger }: Dependencies, user: UserRecord): Promise<boolean> {
+  return (await messenger.channels()).includes('email') && verifiedEmailOf(user) !== undefined
+}
+
 /** Ask before the edit, so that no user is left waiting for a link that cannot be sent. */
 export async function requireMailbox(
   { messenger }: Dependencies,

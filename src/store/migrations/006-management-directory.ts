@@ -27,7 +27,7 @@ export function directory(engine: Engine) {
     ...KEYS.map((name) => `create index users_by_${name} on users (${name}, id)`),
 
     'alter table groups add column description text',
-    'alter table groups add column made_by_api integer not null default 0',
+    'alter table groups add column used_by_api integer not null default 0',
     'alter table groups add column members_changed_at bigint not null default 0',
     'update groups set members_changed_at = updated_at',
     'drop index group_members_by_group',

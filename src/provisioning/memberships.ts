@@ -1,0 +1,32 @@
+import { type Group, noteUsedByApi } from '../directory/groups.ts'
+import type { User } from '../directory/users.ts'
+import { quote } from '../text/quote.ts'
+import { revokeUnassigned } from './assignments.ts'
+import { requireNotEveryone } from './groups.ts'
+import { requireEditable } from './ownership.ts'
+import { type Edit, ProvisioningError } from './provisioning.ts'
+import { setGroups } from './users.ts'
+
+// The config file lists memberships under its users, so the user's owner decides, not the group's.
+
+export async function joinGroup(edit: Edit, user: User, group: Group): Promise<void> {
+  if (isMember(user, group)) return
+  await requireEditable(edit, 'users', user.id)
+  if (user.status === 'DEPROVISIONED') {
+    throw new ProvisioningError(`The user ${quote(user.login)} is deactivated.`)
+  }
+  await setGroups(edit, user, [], [group])
+  await noteUsedByApi(edit.tx, group.id)
+}
+
+export async function leaveGroup(edit: Edit, user: User, group: Group): Promise<void> {
+  requireNotEveryone(group)
+  if (!isMember(user, group)) return
+  await requireEditable(edit, 'users', user.id)
+  await setGroups(edit, user, [group], [])
+  await revokeUnassigned(edit, { user_id: user.id })
+}
+
+function isMember(user: User, group: Group): boolean {
+  return user.groups.some(({ id }) => id === group.id)
+}
