@@ -26,7 +26,7 @@ export function renameInRules(edit: Edit, renamed: Reference): Promise<void> {
   )
 }
 
-/** Refuses to take away a rule's last user, since a rule that names nobody is for everyone. */
+/** Refuses to take away a rule's last user, since a rule that names nobody admits others. */
 export function removeFromRules(edit: Edit, user: { id: string; login: string }): Promise<void> {
   return reviseRules(edit, (rule, serverId) => {
     const revised = withLists(rule, (list) => list.filter(({ id }) => id !== user.id))

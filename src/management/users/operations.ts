@@ -1,3 +1,4 @@
+import { connectionOperations } from './connections.ts'
 import { createUserOperation } from './create.ts'
 import { grantOperations } from './grants.ts'
 import { listUsersOperation } from './list.ts'
@@ -15,6 +16,7 @@ export const userOperations = [
   getUserOperation,
   ...updateOperations,
   ...roleOperations,
+  ...connectionOperations,
   ...grantOperations,
   ...tokenClientOperations,
   ...tokenOperations,
