@@ -14,7 +14,15 @@ import { emptyObject, flag } from '../api/shapes.ts'
 import { annotationsOf } from './annotations.ts'
 import { type AppInput, appAnnotations, appChanges, appInput, chosenId } from './app-input.ts'
 import { appObject, showApp } from './app-object.ts'
-import { APP, APPS, controlApp, editApp, readApp, recordSecretRead, secretToShow } from './named-app.ts'
+import {
+  APP,
+  APPS,
+  controlApp,
+  editApp,
+  readApp,
+  recordSecretRead,
+  secretToShow,
+} from './named-app.ts'
 
 const area = 'apps'
 

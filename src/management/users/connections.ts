@@ -55,8 +55,13 @@ export const connectionOperations = [
       if (user.status === 'DEPROVISIONED') return { items: [] }
       const ids = await clientIdsAssignedTo(queries, assigneeIdsOf(user))
       const all = await clients.readMany(queries, ids)
-      const open = all.filter((client) => client.status === 'active' && client.redirectUris.length > 0)
-      return pageById(open.map((client) => showAppLink(url, client)), call.page)
+      const open = all.filter(
+        (client) => client.status === 'active' && client.redirectUris.length > 0,
+      )
+      return pageById(
+        open.map((client) => showAppLink(url, client)),
+        call.page,
+      )
     },
   }),
 
