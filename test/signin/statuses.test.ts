@@ -129,6 +129,22 @@ describe('an expired password', () => {
     expect((await signIn.claims()).amr).toEqual(['pwd', 'otp', 'mfa'])
   })
 
+  test('can be changed after a push', async () => {
+    const user = await addUserWithPassword(grantor)
+    const phone = await walk(grantor, user, enrolling('okta_verify'))
+    await phone.submit()
+    await api.ok('POST', `/users/${user.id}/lifecycle/expire_password`)
+    const signIn = await walk(grantor, user)
+    await signIn.send('push')
+    const [, code] = /id="number"[^>]*>(\d+)/.exec(signIn.page.text)
+
+    const prompt = await phone.browser.open(`${grantor.url}/approvals`)
+    await phone.browser.submit(prompt, { decision: 'allow', code })
+
+    await signIn.open()
+    expect(signIn.title).toBe('Your password has expired')
+  })
+
   test('is asked for after a passkey', async () => {
     const user = await addUserWithPassword(grantor)
     const passkey = await addPasskey(user)

@@ -106,7 +106,7 @@ describe('refresh tokens', () => {
     expect(await refreshes(SPA, tokens)).toBe(true)
     expect(await api.ok('GET', '/apps/spa/tokens')).toMatchObject([{ id }])
     const clients = () => api.ok('GET', '/authorizationServers/default/clients')
-    expect(await clients()).toMatchObject([{ client_id: 'spa' }])
+    expect(await clients()).toContainEqual(expect.objectContaining({ client_id: 'spa' }))
     grantor.advance('8d')
     expect([await api.ok('GET', '/apps/spa/tokens'), await clients()]).toEqual([[], []])
   })

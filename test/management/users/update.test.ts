@@ -97,7 +97,7 @@ describe('administrators', () => {
   async function addAdministrator() {
     const user = await addActiveUser()
     const role = await api.ok('POST', `/users/${user.id}/roles`, { type: 'SUPER_ADMIN' })
-    const { token } = await api.ok('POST', '/api-tokens', { name: user.id, userId: user.id })
+    const { token } = await api.ok('POST', '/api-tokens', { name: user.id, userId: user.id, access: 'full' })
     return {
       ...user,
       role,
