@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { refusalEvent } from '../audit/refusals.ts'
-import { sendJsonRefusal } from '../http/errors.ts'
+import { methodNotAllowed, sendJsonRefusal } from '../http/errors.ts'
 import { NO_STORE } from '../http/headers.ts'
 import { jsonOf, sendOktaError, validationFailed } from '../http/okta-api.ts'
 import type { Refusal } from '../http/refusal.ts'
@@ -18,8 +18,14 @@ export function managementRoutes(services: ManagementServices, cookieRoutes: Rou
   const api = apiRoute(services, ['/api/v1/*'], sendOktaError)
   const share = (route: Route): Route => ({
     ...route,
-    handle: (request, reply) =>
-      (request.headers.authorization ? api : route).handle(request, reply),
+    methods: api.methods,
+    handle(request, reply) {
+      if (request.headers.authorization) return api.handle(request, reply)
+      if (route.methods.some((method) => method === request.method)) {
+        return route.handle(request, reply)
+      }
+      throw methodNotAllowed(route.methods)
+    },
   })
   return [
     ...cookieRoutes.map((route) =>

@@ -39,10 +39,10 @@ test.each([
   [{ name: 'STAFF' }, 'name: An object with this field already exists'],
   [{ name: 'everyone' }, 'name: An object with this field already exists'],
   [{ name: ' ' }, 'profile.name'],
-  [{ name: 'Fine', description: 'a\0' }, 'profile.description'],
+  [{ name: 'Fine', description: 'a'.repeat(1025) }, 'profile.description'],
   [{ name: 'Fine', costCenter: '7' }, 'profile.costCenter: Grantor does not implement'],
-])('the profile %j is refused', async (profile, words) => {
-  const { id } = await addGroup(`Group ${JSON.stringify(profile)}`)
+])('profile %# is refused', async (profile, words) => {
+  const { id } = await addGroup(`Group ${JSON.stringify(profile).slice(0, 40)}`)
   expect(refusalOf(await api.post('/groups', { profile }))).toContain(words)
   expect(refusalOf(await api.put(`/groups/${id}`, { profile }))).toContain(words)
 })
@@ -122,7 +122,7 @@ describe('who gets in', () => {
     const demo = await startManagedGrantor({
       secondFactor: { requiredFor: ['Guarded'] },
       registration: { groups: ['Newcomers'] },
-      identityProviders: [{ ...provider, groups: { Mapped: 'true' } }],
+      identityProviders: [{ ...provider, logins: ['*'], groups: { Mapped: 'true' } }],
     })
     const { queries } = demo.grantor
     await putSettings(queries, { ...(await readSettings(queries)), demo: true })

@@ -7,7 +7,7 @@ const PEOPLE = {
   ann: { firstName: 'Ann Marie', lastName: 'Smith', level: 10, tags: ['red', 'blue'] },
   bob: { firstName: 'Bob', lastName: 'smith', email: 'robert@work.test', level: 9 },
   cat: { firstName: 'Émilie', lastName: "O'Neil_100%", department: 'Sales' },
-  dan: { firstName: 'Dan', lastName: 'Smithers', notes: 'a\0b' },
+  dan: { firstName: 'Dan', lastName: 'Smithers' },
   eve: { firstName: '恵子', lastName: 'Zed' },
 }
 const made = {}
