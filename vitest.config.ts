@@ -82,6 +82,8 @@ export default defineConfig(({ mode }) => ({
     // Otherwise Vitest empties stylesheets, and the pages would be tested without theirs.
     css: true,
     isolate: false,
+    // Compiling the source takes longer than most test files do, so runs and projects share the result.
+    experimental: { fsModuleCache: true },
     maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,
