@@ -5,6 +5,7 @@ import type { Random } from '../secrets/random.ts'
 import type { Database } from '../store/database.ts'
 import type { Queries } from '../store/tables.ts'
 import { type Clock, MINUTE } from '../time/clock.ts'
+import { countActivity } from './activity.ts'
 import { type AuditEvent, GRANTOR_PARTY, type Party } from './event.ts'
 import { type NewEventRow, toRow } from './event-row.ts'
 
@@ -132,5 +133,6 @@ export class AuditLog {
       const slice = rows.slice(start, start + ROWS_PER_STATEMENT)
       await tx.insertInto('audit_events').values(slice).execute()
     }
+    await countActivity(tx, rows)
   }
 }

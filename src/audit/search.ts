@@ -72,3 +72,14 @@ function matching(queries: Queries, filter: EventFilter) {
   if (requestId !== undefined) query = query.where('request_id', '=', requestId)
   return query
 }
+
+export async function latestRefusals(queries: Queries, count: number): Promise<SystemLogEvent[]> {
+  const rows = await queries
+    .selectFrom('audit_events')
+    .selectAll()
+    .where('outcome', '=', sql.lit('FAILURE'))
+    .orderBy('sequence', 'desc')
+    .limit(count)
+    .execute()
+  return rows.map(toSystemLogEvent)
+}

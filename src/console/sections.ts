@@ -1,4 +1,5 @@
 import { apiTokenPages } from './api-tokens/pages.tsx'
+import { overviewPages } from './overview/pages.tsx'
 import type { Page } from './page.ts'
 
 interface Section {
@@ -9,6 +10,7 @@ interface Section {
 
 /** The console's menu, and with it every page. */
 export const MENU: { heading?: string; sections: Section[] }[] = [
+  { sections: [{ label: 'Overview', pages: overviewPages }] },
   { heading: 'Security', sections: [{ label: 'API tokens', pages: apiTokenPages }] },
 ]
 

@@ -1,4 +1,4 @@
-import type { Selectable } from 'kysely'
+import { type Selectable, sql } from 'kysely'
 import type { Change } from '../audit/audit-log.ts'
 import { type Party, userParty } from '../audit/event.ts'
 import { randomId } from '../secrets/ids.ts'
@@ -164,4 +164,16 @@ export function hasSecondFactor(factors: { type: FactorType }[]): boolean {
 
 function partyOf({ id, type }: { id: string; type: FactorType }): Party {
   return { type: 'AuthenticatorEnrollment', id, displayName: type }
+}
+
+export function administratorsWithoutFactor(queries: Queries) {
+  const secondFactors = sql`(select 1 from factors where user_id = users.id and type <> 'recovery')`
+  return queries
+    .selectFrom('users')
+    .select(['id', 'login'])
+    .where('is_admin', '=', sql.lit(1))
+    .where('status', 'not in', ['SUSPENDED', 'DEPROVISIONED'])
+    .where(({ not, exists }) => not(exists(secondFactors)))
+    .orderBy('login_key')
+    .execute()
 }

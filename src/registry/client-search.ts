@@ -1,7 +1,7 @@
 import { type SqlBool, sql } from 'kysely'
 import { nameKey } from '../directory/names.ts'
 import type { Queries } from '../store/tables.ts'
-import type { Client } from './clients.ts'
+import type { Client, ClientSettings } from './clients.ts'
 
 export interface ClientSearch {
   namePrefix?: string
@@ -29,4 +29,22 @@ export async function searchClientIds(queries: Queries, search: ClientSearch): P
 export function keyStartsWith(column: 'name_key' | 'login_key', prefix: string) {
   const key = nameKey(prefix)
   return sql<SqlBool>`substr(${sql.ref(column)}, 1, length(${key})) = ${key}`
+}
+
+export type ClientSummary = ClientSettings & { id: string; hasAssignments: boolean }
+
+/** No secret is unsealed for these. */
+export async function summarizeActiveClients(queries: Queries): Promise<ClientSummary[]> {
+  const assignee = sql<string | null>`(select min(assignee_id) from assignments
+    where client_id = clients.id)`
+  const rows = await queries
+    .selectFrom('clients')
+    .select(['id', 'settings', assignee.as('assignee')])
+    .where('status', '=', 'active')
+    .orderBy('name_key')
+    .execute()
+  return rows.map((row) => {
+    const settings: ClientSettings = JSON.parse(row.settings)
+    return { ...settings, id: row.id, hasAssignments: row.assignee !== null }
+  })
 }

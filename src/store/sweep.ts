@@ -20,6 +20,7 @@ const EXPIRING = [
   ['grants', 'id'],
   ['revoked_tokens', 'jti'],
   ['revocation_feed', 'sequence'],
+  ['activity', 'id'],
 ] as const
 
 export async function sweepExpired(queries: Queries, now: number): Promise<void> {

@@ -258,6 +258,13 @@ export interface Tables {
     user_id: string | null
     body: string
   }
+  activity: {
+    id: string
+    hour: number
+    kind: 'sign-in' | 'token' | 'refusal'
+    total: number
+    expires_at: number
+  }
 }
 
 /** The database, or a transaction on it. */

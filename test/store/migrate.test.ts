@@ -84,6 +84,23 @@ test('an upgrade dates a signing key from the retirement of the one before it', 
   expect(times).toEqual({ first: null, second: 300, only: null })
 })
 
+test('an upgrade sums the events of before by the hour', async () => {
+  const database = await (await emptyDatabase()).open()
+  await createVersionOne(database)
+  await execute(
+    database,
+    `insert into audit_events (uuid, published, event_type, outcome, anonymous, request_id, body)
+     values ('a', 3600001, 'user.session.start', 'SUCCESS', 0, 'a', '{}'),
+       ('b', 7199999, 'user.session.start', 'SUCCESS', 0, 'b', '{}'),
+       ('c', 7200000, 'user.session.start', 'FAILURE', 0, 'c', '{}'),
+       ('d', 7200000, 'user.session.end', 'SUCCESS', 0, 'd', '{}')`,
+  )
+  await migrate(database)
+  const { activity } = await dumpTables(database.queries)
+  const totals = Object.fromEntries(activity.map(({ id, total }) => [id, total]))
+  expect(totals).toEqual({ '3600000 sign-in': 2, '7200000 refusal': 1 })
+})
+
 test('an upgrade that fails half way leaves the database as it was', async () => {
   const database = await (await emptyDatabase()).open()
   await createVersionOne(database)

@@ -1,3 +1,4 @@
+import overview from '../overview/overview.css?raw'
 import blocks from './blocks.css?raw'
 import buttons from './buttons.css?raw'
 import fields from './fields.css?raw'
@@ -5,4 +6,4 @@ import frame from './frame.css?raw'
 import pageHead from './page-head.css?raw'
 import table from './table.css?raw'
 
-export const STYLES = [frame, pageHead, fields, buttons, blocks, table].join('')
+export const STYLES = [frame, pageHead, fields, buttons, blocks, table, overview].join('')

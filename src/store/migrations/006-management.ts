@@ -1,4 +1,5 @@
 import type { Engine } from '../database.ts'
+import { ACTIVITY } from './006-management-activity.ts'
 import { clients } from './006-management-clients.ts'
 import { directory } from './006-management-directory.ts'
 
@@ -25,5 +26,6 @@ export function management(engine: Engine) {
     )`,
 
     ...clients(),
+    ...ACTIVITY,
   ]
 }
