@@ -106,7 +106,7 @@ describe("as Terraform's provider calls it", () => {
     const client = await createApp(api, sent)
     const page = await browser.open(grantor.at().authorizeUrl(client, { response_type: 'token' }))
 
-    expect(page.params.error).toMatch(/^(unauthorized_client|unsupported_response_type)$/)
+    expect(page.callback.hash).toMatch(/error=(unauthorized_client|unsupported_response_type)/)
   })
 
   test('the groups claim shows in the next ID token of the org server', async () => {

@@ -25,17 +25,18 @@ async function getsIn({ user, browser }, client) {
   return 'code' in (await grantor.at().authorize({ user, browser, client })).params
 }
 
-/** Whether userinfo, the revocation feed and a refresh each still accept them. */
+/** Whether introspection, userinfo, the revocation feed and a refresh each still accept them. */
 async function standing(client, { access_token, refresh_token }) {
   const { revoked } = (await grantor.at().post('revocations', SERVICE, {})).body
   return [
+    (await grantor.at().introspect(client, access_token)).active,
     (await grantor.at().userinfo(access_token)).status === 200,
     !revoked.some((entry) => decodeJwt(access_token).jti.startsWith(entry.jti_prefix)),
     (await grantor.at().refresh(client, refresh_token)).status === 200,
   ]
 }
-const ALIVE = [true, true, true]
-const DEAD = [false, false, false]
+const ALIVE = [true, true, true, true]
+const DEAD = [false, false, false, false]
 
 test('nobody gets in to a new app until they are assigned, and then only they', async () => {
   const client = await createApp(api)

@@ -14,11 +14,7 @@ const JOB = {
   response_types: ['token'],
 }
 
-const { grantor, api } = useManagedGrantor(
-  example((config) => {
-    config.authorizationServers.push({ id: 'modern', audience: 'api://m', profile: 'standard' })
-  }),
-)
+const { grantor, api } = useManagedGrantor(example())
 
 async function ask({ client_id: id, client_secret: secret }) {
   return (await grantor.at().clientCredentials({ id, secret }, 'weather:read')).status
