@@ -3,6 +3,7 @@ import { expect, test } from 'vitest'
 import { searchKey } from '../../src/directory/names.ts'
 import { migrate, requireCurrentSchema } from '../../src/store/migrate.ts'
 import { core } from '../../src/store/migrations/001-core.ts'
+import { auditAndHooks } from '../../src/store/migrations/002-audit-and-hooks.ts'
 import { dumpTables } from '../support/dump.ts'
 import { ADA } from '../support/example.ts'
 import { startGrantor } from '../support/grantor.ts'
@@ -89,6 +90,8 @@ test('an upgrade sums the events of before by the hour', async () => {
   await createVersionOne(database)
   await execute(
     database,
+    ...auditAndHooks(database.engine),
+    'insert into schema_migrations values (2)',
     `insert into audit_events (uuid, published, event_type, outcome, anonymous, request_id, body)
      values ('a', 3600001, 'user.session.start', 'SUCCESS', 0, 'a', '{}'),
        ('b', 7199999, 'user.session.start', 'SUCCESS', 0, 'b', '{}'),
