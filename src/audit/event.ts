@@ -52,6 +52,9 @@ const OTHER_EVENTS = {
   'group.user_membership.remove': 'Remove user from group',
   'inline_hook.created': 'Create inline hook',
   'inline_hook.updated': 'Update inline hook',
+  'inline_hook.activated': 'Activate inline hook',
+  'inline_hook.deactivated': 'Deactivate inline hook',
+  'inline_hook.executed': 'Call an inline hook with a sample',
   'inline_hook.deleted': 'Delete inline hook',
   'inline_hook.response.processed': 'Inline hook response processed',
   'oauth2.as.created': 'Create authorization server',
@@ -80,6 +83,8 @@ const OTHER_EVENTS = {
   'security.trusted_issuer.delete': 'Delete trusted issuer',
   'security.trusted_origin.create': 'Create trusted origin',
   'security.trusted_origin.update': 'Update trusted origin',
+  'security.trusted_origin.activate': 'Activate trusted origin',
+  'security.trusted_origin.deactivate': 'Deactivate trusted origin',
   'security.trusted_origin.delete': 'Delete trusted origin',
   'system.api.denied': 'Call the management API',
   'system.api_token.create': 'Create API token',
@@ -91,6 +96,10 @@ const OTHER_EVENTS = {
   'system.email.password_reset.sent_message': 'Send a link to reset a password',
   'system.email.registration.sent_message': 'Send a link to register',
   'system.factor.challenge': 'Send a code or a push',
+  'system.idp.key.create': "Add an identity provider's certificate",
+  'system.idp.key.delete': "Delete an identity provider's certificate",
+  'system.idp.lifecycle.activate': 'Activate identity provider',
+  'system.idp.lifecycle.deactivate': 'Deactivate identity provider',
   'system.idp.lifecycle.create': 'Create identity provider',
   'system.idp.lifecycle.update': 'Update identity provider',
   'system.idp.lifecycle.delete': 'Delete identity provider',
@@ -138,6 +147,13 @@ const MESSAGES = new Map(Object.entries({ ...OAUTH_EVENTS, ...OTHER_EVENTS }))
 
 export function displayMessage(type: string): string {
   return MESSAGES.get(type) ?? MESSAGES.get(type.replace(/^app\.oauth2\.(as\.)?/, '')) ?? type
+}
+
+/** Every type whose message holds this word, which is in lower case. */
+export function eventTypesSaying(word: string): string[] {
+  return [...MESSAGES]
+    .filter(([, message]) => message.toLowerCase().includes(word))
+    .flatMap(([type]) => type in OAUTH_EVENTS ? [`app.oauth2.${type}`, `app.oauth2.as.${type}`] : type)
 }
 
 /** Who acted, or what was acted on. */

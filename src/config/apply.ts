@@ -5,29 +5,19 @@ import { nameKey } from '../directory/names.ts'
 import { passwordHashesOf, userIdsManagedBy } from '../directory/users.ts'
 import { removeClient, saveClient } from '../provisioning/clients.ts'
 import type { UserDefinition } from '../provisioning/definitions/user.ts'
-import {
-  DELIVERY,
-  type DocumentKind,
-  HOOKS,
-  IDENTITY_PROVIDERS,
-  removeDocument,
-  saveDocument,
-  TRUSTED_ISSUERS,
-  TRUSTED_ORIGINS,
-  withId,
-} from '../provisioning/documents.ts'
 import { releaseGroup, saveGroup } from '../provisioning/groups.ts'
+import { matchRulesToHooks } from '../provisioning/hooks.ts'
 import { type Edit, type Provisioning, ProvisioningError } from '../provisioning/provisioning.ts'
 import { removeServer, saveServer } from '../provisioning/servers.ts'
 import { saveSettings } from '../provisioning/settings.ts'
 import { deactivateUser, saveUser, setConfiguredPassword } from '../provisioning/users.ts'
 import { idsManagedBy, managerOf, type OwnedTable, putManager } from '../registry/ownership.ts'
-import type { Reference } from '../registry/policies.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { randomId } from '../secrets/ids.ts'
 import type { PasswordCost } from '../secrets/passwords.ts'
 import type { Random } from '../secrets/random.ts'
 import type { Queries } from '../store/tables.ts'
+import { applyDocuments } from './apply-documents.ts'
 import type { Config } from './config.ts'
 import { type FilePassword, preparePassword } from './passwords.ts'
 import { ConfigError, type KeyPath } from './problems.ts'
@@ -55,16 +45,7 @@ export async function applyConfig(deps: Dependencies, config: Config): Promise<v
     // What is named goes in before what names it, and comes out after.
     const groups = groupNames(data)
     for (const name of groups.values()) await saveGroup(edit, name)
-    await applyDocuments(
-      edit,
-      HOOKS,
-      data.hooks.map((hook) => withId(HOOKS, hook)),
-    )
-    await applyTrust(edit, data)
-    const deliveries = data.delivery
-      ? [withId(DELIVERY, { name: 'Delivery', ...data.delivery })]
-      : []
-    await applyDocuments(edit, DELIVERY, deliveries)
+    await applyDocuments(edit, config)
     for (const id of await unlisted(edit, 'clients', data.clients)) await removeClient(edit, id)
     await applyUsers(edit, config, users)
     for (const [index, client] of data.clients.entries()) {
@@ -72,6 +53,7 @@ export async function applyConfig(deps: Dependencies, config: Config): Promise<v
       await putManager(edit.tx, 'clients', client.id, 'config')
     }
     await applyServers(edit, config)
+    await matchRulesToHooks(edit).catch(blame(config, ['hooks']))
     await saveSettings(edit, settings)
     await releaseUnnamedGroups(edit, groups)
   })
@@ -139,29 +121,6 @@ async function applyServers(edit: Edit, config: Config): Promise<void> {
   }
   for (const id of await unlisted(edit, 'authorization_servers', servers))
     await removeServer(edit, id)
-}
-
-async function applyTrust(edit: Edit, data: ConfigData): Promise<void> {
-  const origins = data.trustedOrigins.map((origin) => withId(TRUSTED_ORIGINS, origin))
-  const issuers = data.trustedIssuers.map((issuer) => withId(TRUSTED_ISSUERS, issuer))
-  const providers = data.identityProviders.map((provider) => withId(IDENTITY_PROVIDERS, provider))
-  await applyDocuments(edit, TRUSTED_ORIGINS, origins)
-  await applyDocuments(edit, TRUSTED_ISSUERS, issuers)
-  await applyDocuments(edit, IDENTITY_PROVIDERS, providers)
-}
-
-async function applyDocuments<Document extends Reference>(
-  edit: Edit,
-  kind: DocumentKind<Document>,
-  documents: Document[],
-): Promise<void> {
-  const { table } = kind.storeOf(edit)
-  for (const document of documents) {
-    await saveDocument(edit, kind, document)
-    await putManager(edit.tx, table, document.id, 'config')
-  }
-  const gone = await unlisted(edit, table, documents)
-  for (const id of gone) await removeDocument(edit, kind, id)
 }
 
 async function releaseUnnamedGroups(edit: Edit, groups: Map<string, string>) {

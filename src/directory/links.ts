@@ -1,4 +1,6 @@
 import type { Queries } from '../store/tables.ts'
+import { like, literally } from '../store/like.ts'
+import { nameKey } from './names.ts'
 import { findUser, type User } from './users.ts'
 
 /** OIDC Core §5.7: only these two together name a provider's user for good. */
@@ -35,6 +37,38 @@ export async function linkedIssuersOf(queries: Queries, userId: string): Promise
     .where('user_id', '=', userId)
     .execute()
   return rows.map((row) => row.issuer)
+}
+
+export interface LinkRow {
+  subject: string
+  userId: string
+  createdAt: number
+}
+
+interface LinkSearch {
+  userId?: string
+  loginPrefix?: string
+  /** A subject. */
+  after?: string
+  limit: number
+}
+
+/** In the order of their subjects. */
+export function linksAt(queries: Queries, issuer: string, search: LinkSearch): Promise<LinkRow[]> {
+  const { userId, loginPrefix, after = '', limit } = search
+  let query = queries
+    .selectFrom('identity_links')
+    .innerJoin('users', 'users.id', 'user_id')
+    .select(['subject', 'user_id as userId', 'identity_links.created_at as createdAt'])
+    .where('issuer', '=', issuer)
+    .where('subject', '>', after)
+  if (userId !== undefined) query = query.where('user_id', '=', userId)
+  if (loginPrefix) query = query.where(like('login_key', `${literally(nameKey(loginPrefix))}%`))
+  return query.orderBy('subject').limit(limit).execute()
+}
+
+export async function removeLinksAt(tx: Queries, issuer: string): Promise<void> {
+  await tx.deleteFrom('identity_links').where('issuer', '=', issuer).execute()
 }
 
 /** False if the identity is linked already. A link never moves to another user. */

@@ -21,6 +21,7 @@ import type { Database } from '../store/database.ts'
 import type { Queries } from '../store/tables.ts'
 import type { Clock } from '../time/clock.ts'
 import type { DpopProofs } from '../tokens/dpop.ts'
+import type { TokenHook } from '../tokens/hook/token-hook.ts'
 import type { TokenInspector } from '../tokens/inspector.ts'
 
 export interface ManagementServices {
@@ -37,6 +38,7 @@ export interface ManagementServices {
   keys: KeyRing
   clients: Clients
   hooks: Hooks
+  tokenHook: TokenHook
   trustedOrigins: TrustedOrigins
   identityProviders: IdentityProviders
   factors: Factors

@@ -1,6 +1,7 @@
 import type { Vault } from '../secrets/vault.ts'
 import type { Revision } from '../store/revision.ts'
 import type { ManagedBy, Queries } from '../store/tables.ts'
+import type { Status } from './policies.ts'
 
 /** Each table, with the key that seals its rows. */
 const PURPOSES = {
@@ -13,12 +14,9 @@ const PURPOSES = {
 
 export type DocumentTable = keyof typeof PURPOSES
 
-export const DOCUMENT_STATUSES = ['active', 'inactive'] as const
-export type DocumentStatus = (typeof DOCUMENT_STATUSES)[number]
-
 /** A document that can be switched off. One without a status is active. */
 export interface Switchable {
-  status?: DocumentStatus
+  status?: Status
 }
 
 export function isActive(document: Switchable | undefined): boolean {

@@ -1,14 +1,19 @@
-import { nameKey } from '../directory/names.ts'
-import { fitsPattern } from '../text/wildcards.ts'
-import type { Documents } from './documents.ts'
+import type { JsonObject } from '../store/json.ts'
+import { type Documents, isActive, type Switchable } from './documents.ts'
 
-interface Provider {
+interface Provider extends Switchable {
   id: string
   name: string
   issuer: string
   /** The logins that it may vouch for, as patterns in which `*` stands for any text. */
   logins: string[]
+  /** An RE2 pattern that those logins must match too. */
+  loginPattern?: string
   satisfiesMfa: boolean
+  /** In milliseconds. Left out: what is usual for its protocol. */
+  maxClockSkew?: number
+  /** Members of Okta's object that have no effect here. The management API gives them back. */
+  cosmetic?: JsonObject
 }
 
 /** A SAML 2.0 identity provider, whose assertions are accepted as a grant (RFC 7522). */
@@ -25,8 +30,10 @@ export interface SamlProvider extends Provider {
 /** A provider to which browsers are sent to sign in. */
 export interface SocialProvider extends Provider {
   type: 'oidc' | 'google' | 'microsoft' | 'okta' | 'oauth2' | 'github'
-  /** Plain OAuth 2 only. An OpenID provider's are discovered. */
+  /** Plain OAuth 2 only. */
   endpoints?: { authorization: string; token: string; userinfo: string; emails?: string }
+  /** OpenID Connect only. Left out: they are discovered. */
+  openIdEndpoints?: { authorization: string; token: string; jwks: string; userinfo?: string }
   /** The attribute that names a user for good. */
   subject: string
   clientId: string
@@ -37,6 +44,9 @@ export interface SocialProvider extends Provider {
   showButton: boolean
   assumeFresh: boolean
   createUsers: boolean
+  /** These two are true when left out. */
+  updateProfile?: boolean
+  linkAccounts?: boolean
   /** Domains, in lower case. */
   linkByEmail: string[]
   /** These four hold expressions over `idpuser`. */
@@ -49,20 +59,20 @@ export interface SocialProvider extends Provider {
 export type IdentityProvider = SamlProvider | SocialProvider
 export type IdentityProviders = Documents<IdentityProvider>
 
+export async function activeProviders(providers: IdentityProviders): Promise<IdentityProvider[]> {
+  return (await providers.all()).filter(isActive)
+}
+
 export async function samlProviders(providers: IdentityProviders): Promise<SamlProvider[]> {
-  return (await providers.all()).filter((provider) => provider.type === 'saml')
+  return (await activeProviders(providers)).filter((provider) => provider.type === 'saml')
 }
 
 export async function socialProviders(providers: IdentityProviders): Promise<SocialProvider[]> {
-  return (await providers.all()).filter((provider) => provider.type !== 'saml')
+  return (await activeProviders(providers)).filter((provider) => provider.type !== 'saml')
 }
 
 export function servesClient({ clients }: SamlProvider, clientId: string): boolean {
   return clients?.includes(clientId) ?? true
-}
-
-export function mayVouchFor({ logins }: IdentityProvider, login: string): boolean {
-  return logins.some((pattern) => fitsPattern(nameKey(login), nameKey(pattern)))
 }
 
 export function providerParty({ id, name }: IdentityProvider) {

@@ -1,10 +1,10 @@
-import type { Documents } from './documents.ts'
+import { type Documents, isActive, type Switchable } from './documents.ts'
 
 export const ORIGIN_USES = ['cors', 'redirect', 'iframe'] as const
-type OriginUse = (typeof ORIGIN_USES)[number]
+export type OriginUse = (typeof ORIGIN_USES)[number]
 
 /** A web origin of the organization's own, and what its pages may do. */
-export interface TrustedOrigin {
+export interface TrustedOrigin extends Switchable {
   id: string
   name: string
   origin: string
@@ -14,7 +14,7 @@ export interface TrustedOrigin {
 export type TrustedOrigins = Documents<TrustedOrigin>
 
 export async function originsTrustedFor(origins: TrustedOrigins, use: OriginUse) {
-  const trusted = (await origins.all()).filter(({ allow }) => allow.includes(use))
+  const trusted = (await origins.all()).filter(isActive).filter(({ allow }) => allow.includes(use))
   return trusted.map(({ origin }) => origin)
 }
 

@@ -21,6 +21,7 @@ const ID_SHAPES = {
   scope: ['scp', 20],
   hook: ['cal', 20],
   identityProvider: ['0oa', 20],
+  mapping: ['prm', 20],
   factor: ['ost', 20],
   delivery: ['dlv', 20],
   trustedOrigin: ['tos', 20],

@@ -207,6 +207,7 @@ function buildRules(records: ReturnType<typeof buildSignIn>) {
     refreshTokens,
     drafter,
     inspector,
+    tokenHook,
     issuer: new TokenIssuer({ ...records, access, drafter, tokenHook, signer }),
     revoker: new TokenRevoker({ ...records, inspector, refreshTokens }),
     attempts: new Attempts(records),

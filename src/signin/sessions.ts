@@ -2,6 +2,7 @@ import type { AuditLog, Change } from '../audit/audit-log.ts'
 import { clientParty, userParty } from '../audit/event.ts'
 import { findUser, type User } from '../directory/users.ts'
 import type { Origin } from '../http/trace.ts'
+import { isActive } from '../registry/documents.ts'
 import type { IdentityProviders } from '../registry/identity-providers.ts'
 import type { Installation } from '../registry/installation.ts'
 import { hashToken } from '../secrets/digest.ts'
@@ -125,7 +126,8 @@ export class Sessions {
     }
     const proofs: Proof[] = JSON.parse(row.proofs)
     const summary = summarizeProofs(proofs)
-    if (summary.providerId && !(await this.#deps.identityProviders.find(summary.providerId)))
+    const { providerId } = summary
+    if (providerId && !isActive(await this.#deps.identityProviders.find(providerId)))
       return undefined
     return { id: row.id, user, proofs, ...summary }
   }

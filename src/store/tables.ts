@@ -128,6 +128,7 @@ export interface Tables {
   trusted_origins: Document
   trusted_issuers: Document
   identity_providers: Document
+  provider_certificates: { kid: string; certificate: string; created_at: number }
   channels: Document
   signing_keys: {
     kid: string

@@ -1,3 +1,4 @@
+import { activeProviders } from '../registry/identity-providers.ts'
 import { z } from 'zod'
 import { linkedIssuersOf } from '../directory/links.ts'
 import type { User } from '../directory/users.ts'
@@ -35,7 +36,7 @@ async function firstProofOf(
   user: User,
 ): Promise<Proof> {
   const issuers = user.hasPassword ? [] : await linkedIssuersOf(queries, user.id)
-  const provider = (await identityProviders.all()).find(({ issuer }) => issuers.includes(issuer))
+  const provider = (await activeProviders(identityProviders)).find(({ issuer }) => issuers.includes(issuer))
   const at = clock.now()
   return provider ? { method: 'provider', providerId: provider.id, at } : { method: 'password', at }
 }

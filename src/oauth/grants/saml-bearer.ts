@@ -1,7 +1,9 @@
 import { findVouchedUser } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { mayVouchFor } from '../../policy/vouching.ts'
+import { isActive } from '../../registry/documents.ts'
 import { SAML_BEARER } from '../../registry/grant-types.ts'
-import { mayVouchFor, samlProviders, servesClient } from '../../registry/identity-providers.ts'
+import { samlProviders, servesClient } from '../../registry/identity-providers.ts'
 import { spendId } from '../../store/spent-ids.ts'
 import { quote } from '../../text/quote.ts'
 import { CLOCK_SKEW } from '../../tokens/foreign-jwt.ts'
@@ -47,8 +49,8 @@ export const samlBearerGrant: GrantType = {
       signedInAt,
       refreshEndsAt: expiresAt,
       async spend({ tx }) {
-        if (!(await services.identityProviders.read(tx, provider.id)))
-          throw invalid(`${from} was removed a moment ago.`)
+        if (!isActive(await services.identityProviders.read(tx, provider.id)))
+          throw invalid(`${from} was removed or deactivated a moment ago.`)
         if (!(await spendId(tx, once))) throw invalid('Its ID has been used before.')
       },
     })

@@ -14,10 +14,11 @@ export function checkHeaderNames(
   headers: object,
   report: ReturnType<typeof reporter>,
   alsoOwn?: RegExp,
+  key = 'headers',
 ): void {
   for (const header of Object.keys(headers)) {
     const isTaken = OWN_HEADERS.test(header) || alsoOwn?.test(header)
-    if (!HEADER_NAME.test(header)) report(['headers', header], 'This is not a header name.')
-    else if (isTaken) report(['headers', header], 'Grantor sets this header itself.')
+    if (!HEADER_NAME.test(header)) report([key, header], 'This is not a header name.')
+    else if (isTaken) report([key, header], 'Grantor sets this header itself.')
   }
 }

@@ -1,20 +1,24 @@
 import { z } from 'zod'
 import { isLoopbackHost } from '../../http/urls.ts'
-import { name, reporter, secret, secureUrl } from './fields.ts'
+import { name, partId, reporter, secret, secureUrl, status } from './fields.ts'
 import { checkHeaderNames, requestHeaders } from './headers.ts'
 
 export const hookDefinition = z
   .strictObject({
+    id: partId,
     name,
+    status,
     url: secureUrl,
     headers: requestHeaders.describe(
       'Sent with every call. Put the shared secret here, usually as Authorization.',
     ),
+    plainHeaders: requestHeaders.unwrap().optional().describe('Sent too. The management API shows their values.'),
     oauth: z
       .strictObject({
         tokenUrl: secureUrl,
         clientId: name,
         clientSecret: secret,
+        clientAuthentication: z.enum(['client_secret_basic', 'client_secret_post']).optional(),
         scope: z.string().max(1024).optional(),
       })
       .optional()
@@ -27,7 +31,14 @@ export const hookDefinition = z
   .superRefine((hook, context) => {
     const report = reporter(context)
     const headers = Object.keys(hook.headers)
-    checkHeaderNames(hook.headers, report, hook.oauth && /^authorization$/i)
+    const { plainHeaders = {} } = hook
+    const alsoOwn = hook.oauth && /^authorization$/i
+    checkHeaderNames(hook.headers, report, alsoOwn)
+    checkHeaderNames(plainHeaders, report, alsoOwn, 'plainHeaders')
+    for (const plain of Object.keys(plainHeaders)) {
+      const isSecretToo = headers.some((header) => header.toLowerCase() === plain.toLowerCase())
+      if (isSecretToo) report(['plainHeaders', plain], 'This is a secret header too.')
+    }
     const host = URL.parse(hook.url)?.hostname
     if (host && !isLoopbackHost(host) && headers.length === 0 && !hook.oauth) {
       report(['headers'], 'A hook on another machine needs a secret header, or oauth.')

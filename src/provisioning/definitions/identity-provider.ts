@@ -5,7 +5,7 @@ import { providerFields } from './provider-fields.ts'
 import { SOCIAL_PROVIDERS } from './social-provider.ts'
 
 /** With or without the lines that frame it, since SAML metadata has none. */
-const certificate = z
+export const certificate = z
   .string()
   .max(16_384)
   .transform((text, context) => {
@@ -43,4 +43,7 @@ export const identityProviderDefinition = z.discriminatedUnion(
   {
     error: 'Must have a type among [oidc, oauth2, google, microsoft, okta, github, saml].',
   },
-)
+).superRefine((provider, context) => {
+  if (provider.type === 'saml' || provider.linkAccounts !== false) return
+  if (provider.linkByEmail.length > 0) reporter(context)(['linkByEmail'], 'Must be empty while `linkAccounts` is false.')
+})

@@ -38,6 +38,8 @@ function keysWith(scopes: string[], method: SocialProvider['clientAuthentication
       .default(false)
       .describe('Where it does not say when the user signed in, take it to be just now.'),
     createUsers: z.boolean().default(true).describe('Makes an account on first sign-in.'),
+    updateProfile: z.boolean().optional().describe('When false, a profile is mapped only as the account is made.'),
+    linkAccounts: z.boolean().optional().describe('When false, its users cannot link an account that exists.'),
     linkByEmail: z
       .array(domain)
       .default([])
@@ -69,9 +71,13 @@ const oidc = z
   .strictObject({
     type: z.enum(['oidc', 'okta']),
     issuer,
+    endpoints: z
+      .strictObject({ authorization: secureUrl, token: secureUrl, jwks: secureUrl, userinfo: secureUrl.optional() })
+      .optional()
+      .describe('Left out: they are discovered.'),
     ...keysWith(OPENID_SCOPES, 'client_secret_basic'),
   })
-  .transform(openId)
+  .transform(({ endpoints, ...given }) => ({ ...openId(given), openIdEndpoints: endpoints }))
 
 const google = z
   .strictObject({

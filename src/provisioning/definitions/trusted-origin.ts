@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { redirectUriProblem } from '../../registry/redirect-uris.ts'
 import { ORIGIN_USES, originOf } from '../../registry/trusted-origins.ts'
-import { name, reporter } from './fields.ts'
+import { name, partId, reporter, status } from './fields.ts'
 
 const ORIGIN = /^[a-z][a-z0-9+.-]*:\/\/([a-z0-9_.-]+|\[[0-9a-f:]+\])(:\d+)?\/?$/i
 const HINT = 'Must be a scheme, a host and perhaps a port, such as https://app.example.'
@@ -19,8 +19,10 @@ const origin = z
 
 export const trustedOriginDefinition = z
   .strictObject({
+    id: partId,
     origin,
     name: name.optional(),
+    status,
     allow: z
       .array(z.enum(ORIGIN_USES))
       .min(1, 'Must not be empty.')

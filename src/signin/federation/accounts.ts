@@ -5,10 +5,10 @@ import { addLink, findLink, linkedIssuersOf } from '../../directory/links.ts'
 import { nameKey } from '../../directory/names.ts'
 import { findUserByLogin, findVouchedUser, type User } from '../../directory/users.ts'
 import type { Origin } from '../../http/trace.ts'
+import { mayVouchFor } from '../../policy/vouching.ts'
 import { type Edit, type Provisioning, ProvisioningError } from '../../provisioning/provisioning.ts'
 import { saveUser } from '../../provisioning/users.ts'
 import {
-  mayVouchFor,
   providerParty,
   type SocialProvider,
 } from '../../registry/identity-providers.ts'
@@ -44,7 +44,7 @@ export class Accounts {
     if (!link) {
       const login = await this.#admit(provider, identity, origin)
       link = await findLink(queries, identity)
-      if (!link) return { toProve: login }
+      if (!link) return { toProve: requireLinkable(provider, login) }
     }
     const { user, isSource } = link
     requireVouchable(provider, user.login)
@@ -90,6 +90,12 @@ function requireVouchable(provider: SocialProvider, login: string): void {
   throw notAdmitted(provider, cause)
 }
 
+function requireLinkable(provider: SocialProvider, login: string): string {
+  if (provider.linkAccounts !== false) return login
+  const cause = `No account can be made for ${quote(login)}, and \`linkAccounts\` is off.`
+  throw notAdmitted(provider, cause)
+}
+
 /** The user whose login is this very address, if both sides have verified it in a listed domain. */
 async function ownerOfAddress(queries: Queries, provider: SocialProvider, identity: Identity) {
   const { email, emailVerified } = identity
@@ -128,7 +134,8 @@ function changesTo(user: User, provider: SocialProvider, identity: Identity) {
   const mapped = Object.keys(provider.groups).map(nameKey)
   const current = user.groups.map(({ name }) => name)
   const groups = [...current.filter((name) => !mapped.includes(nameKey(name))), ...identity.groups]
-  const profile = withoutNulls({ ...user.profile, ...identity.profile })
+  const stated = provider.updateProfile === false ? {} : identity.profile
+  const profile = withoutNulls({ ...user.profile, ...stated })
   const keysOf = (names: string[]) => new Set([EVERYONE.name, ...names].map(nameKey))
   const isSame = isDeepStrictEqual([profile, keysOf(groups)], [user.profile, keysOf(current)])
   return isSame ? undefined : { profile, groups }

@@ -1,8 +1,10 @@
 import { findLink } from '../../directory/links.ts'
 import { holdUser, type User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { clockSkewOf } from '../../policy/vouching.ts'
 import { encodeFields } from '../../http/urls.ts'
 import type { Outbound } from '../../outbound/outbound.ts'
+import { isActive } from '../../registry/documents.ts'
 import {
   type IdentityProviders,
   type SocialProvider,
@@ -13,7 +15,7 @@ import type { Vault } from '../../secrets/vault.ts'
 import type { Queries } from '../../store/tables.ts'
 import { Tickets } from '../../store/tickets.ts'
 import { quote } from '../../text/quote.ts'
-import { type Clock, MINUTE, SECOND, toSeconds } from '../../time/clock.ts'
+import { type Clock, MINUTE, toSeconds } from '../../time/clock.ts'
 import type { Proof } from '../proofs.ts'
 import { SignInExpired } from '../sign-in-state.ts'
 import { type Identity, mapIdentity } from './identity.ts'
@@ -22,9 +24,6 @@ import type { Secrets, Upstream } from './upstream.ts'
 
 /** Okta's, so that what is registered with a provider needs only another host. */
 export const CALLBACK_PATH = '/oauth2/v1/authorize/callback'
-
-/** How far a provider's clock may lag behind ours. */
-const CLOCK_SKEW = 30 * SECOND
 
 /** What is passed on to a provider. */
 interface Wishes {
@@ -71,7 +70,7 @@ export class Federation {
     if (provider) return provider
     const known = providers.map(({ id, name }) => `${id} (${name})`).join(', ') || 'none'
     throw new Refusal('invalid_request', "The 'idp' names no identity provider.", {
-      cause: `No provider that signs browsers in has the id ${quote(id)}.`,
+      cause: `No active provider that signs browsers in has the id ${quote(id)}.`,
       fix: `Use one of these: ${known}.`,
     })
   }
@@ -134,7 +133,7 @@ export class Federation {
   /** Holds off the link's removal until `tx` ends, since that would miss this sign-in. */
   async requireCurrent(tx: Queries, provider: SocialProvider, identity: Identity, user: User) {
     await holdUser(tx, user.id)
-    const isThere = await this.#deps.identityProviders.read(tx, provider.id)
+    const isThere = isActive(await this.#deps.identityProviders.read(tx, provider.id))
     const linked = (await findLink(tx, identity))?.user
     if (!isThere || linked?.id !== user.id || linked.status !== 'ACTIVE')
       throw notAdmitted(provider, 'The provider, the link or its user was ended a moment ago.')
@@ -149,7 +148,7 @@ export class Federation {
   }
 }
 
-function callbackPathOf({ id, ownCallback }: SocialProvider): string {
+export function callbackPathOf({ id, ownCallback }: SocialProvider): string {
   return ownCallback ? `${CALLBACK_PATH}/${id}` : CALLBACK_PATH
 }
 
@@ -165,8 +164,9 @@ function proofOf(provider: SocialProvider, signedInAt: number | undefined, now: 
 }
 
 /** OIDC Core §3.1.3.7: a provider may ignore `max_age`, and a browser may have stripped it. */
-function requireRecent({ name }: SocialProvider, { at, isUndated }: Proof, { notBefore }: Trip) {
-  if (notBefore === undefined || (!isUndated && at >= notBefore - CLOCK_SKEW)) return
+function requireRecent(provider: SocialProvider, { at, isUndated }: Proof, { notBefore }: Trip) {
+  const { name } = provider
+  if (notBefore === undefined || (!isUndated && at >= notBefore - clockSkewOf(provider))) return
   const description = `This needs a recent sign-in, and ${name} did not confirm one.`
   throw new Refusal('login_required', description, {
     cause: `${quote(name)} sent ${isUndated ? 'no auth_time' : 'an auth_time that is too old'}.`,

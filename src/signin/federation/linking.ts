@@ -56,6 +56,7 @@ export class Linking {
     const providers = await socialProviders(this.#deps.identityProviders)
     const offer = providers.length > 0 ? await this.#offers.find(attempt) : undefined
     const provider = providers.find(({ issuer }) => issuer === offer?.issuer)
+    if (provider?.linkAccounts === false) return undefined
     return offer && provider && { ...offer, provider }
   }
 

@@ -11,7 +11,8 @@ export type ProviderFetch = (url: string, message: Message) => Promise<Response>
 
 /** A `fetch` for one provider, within the bounds of every outbound call. */
 export function providerFetch(outbound: Outbound, provider: SocialProvider): ProviderFetch {
-  const configured = [provider.issuer, ...Object.values(provider.endpoints ?? {})]
+  const endpoints = provider.endpoints ?? provider.openIdEndpoints ?? {}
+  const configured = [provider.issuer, ...Object.values<string>(endpoints)]
   const origins = configured.map((url) => new URL(url).origin)
 
   return async (url, { headers, body }) => {

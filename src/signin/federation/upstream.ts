@@ -3,6 +3,7 @@ import { Refusal } from '../../http/refusal.ts'
 import { isSecureUrl } from '../../http/urls.ts'
 import type { Outbound } from '../../outbound/outbound.ts'
 import { OutboundError } from '../../outbound/outbound-error.ts'
+import { clockSkewOf } from '../../policy/vouching.ts'
 import type { SocialProvider } from '../../registry/identity-providers.ts'
 import { isJsonObject, type JsonObject } from '../../store/json.ts'
 import { quote } from '../../text/quote.ts'
@@ -11,6 +12,8 @@ import { getJson, type ProviderFetch, providerFetch } from './provider-fetch.ts'
 import { providerFailed } from './refusals.ts'
 
 const DISCOVERY_KEPT = 5 * MINUTE
+/** What a provider without discovery may sign with. Its published key settles which. */
+const ALGORITHMS = ['RS', 'PS', 'ES'].flatMap((family) => [256, 384, 512].map((n) => family + n))
 
 /** What ties a provider's reply to the request that we sent. */
 export interface Secrets {
@@ -95,7 +98,9 @@ export class Upstream {
     const configuration = new client.Configuration(
       await this.#metadata(),
       clientId,
-      { [client.clockSkew]: Math.round((this.#clock.now() - Date.now()) / SECOND) },
+      {
+[client.clockSkew]: Math.round((this.#clock.now() - Date.now()) / SECOND),
+[client.clockTolerance]: clockSkewOf(this.#provider) / SECOND },
       isBasic ? client.ClientSecretBasic(clientSecret) : client.ClientSecretPost(clientSecret),
     )
     configuration[client.customFetch] = this.#fetch
@@ -107,10 +112,20 @@ export class Upstream {
   }
 
   async #metadata(): Promise<client.ServerMetadata> {
-    const { issuer, endpoints } = this.#provider
+    const { issuer, endpoints, openIdEndpoints } = this.#provider
     if (endpoints) {
       const { authorization, token } = endpoints
       return { issuer, authorization_endpoint: authorization, token_endpoint: token }
+    }
+    if (openIdEndpoints) {
+      return {
+        issuer,
+        authorization_endpoint: openIdEndpoints.authorization,
+        token_endpoint: openIdEndpoints.token,
+        jwks_uri: openIdEndpoints.jwks,
+        userinfo_endpoint: openIdEndpoints.userinfo,
+        id_token_signing_alg_values_supported: ALGORITHMS,
+      }
     }
     const now = this.#clock.now()
     if (this.#discovered && now - this.#discovered.at < DISCOVERY_KEPT)

@@ -1,7 +1,7 @@
+import { clockSkewOf } from '../../policy/vouching.ts'
 import type { SamlProvider } from '../../registry/identity-providers.ts'
 import { list, quote } from '../../text/quote.ts'
 import { DAY } from '../../time/clock.ts'
-import { CLOCK_SKEW } from '../../tokens/foreign-jwt.ts'
 import { elementsIn, parseXml, SamlProblem, signedRoot } from './signed-xml.ts'
 
 const SAML_NS = 'urn:oasis:names:tc:SAML:2.0:assertion'
@@ -64,14 +64,14 @@ function read(xml: string, expected: Expectations): SamlAssertion {
   const { now } = expected
   const subject = only(assertion, 'Subject')
   const conditionsEnd = checkConditions(only(assertion, 'Conditions'), provider, expected)
-  const confirmationEnd = checkConfirmation(subject, expected)
+  const confirmationEnd = checkConfirmation(subject, provider, expected)
   // The confirmation bounds only its delivery. The conditions say how long what it states holds.
   const expiresAt = conditionsEnd ?? confirmationEnd
   if (expiresAt === undefined) throw new SamlProblem('It has no NotOnOrAfter.')
   if (expiresAt > now + LONGEST_LIFE) throw new SamlProblem('It expires more than 90 days ahead.')
 
   const issuedAt = timeIn(assertion, 'IssueInstant')
-  if (issuedAt === undefined || issuedAt > now + CLOCK_SKEW) {
+  if (issuedAt === undefined || issuedAt > now + clockSkewOf(provider)) {
     throw new SamlProblem('Its IssueInstant is missing or in the future.')
   }
   const [statement] = children(assertion, 'AuthnStatement')
@@ -94,10 +94,11 @@ function checkConditions(conditions: Element, provider: SamlProvider, expected: 
   if (restrictions.length === 0 || !restrictions.every(namesUs)) {
     throw new SamlProblem(`Its Audience is not among ${list(ours)}.`)
   }
-  return checkValidity(conditions, expected.now)
+  return checkValidity(conditions, provider, expected.now)
 }
 
-function checkConfirmation(subject: Element, { tokenEndpoint, now }: Expectations) {
+function checkConfirmation(subject: Element, provider: SamlProvider, expected: Expectations) {
+  const { tokenEndpoint, now } = expected
   const bearers = children(subject, 'SubjectConfirmation').filter((confirmation) => {
     return confirmation.getAttribute('Method') === BEARER
   })
@@ -109,16 +110,16 @@ function checkConfirmation(subject: Element, { tokenEndpoint, now }: Expectation
   if (!data) throw new SamlProblem(`Its Recipient is not ${tokenEndpoint}.`)
   // We send no SAML requests, so an answer to one was meant for somebody else.
   if (data.hasAttribute('InResponseTo')) throw new SamlProblem('It has an InResponseTo.')
-  const end = checkValidity(data, now)
+  const end = checkValidity(data, provider, now)
   if (end === undefined) throw new SamlProblem('Its SubjectConfirmationData has no NotOnOrAfter.')
   return end
 }
 
 /** Returns the end of the element's validity, if it has one. */
-function checkValidity(element: Element, now: number): number | undefined {
+function checkValidity(element: Element, provider: SamlProvider, now: number): number | undefined {
   const end = timeIn(element, 'NotOnOrAfter')
   if (end !== undefined && end <= now) throw new SamlProblem('It has expired.')
-  if ((timeIn(element, 'NotBefore') ?? 0) > now + CLOCK_SKEW) {
+  if ((timeIn(element, 'NotBefore') ?? 0) > now + clockSkewOf(provider)) {
     throw new SamlProblem('It is not valid yet. Check the clocks.')
   }
   return end

@@ -15,6 +15,16 @@ export function management(engine: Engine) {
       where earlier.server_id = signing_keys.server_id
     ) where status = 'ACTIVE'`,
 
+    `create table provider_certificates (
+      kid text not null primary key,
+      certificate text not null,
+      created_at bigint not null
+    )`,
+
+    'create index audit_events_by_type on audit_events (event_type, sequence)',
+    'create index audit_events_by_client on audit_events (client_id, sequence) where client_id is not null',
+    "create index audit_failures on audit_events (sequence) where outcome = 'FAILURE'",
+
     `create table api_tokens (
       id text not null primary key,
       hash text not null unique,

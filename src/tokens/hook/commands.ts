@@ -38,20 +38,21 @@ export function denialIn(answer: unknown): string | undefined {
   return (typeof summary === 'string' && summary) || 'The callback service returned an error.'
 }
 
+export function commandsIn(answer: unknown) {
+  const parsed = answerSchema.safeParse(answer)
+  if (parsed.success) return parsed.data.commands ?? []
+  const where = parsed.error.issues[0]?.path.join('.') || 'the top level'
+  throw new HookFailure(`its answer is not a list of patch commands (see ${where})`)
+}
+
 /** Patches copies of the drafts. One bad command fails them all. */
 export function applyCommands<Tokens extends Drafts>(
   answer: unknown,
   drafts: Tokens,
   profile: Profile,
 ): Tokens {
-  const parsed = answerSchema.safeParse(answer)
-  if (!parsed.success) {
-    const where = parsed.error.issues[0]?.path.join('.') || 'the top level'
-    throw new HookFailure(`its answer is not a list of patch commands (see ${where})`)
-  }
-
   const patched = structuredClone(drafts)
-  for (const command of parsed.data.commands ?? []) {
+  for (const command of commandsIn(answer)) {
     const kind = TOKEN_OF_COMMAND[command.type]
     const draft = patched[kind]
     const name = kind === 'id' ? 'ID' : kind

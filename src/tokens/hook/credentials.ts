@@ -62,16 +62,19 @@ export class HookCredentials {
   }
 
   async #fetch(client: HookOAuthClient, deadline: AbortSignal) {
-    const basic = [client.clientId, client.clientSecret].map(encodeURIComponent).join(':')
+    const { clientId, clientSecret, scope } = client
+    const isPosted = client.clientAuthentication === 'client_secret_post'
+    const posted = isPosted ? { client_id: clientId, client_secret: clientSecret } : {}
+    const basic = [clientId, clientSecret].map(encodeURIComponent).join(':')
     const { status, body } = await this.#deps.outbound.post({
       chosenBy: 'operator',
       url: client.tokenUrl,
       headers: {
-        authorization: `Basic ${btoa(basic)}`,
+        ...(!isPosted && { authorization: `Basic ${btoa(basic)}` }),
         accept: 'application/json',
         'content-type': 'application/x-www-form-urlencoded',
       },
-      body: encodeFields({ grant_type: 'client_credentials', scope: client.scope }),
+      body: encodeFields({ grant_type: 'client_credentials', scope, ...posted }),
       deadline,
       maxBytes: MAX_ANSWER_BYTES,
     })

@@ -10,6 +10,7 @@ import { type Diagnosis, Refusal } from '../../http/refusal.ts'
 import type { Trace } from '../../http/trace.ts'
 import type { Outbound } from '../../outbound/outbound.ts'
 import { OutboundError } from '../../outbound/outbound-error.ts'
+import { isActive } from '../../registry/documents.ts'
 import type { Hook, Hooks } from '../../registry/hooks.ts'
 import type { Installation } from '../../registry/installation.ts'
 import type { Random } from '../../secrets/random.ts'
@@ -55,6 +56,8 @@ export class TokenHook {
     if (!wanted) return drafts
     const hook = await this.#deps.hooks.find(wanted.id)
     if (!hook) throw refusal(HOOK_FAILED, { cause: `The hook ${quote(wanted.name)} is gone.` })
+    // One that guards the tokens fails below: switching it off must not let everybody in.
+    if (!isActive(hook) && hook.onFailure === 'ignore') return drafts
 
     try {
       const answer = await this.#call(hook, occasion, drafts, trace)
@@ -86,7 +89,7 @@ export class TokenHook {
   }
 
   async #call(hook: Hook, occasion: HookOccasion, drafts: Drafts, trace: Trace): Promise<unknown> {
-    const { outbound, installation, sessions, clock, random } = this.#deps
+    const { installation, sessions, clock, random } = this.#deps
     const sessionId = occasion.request.grant?.sessionId
     const body = hookRequest(occasion, drafts, {
       origin: trace.origin,
@@ -96,12 +99,18 @@ export class TokenHook {
       sessionExpiresAt: sessionId ? await sessions.expiryOf(sessionId) : undefined,
     })
 
+    return this.send(hook, body)
+  }
+
+  /** Returns the hook's answer, unchecked. Throws a HookFailure or an OutboundError. */
+  async send(hook: Hook, body: object): Promise<unknown> {
+    if (!isActive(hook)) throw new HookFailure('it is inactive')
     const deadline = AbortSignal.timeout(TIME_LIMIT)
-    const credentials = await this.#credentials.headersFor(hook, deadline)
-    const answer = await outbound.post({
+    const headers = { ...hook.plainHeaders, ...(await this.#credentials.headersFor(hook, deadline)) }
+    const answer = await this.#deps.outbound.post({
       url: hook.url,
       chosenBy: 'operator',
-      headers: { ...credentials, accept: 'application/json', 'content-type': 'application/json' },
+      headers: { ...headers, accept: 'application/json', 'content-type': 'application/json' },
       body: JSON.stringify(body),
       deadline,
       maxBytes: MAX_ANSWER_BYTES,

@@ -1,0 +1,91 @@
+import { z } from 'zod'
+import { TRUSTED_ORIGINS } from '../provisioning/documents.ts'
+import { deleteTrustedOrigin, putTrustedOrigin } from '../provisioning/trusted-origins.ts'
+import { isActive } from '../registry/documents.ts'
+import { ORIGIN_USES, type TrustedOrigin } from '../registry/trusted-origins.ts'
+import { matchesFilter, readFilter } from './api/filters.ts'
+import { listOperation } from './api/operation.ts'
+import { notImplemented } from './api/shapes.ts'
+import {
+  documentObject,
+  documentOperations,
+  oktaStatus,
+  pageOfDocuments,
+  type Resource,
+  showDocument,
+  startsLike,
+  statusIn,
+} from './documents/resource.ts'
+
+const SCOPE_OF_USE = { cors: 'CORS', redirect: 'REDIRECT', iframe: 'IFRAME_EMBED' } as const
+const scopeType = z.enum(Object.values(SCOPE_OF_USE))
+
+const originBody = z.object({
+  name: z.string(),
+  origin: z.string(),
+  status: oktaStatus.nullish(),
+  scopes: z
+    .array(
+      z.object({
+        type: scopeType,
+        allowedOktaApps: notImplemented('Its own pages can never be framed.'),
+      }),
+    )
+    .min(1),
+})
+
+const originObject = documentObject.extend({
+  origin: z.string(),
+  scopes: z.array(z.object({ type: scopeType })),
+})
+
+function ownMembersOf({ origin, allow }: TrustedOrigin) {
+  return { origin, scopes: allow.map((use) => ({ type: SCOPE_OF_USE[use] })) }
+}
+
+const ORIGINS: Resource<TrustedOrigin, typeof originBody> = {
+  path: '/api/v1/trustedOrigins',
+  area: 'trustedOrigins',
+  noun: 'a trusted origin',
+  kind: TRUSTED_ORIGINS,
+  storeOf: (services) => services.trustedOrigins,
+  body: originBody,
+  object: originObject,
+  show: async (origin, context): Promise<z.input<typeof originObject>> => ({
+    ...(await showDocument(ORIGINS, origin, context)),
+    ...ownMembersOf(origin),
+  }),
+  put(edit, body, known) {
+    const types = [...new Set(body.scopes.map(({ type }) => type))]
+    const allow = types.flatMap((type) => ORIGIN_USES.filter((use) => SCOPE_OF_USE[use] === type))
+    const input = { name: body.name, origin: body.origin, status: statusIn(body), allow }
+    return putTrustedOrigin(edit, input, known)
+  },
+  remove: deleteTrustedOrigin,
+}
+
+export const trustedOriginOperations = [
+  listOperation({
+    id: 'listTrustedOrigins',
+    path: ORIGINS.path,
+    summary: 'List the trusted origins',
+    area: ORIGINS.area,
+    query: {
+      q: z.string().optional().describe('The start of a name or an origin.'),
+      filter: z.string().optional(),
+    },
+    sizes: { usual: 20, most: 200 },
+    item: ORIGINS.object,
+    handle(call) {
+      const { q, filter: text } = call.query
+      const filter = text && readFilter(text, ['id', 'name', 'origin', 'status', 'scopes.type'])
+      return pageOfDocuments(ORIGINS, call, (origin) => {
+        const status = isActive(origin) ? 'ACTIVE' : 'INACTIVE'
+        const shown = { ...origin, ...ownMembersOf(origin), status }
+        const isFound = startsLike(origin.name, q) || startsLike(origin.origin, q)
+        return isFound && (!filter || matchesFilter(filter, shown))
+      })
+    },
+  }),
+  ...documentOperations(ORIGINS),
+]
