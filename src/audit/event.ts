@@ -153,7 +153,9 @@ export function displayMessage(type: string): string {
 export function eventTypesSaying(word: string): string[] {
   return [...MESSAGES]
     .filter(([, message]) => message.toLowerCase().includes(word))
-    .flatMap(([type]) => type in OAUTH_EVENTS ? [`app.oauth2.${type}`, `app.oauth2.as.${type}`] : type)
+    .flatMap(([type]) =>
+      type in OAUTH_EVENTS ? [`app.oauth2.${type}`, `app.oauth2.as.${type}`] : type,
+    )
 }
 
 /** Who acted, or what was acted on. */

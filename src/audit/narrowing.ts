@@ -27,14 +27,14 @@ const { and, or } = expressionBuilder()
 /** The one condition of a filter that an index serves best, if it has any. */
 export function indexedCondition(filter: Filter): Condition | undefined {
   const required = requiredOf(filter)
-  const valueOf = (name: string) =>
+  const equalTo = (name: string) =>
     required.find(({ attribute, operator }) => attribute === name && operator === 'eq')?.value
-  const actor = valueOf('actor.id')
+  const actor = equalTo('actor.id')
   if (typeof actor === 'string' && USER_ID.test(actor)) return sql`user_id = ${actor}`
-  const client = valueOf('client.id')
+  const client = equalTo('client.id')
   if (typeof client === 'string') return sql`client_id = ${client}`
-  if (valueOf('outcome.result') === 'FAILURE') return sql`outcome = 'FAILURE'`
-  const type = valueOf('eventType')
+  if (equalTo('outcome.result') === 'FAILURE') return sql`outcome = 'FAILURE'`
+  const type = equalTo('eventType')
   return typeof type === 'string' ? sql`event_type = ${type}` : undefined
 }
 
@@ -52,7 +52,7 @@ export function conditionOfKeyword(keyword: string): Condition | undefined {
   const text = sql<string>`lower(body || uuid || event_type || outcome || request_id)`
   const inText = like(text, `%${inJson(keyword)}%`)
   const types = eventTypesSaying(keyword)
-  return types.length > 0 ? or([sql`event_type in (${sql.join(types)})`, inText]) : inText
+  return types.length > 0 ? or([sql<SqlBool>`event_type in (${sql.join(types)})`, inText]) : inText
 }
 
 function conditionOfComparison({ attribute, operator, value }: Comparison): Condition | undefined {

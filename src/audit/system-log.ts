@@ -109,7 +109,10 @@ async function readCandidates(queries: Queries, search: LogSearch, { low, high }
     .where('sequence', '>=', low)
     .where('sequence', '<=', high)
     .orderBy('sequence', direction)
-  const conditions = [filter && conditionOfFilter(filter), ...keywordsOf(search).map(conditionOfKeyword)]
+  const conditions = [
+    filter && conditionOfFilter(filter),
+    ...keywordsOf(search).map(conditionOfKeyword),
+  ]
 
   // The inner limit keeps a planner from choosing an index that would lead it through more rows.
   const rows = await queries
@@ -121,7 +124,11 @@ async function readCandidates(queries: Queries, search: LogSearch, { low, high }
     .execute()
   const lastSeen =
     rows[ROWS_PER_READ - 1] ??
-    (await indexed.select('sequence').limit(1).offset(ROWS_PER_STATEMENT - 1).executeTakeFirst())
+    (await indexed
+      .select('sequence')
+      .limit(1)
+      .offset(ROWS_PER_STATEMENT - 1)
+      .executeTakeFirst())
   return { rows, end: lastSeen?.sequence ?? (newestFirst ? low : high) }
 }
 
@@ -131,7 +138,16 @@ function isWanted(event: SystemLogEvent, time: number, search: LogSearch): boole
   const keywords = keywordsOf(search)
   if (keywords.length === 0) return true
   const { uuid, eventType, displayMessage, outcome, actor, target, client, debugContext } = event
-  const texts = textsIn([uuid, eventType, displayMessage, outcome, actor, target, client, debugContext])
+  const texts = textsIn([
+    uuid,
+    eventType,
+    displayMessage,
+    outcome,
+    actor,
+    target,
+    client,
+    debugContext,
+  ])
   return keywords.every((keyword) => texts.some((text) => text.includes(keyword)))
 }
 

@@ -99,7 +99,11 @@ export const configSchema = z.strictObject({
     .superRefine(uniqueBy('id'))
     .default([]),
   clients: z.array(clientDefinition).superRefine(uniqueBy('id')).default([]),
-  hooks: z.array(hookDefinition).superRefine(uniqueBy('id')).superRefine(uniqueBy('name')).default([]),
+  hooks: z
+    .array(hookDefinition)
+    .superRefine(uniqueBy('id'))
+    .superRefine(uniqueBy('name'))
+    .default([]),
   trustedOrigins: z
     .array(trustedOriginDefinition)
     .superRefine(uniqueBy('id'))

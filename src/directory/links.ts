@@ -1,5 +1,5 @@
-import type { Queries } from '../store/tables.ts'
 import { like, literally } from '../store/like.ts'
+import type { Queries } from '../store/tables.ts'
 import { nameKey } from './names.ts'
 import { findUser, type User } from './users.ts'
 

@@ -17,7 +17,12 @@ const time = z
   .optional()
 
 const text = z.string().nullable()
-const party = z.looseObject({ id: z.string(), type: z.string(), alternateId: text, displayName: text })
+const party = z.looseObject({
+  id: z.string(),
+  type: z.string(),
+  alternateId: text,
+  displayName: text,
+})
 
 const logEvent = z.looseObject({
   uuid: z.string(),

@@ -4,6 +4,10 @@ import { applicationOperations } from './apps/operations.ts'
 import { clientOperations } from './clients/operations.ts'
 import { groupOperations } from './groups/operations.ts'
 import { serverOperations } from './servers/operations.ts'
+import { identityProviderOperations } from './idps/operations.ts'
+import { inlineHookOperations } from './inline-hooks/operations.ts'
+import { logOperations } from './logs.ts'
+import { trustedOriginOperations } from './trusted-origins.ts'
 import { credentialOperations } from './users/credentials.ts'
 import { factorSetupOperations } from './users/factor-setup.ts'
 import { factorOperations } from './users/factors.ts'
@@ -16,6 +20,10 @@ export const OPERATIONS: Operation[] = [
   ...applicationOperations,
   ...clientOperations,
   ...serverOperations,
+  ...identityProviderOperations,
+  ...inlineHookOperations,
+  ...trustedOriginOperations,
+  ...logOperations,
   ...userOperations,
   ...groupOperations,
   ...lifecycleOperations,

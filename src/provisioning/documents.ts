@@ -110,10 +110,14 @@ export async function saveDocument<Document extends Reference & Switchable>(
   await store.put(edit.tx, document, edit.manager, edit.now)
   const targets = [partyOf(kind, document)]
   if (!changed) edit.record({ type: kind.events.created, targets })
-  else if (changed.length > 0) edit.record({ type: kind.events.updated, targets, facts: { changed } })
+  else if (changed.length > 0)
+    edit.record({ type: kind.events.updated, targets, facts: { changed } })
   if (!isSwitched || !kind.statusEvents) return
 
-  edit.record({ type: kind.statusEvents[isActive(document) ? 'activated' : 'deactivated'], targets })
+  edit.record({
+    type: kind.statusEvents[isActive(document) ? 'activated' : 'deactivated'],
+    targets,
+  })
   // At activation too, for a sign-in that ended while the deactivation was on its way.
   if (kind.vouches) await endVouching(edit, document.id, 'its provider was deactivated')
 }

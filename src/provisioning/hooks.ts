@@ -55,7 +55,10 @@ export async function matchRulesToHooks(edit: Edit): Promise<void> {
           `of the server ${server.id} uses it.`,
       )
     }
-    const policies = server.policies.map((policy) => ({ ...policy, rules: policy.rules.map(match) }))
+    const policies = server.policies.map((policy) => ({
+      ...policy,
+      rules: policy.rules.map(match),
+    }))
     await storeServer(edit, { ...server, policies })
   }
 }

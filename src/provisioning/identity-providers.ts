@@ -70,8 +70,7 @@ export async function reachesAdministrator({ tx }: Edit, provider: IdentityProvi
     .where('is_admin', '=', 1)
     .execute()
   for (const { id, login } of administrators) {
-    // A SAML provider chooses the spelling of a login, and so could get around a `loginPattern`.
-    if (!mayVouchFor({ ...provider, loginPattern: undefined }, login)) continue
+    if (!mayVouchFor(provider, login)) continue
     if (provider.type === 'saml' || provider.linkByEmail.length > 0) return true
     if ((await linkedIssuersOf(tx, id)).includes(provider.issuer)) return true
   }

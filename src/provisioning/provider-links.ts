@@ -11,7 +11,12 @@ import { type Edit, ProvisioningError } from './provisioning.ts'
 // Applying the config file leaves links alone, so its users and providers can have them too.
 
 /** From now on, whoever has this subject at the provider signs in as this user. */
-export async function linkUser(edit: Edit, provider: IdentityProvider, user: User, subject: string) {
+export async function linkUser(
+  edit: Edit,
+  provider: IdentityProvider,
+  user: User,
+  subject: string,
+) {
   if (provider.type === 'saml') {
     throw new ProvisioningError('A SAML provider names users by their logins, and has no links.')
   }

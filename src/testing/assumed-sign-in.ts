@@ -1,8 +1,8 @@
-import { activeProviders } from '../registry/identity-providers.ts'
 import { z } from 'zod'
 import { linkedIssuersOf } from '../directory/links.ts'
 import type { User } from '../directory/users.ts'
 import type { Client } from '../registry/clients.ts'
+import { activeProviders } from '../registry/identity-providers.ts'
 import type { Services } from '../server/services.ts'
 import type { Proof } from '../signin/proofs.ts'
 import { rehearse } from '../signin/rehearsal.ts'
@@ -36,7 +36,9 @@ async function firstProofOf(
   user: User,
 ): Promise<Proof> {
   const issuers = user.hasPassword ? [] : await linkedIssuersOf(queries, user.id)
-  const provider = (await activeProviders(identityProviders)).find(({ issuer }) => issuers.includes(issuer))
+  const provider = (await activeProviders(identityProviders)).find(({ issuer }) =>
+    issuers.includes(issuer),
+  )
   const at = clock.now()
   return provider ? { method: 'provider', providerId: provider.id, at } : { method: 'password', at }
 }

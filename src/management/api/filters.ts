@@ -1,11 +1,6 @@
 import { Refusal } from '../../http/refusal.ts'
 import { list } from '../../text/quote.ts'
-import {
-  comparisonsIn,
-  type Filter,
-  FilterError,
-  parseFilter,
-} from '../../text/scim-filter.ts'
+import { comparisonsIn, type Filter, FilterError, parseFilter } from '../../text/scim-filter.ts'
 
 export { matchesFilter } from '../../text/filter-match.ts'
 
@@ -36,4 +31,3 @@ function parseOrRefuse(text: string): Filter {
     throw error instanceof FilterError ? invalidFilter(error.message) : error
   }
 }
-

@@ -94,7 +94,9 @@ export function startsLike(text: string, start = ''): boolean {
 }
 
 /** All the calls but the list. */
-export function documentOperations<Stored extends Document>(resource: Resource<Stored>): Operation[] {
+export function documentOperations<Stored extends Document>(
+  resource: Resource<Stored>,
+): Operation[] {
   const { path, area, noun, kind, body, object: response } = resource
   const name = kind.partyType
 
@@ -161,7 +163,9 @@ export function documentOperations<Stored extends Document>(resource: Resource<S
       summary: `Delete ${noun}`,
       area,
       handle: (call) =>
-        call.edit(async (edit) => resource.remove(edit, await namedDocument(resource, call, edit.tx))),
+        call.edit(async (edit) =>
+          resource.remove(edit, await namedDocument(resource, call, edit.tx)),
+        ),
     }),
     lifecycle('activate', 'active'),
     lifecycle('deactivate', 'inactive'),

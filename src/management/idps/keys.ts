@@ -45,7 +45,11 @@ async function namedKey(
   queries = services.queries,
 ) {
   const all = await allCertificates(queries, services.identityProviders)
-  return found(all.find((key) => key.kid === kid), kid, 'IdpKey')
+  return found(
+    all.find((key) => key.kid === kid),
+    kid,
+    'IdpKey',
+  )
 }
 
 export const keyOperations = [
@@ -58,7 +62,10 @@ export const keyOperations = [
     item: keyObject,
     async handle({ services: { queries, identityProviders }, page }) {
       const all = await allCertificates(queries, identityProviders)
-      const { items, next } = pageById(all.map((key) => ({ ...key, id: key.kid })), page)
+      const { items, next } = pageById(
+        all.map((key) => ({ ...key, id: key.kid })),
+        page,
+      )
       return { items: items.map(show), next }
     },
   }),
@@ -69,7 +76,9 @@ export const keyOperations = [
     path: PATH,
     summary: 'Add a certificate for SAML providers',
     area,
-    body: z.object({ x5c: z.tuple([z.string()], 'Must be a list of one certificate, without its chain.') }),
+    body: z.object({
+      x5c: z.tuple([z.string()], 'Must be a list of one certificate, without its chain.'),
+    }),
     response: keyObject,
     handle: async ({ body, edit }) => show(await edit((edit) => addCertificate(edit, body.x5c[0]))),
   }),
@@ -90,6 +99,7 @@ export const keyOperations = [
     path: `${PATH}/{kid}`,
     summary: 'Delete a certificate that no provider uses',
     area,
-    handle: (call) => call.edit(async (edit) => removeCertificate(edit, await namedKey(call, edit.tx))),
+    handle: (call) =>
+      call.edit(async (edit) => removeCertificate(edit, await namedKey(call, edit.tx))),
   }),
 ]

@@ -41,7 +41,9 @@ function show(provider: SocialProvider, url: string): z.input<typeof mappingObje
 
 async function allMappings({ identityProviders, queries, url }: ManagementServices) {
   const providers = await identityProviders.readAll(queries)
-  return providers.filter((provider) => provider.type !== 'saml').map((provider) => show(provider, url))
+  return providers
+    .filter((provider) => provider.type !== 'saml')
+    .map((provider) => show(provider, url))
 }
 
 export const mappingOperations = [

@@ -9,7 +9,15 @@ export const OKTA_TYPES = ['OIDC', 'GOOGLE', 'MICROSOFT', 'GITHUB', 'SAML2'] as 
 /** The config file's keys that Okta's object has no member for. */
 export const OWN_KEYS = [
   ...['logins', 'satisfiesMfa', 'clients', 'tenant', 'url', 'subject', 'clientAuthentication'],
-  ...['ownCallback', 'showButton', 'assumeFresh', 'linkByEmail', 'emailVerified', 'profile', 'groups'],
+  ...[
+    'ownCallback',
+    'showButton',
+    'assumeFresh',
+    'linkByEmail',
+    'emailVerified',
+    'profile',
+    'groups',
+  ],
 ]
 
 function closed<Shape extends z.ZodRawShape>(shape: Shape) {
@@ -67,7 +75,11 @@ const policy = closed({
     filter: text,
     matchType: only('USERNAME'),
   }),
-  maxClockSkew: z.int().min(0).multipleOf(1000, 'Must be whole seconds, in milliseconds.').nullish(),
+  maxClockSkew: z
+    .int()
+    .min(0)
+    .multipleOf(1000, 'Must be whole seconds, in milliseconds.')
+    .nullish(),
 })
 
 export const providerBody = z.object({

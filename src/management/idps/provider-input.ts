@@ -48,7 +48,14 @@ export async function toProviderInput(edit: Edit, body: ProviderBody, known?: Id
     logins: own.logins ?? ['*'],
     loginPattern: policy.subject.filter || undefined,
     maxClockSkew: typeof skew === 'number' ? formatDuration(skew) : undefined,
-    cosmetic: withoutNulls({ issuerMode, algorithms, settings, relayState, pkce, ...bindingsOf(endpoints) }),
+    cosmetic: withoutNulls({
+      issuerMode,
+      algorithms,
+      settings,
+      relayState,
+      pkce,
+      ...bindingsOf(endpoints),
+    }),
     ...withoutNulls(specific),
   })
 }
@@ -71,7 +78,10 @@ async function samlKeysOf(edit: Edit, { protocol, policy }: ProviderBody) {
   const certificates = [kid ?? '', ...(additionalKids ?? [])].map((wanted) => {
     const key = all.find((known) => known.kid === wanted)
     if (key) return key.certificate
-    throw new ProvisioningError(`There is no key ${quote(wanted)}.`, 'protocol.credentials.trust.kid')
+    throw new ProvisioningError(
+      `There is no key ${quote(wanted)}.`,
+      'protocol.credentials.trust.kid',
+    )
   })
   return { type: 'saml', issuer, audience: audience || undefined, certificates }
 }
@@ -141,7 +151,8 @@ function loginOf(template: string, known?: SocialProvider): string | undefined {
 
 /** Okta's AUTO hands an account to whoever the provider gives its login. That is never assumed. */
 function linkingOf({ policy, grantor }: ProviderBody, known?: SocialProvider) {
-  if (policy.accountLink.action === 'DISABLED') return { linkAccounts: false, linkByEmail: [] }
+  if (policy.accountLink.action === 'DISABLED')
+    return { linkAccounts: false, linkByEmail: grantor?.linkByEmail ?? [] }
   const linksAlready = known !== undefined && known.linkAccounts !== false
   if (linksAlready || grantor?.linkByEmail) return {}
   throw new ProvisioningError(

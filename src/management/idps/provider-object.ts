@@ -1,7 +1,11 @@
 import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
 import { clockSkewOf } from '../../policy/vouching.ts'
-import type { IdentityProvider, SamlProvider, SocialProvider } from '../../registry/identity-providers.ts'
+import type {
+  IdentityProvider,
+  SamlProvider,
+  SocialProvider,
+} from '../../registry/identity-providers.ts'
 import { kidOf } from '../../registry/provider-certificates.ts'
 import { callbackPathOf } from '../../signin/federation/federation.ts'
 import { isJsonObject } from '../../store/json.ts'

@@ -1,10 +1,20 @@
 import { z } from 'zod'
 import { IDENTITY_PROVIDERS } from '../../provisioning/documents.ts'
-import { deleteProvider, putProvider, reachesAdministrator } from '../../provisioning/identity-providers.ts'
+import {
+  deleteProvider,
+  putProvider,
+  reachesAdministrator,
+} from '../../provisioning/identity-providers.ts'
 import type { IdentityProvider } from '../../registry/identity-providers.ts'
 import { listOperation } from '../api/operation.ts'
 import { requireScope } from '../caller.ts'
-import { documentOperations, pageOfDocuments, type Resource, showDocument, startsLike } from '../documents/resource.ts'
+import {
+  documentOperations,
+  pageOfDocuments,
+  type Resource,
+  showDocument,
+  startsLike,
+} from '../documents/resource.ts'
 import { providerBody } from './provider-body.ts'
 import { toProviderInput } from './provider-input.ts'
 import { OKTA_TYPE_OF, providerLinks, providerObject, showProvider } from './provider-object.ts'
@@ -25,7 +35,8 @@ export const PROVIDERS: Resource<IdentityProvider, typeof providerBody> = {
       _links: { ..._links, ...providerLinks(provider, context.services.url) },
     }
   },
-  put: async (edit, body, known) => putProvider(edit, await toProviderInput(edit, body, known), known),
+  put: async (edit, body, known) =>
+    putProvider(edit, await toProviderInput(edit, body, known), known),
   remove: deleteProvider,
   async guard(edit, provider, caller) {
     if (await reachesAdministrator(edit, provider)) requireScope(caller, 'okta.roles.manage')
@@ -39,7 +50,10 @@ export const providerOperations = [
     summary: 'List the identity providers',
     area: PROVIDERS.area,
     query: {
-      q: z.string().optional().describe('The start of a name. With `limit=1`, a whole name comes first.'),
+      q: z
+        .string()
+        .optional()
+        .describe('The start of a name. With `limit=1`, a whole name comes first.'),
       type: z.string().optional(),
     },
     sizes: { usual: 20, most: 200 },
@@ -52,7 +66,9 @@ export const providerOperations = [
       const all = await identityProviders.readAll(queries)
       const named = all.find((provider) => provider.name === q && hasType(provider))
       return pageOfDocuments(PROVIDERS, call, (provider) =>
-        named && call.page.limit === 1 ? provider.id === named.id : hasType(provider) && startsLike(provider.name, q),
+        named && call.page.limit === 1
+          ? provider.id === named.id
+          : hasType(provider) && startsLike(provider.name, q),
       )
     },
   }),

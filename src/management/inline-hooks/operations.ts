@@ -52,7 +52,9 @@ async function show(hook: Hook, context: Context): Promise<z.input<typeof hookOb
   const channel = channelOf(hook)
   // People put keys among the plain headers too.
   const seesValues = hasScope(context.caller, 'okta.inlineHooks.manage')
-  const headers = channel.config.headers.map(({ key, value }) => (seesValues ? { key, value } : { key }))
+  const headers = channel.config.headers.map(({ key, value }) =>
+    seesValues ? { key, value } : { key },
+  )
   return {
     ...common,
     type: TOKEN_HOOK_TYPE,
@@ -78,7 +80,11 @@ const INLINE_HOOKS: Resource<Hook, typeof hookBody> = {
 
 /** Gives back only what a hook's answer may hold, so that this is no way to read other services. */
 async function execute({ services, author }: Context, hook: Hook, sample: object) {
-  const event: AuditEvent = { type: 'inline_hook.executed', actor: author.actor, targets: [hookParty(hook)] }
+  const event: AuditEvent = {
+    type: 'inline_hook.executed',
+    actor: author.actor,
+    targets: [hookParty(hook)],
+  }
   try {
     const answer = await services.tokenHook.send(hook, sample)
     const errorSummary = denialIn(answer)

@@ -32,10 +32,11 @@ export const samlBearerGrant: GrantType = {
     if (!servesClient(provider, client.id)) {
       throw invalid(`${from} does not have ${client.id} among its \`clients\`.`)
     }
-    if (!mayVouchFor(provider, nameId)) {
+    const user = await findVouchedUser(services.queries, nameId)
+    // Our own spelling counts, or another letter case could get around a `loginPattern`.
+    if (!mayVouchFor(provider, user?.login ?? nameId)) {
       throw invalid(`${from} does not have ${quote(nameId)} among its \`logins\`.`)
     }
-    const user = await findVouchedUser(services.queries, nameId)
     if (!user) throw invalid(`No user has the login ${quote(nameId)}.`)
 
     const once = {

@@ -12,7 +12,10 @@ export const hookDefinition = z
     headers: requestHeaders.describe(
       'Sent with every call. Put the shared secret here, usually as Authorization.',
     ),
-    plainHeaders: requestHeaders.unwrap().optional().describe('Sent too. The management API shows their values.'),
+    plainHeaders: requestHeaders
+      .unwrap()
+      .optional()
+      .describe('Sent too. The management API shows their values.'),
     oauth: z
       .strictObject({
         tokenUrl: secureUrl,

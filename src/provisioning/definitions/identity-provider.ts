@@ -37,13 +37,12 @@ const saml = z.strictObject({
   clients: condition(z.string()).describe('Client ids. Left out: all that have the grant type.'),
 })
 
-export const identityProviderDefinition = z.discriminatedUnion(
-  'type',
-  [saml, ...SOCIAL_PROVIDERS],
-  {
+export const identityProviderDefinition = z
+  .discriminatedUnion('type', [saml, ...SOCIAL_PROVIDERS], {
     error: 'Must have a type among [oidc, oauth2, google, microsoft, okta, github, saml].',
-  },
-).superRefine((provider, context) => {
-  if (provider.type === 'saml' || provider.linkAccounts !== false) return
-  if (provider.linkByEmail.length > 0) reporter(context)(['linkByEmail'], 'Must be empty while `linkAccounts` is false.')
-})
+  })
+  .superRefine((provider, context) => {
+    if (provider.type === 'saml' || provider.linkAccounts !== false) return
+    if (provider.linkByEmail.length > 0)
+      reporter(context)(['linkByEmail'], 'Must be empty while `linkAccounts` is false.')
+  })

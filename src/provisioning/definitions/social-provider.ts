@@ -38,8 +38,14 @@ function keysWith(scopes: string[], method: SocialProvider['clientAuthentication
       .default(false)
       .describe('Where it does not say when the user signed in, take it to be just now.'),
     createUsers: z.boolean().default(true).describe('Makes an account on first sign-in.'),
-    updateProfile: z.boolean().optional().describe('When false, a profile is mapped only as the account is made.'),
-    linkAccounts: z.boolean().optional().describe('When false, its users cannot link an account that exists.'),
+    updateProfile: z
+      .boolean()
+      .optional()
+      .describe('When false, a profile is mapped only as the account is made.'),
+    linkAccounts: z
+      .boolean()
+      .optional()
+      .describe('When false, its users cannot link an account that exists.'),
     linkByEmail: z
       .array(domain)
       .default([])
@@ -72,7 +78,12 @@ const oidc = z
     type: z.enum(['oidc', 'okta']),
     issuer,
     endpoints: z
-      .strictObject({ authorization: secureUrl, token: secureUrl, jwks: secureUrl, userinfo: secureUrl.optional() })
+      .strictObject({
+        authorization: secureUrl,
+        token: secureUrl,
+        jwks: secureUrl,
+        userinfo: secureUrl.optional(),
+      })
       .optional()
       .describe('Left out: they are discovered.'),
     ...keysWith(OPENID_SCOPES, 'client_secret_basic'),

@@ -8,10 +8,7 @@ import type { Origin } from '../../http/trace.ts'
 import { mayVouchFor } from '../../policy/vouching.ts'
 import { type Edit, type Provisioning, ProvisioningError } from '../../provisioning/provisioning.ts'
 import { saveUser } from '../../provisioning/users.ts'
-import {
-  providerParty,
-  type SocialProvider,
-} from '../../registry/identity-providers.ts'
+import { providerParty, type SocialProvider } from '../../registry/identity-providers.ts'
 import type { JsonObject } from '../../store/json.ts'
 import type { Queries } from '../../store/tables.ts'
 import { quote } from '../../text/quote.ts'

@@ -1,9 +1,9 @@
 import { findLink } from '../../directory/links.ts'
 import { holdUser, type User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
-import { clockSkewOf } from '../../policy/vouching.ts'
 import { encodeFields } from '../../http/urls.ts'
 import type { Outbound } from '../../outbound/outbound.ts'
+import { clockSkewOf } from '../../policy/vouching.ts'
 import { isActive } from '../../registry/documents.ts'
 import {
   type IdentityProviders,

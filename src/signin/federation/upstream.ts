@@ -99,8 +99,9 @@ export class Upstream {
       await this.#metadata(),
       clientId,
       {
-[client.clockSkew]: Math.round((this.#clock.now() - Date.now()) / SECOND),
-[client.clockTolerance]: clockSkewOf(this.#provider) / SECOND },
+        [client.clockSkew]: Math.round((this.#clock.now() - Date.now()) / SECOND),
+        [client.clockTolerance]: clockSkewOf(this.#provider) / SECOND,
+      },
       isBasic ? client.ClientSecretBasic(clientSecret) : client.ClientSecretPost(clientSecret),
     )
     configuration[client.customFetch] = this.#fetch

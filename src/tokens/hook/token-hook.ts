@@ -106,7 +106,10 @@ export class TokenHook {
   async send(hook: Hook, body: object): Promise<unknown> {
     if (!isActive(hook)) throw new HookFailure('it is inactive')
     const deadline = AbortSignal.timeout(TIME_LIMIT)
-    const headers = { ...hook.plainHeaders, ...(await this.#credentials.headersFor(hook, deadline)) }
+    const headers = {
+      ...hook.plainHeaders,
+      ...(await this.#credentials.headersFor(hook, deadline)),
+    }
     const answer = await this.#deps.outbound.post({
       url: hook.url,
       chosenBy: 'operator',
