@@ -11,7 +11,7 @@ const service = await useHookService()
 const SECRET = 'Basic hook-secret-marker'
 const PATCH = accessPatch(add('/claims/plan', 'gold'))
 const FILED = { name: 'Filed', url: `${service.url}/filed`, headers: { 'X-Key': SECRET } }
-const config = (hooks = [FILED]) => ({ clients: [{ ...SERVICE, scopes: undefined }], hooks })
+const config = (hooks = [FILED]) => ({ clients: [SERVICE], hooks })
 const { grantor, api } = useManagedGrantor(config())
 
 const channel = (changes = {}, type = 'HTTP') => ({

@@ -27,10 +27,11 @@ const SCOPES = ['okta.idps.manage', 'okta.users.manage', 'okta.roles.manage']
 const ROBOT = { id: 'robot', type: 'service', jwks: { keys: [key.jwk] }, apiScopes: SCOPES }
 const GATEWAY = serviceClient('gateway', [SAML_BEARER])
 const KIM = { id: 'kim', login: 'kim@example.com', groups: ['Staff', "Kim's"] }
+const LEE = { id: 'lee', login: 'lee@partner.test' }
 const ROOT = { id: 'root', login: 'root@admins.test', admin: true }
 const claims = [{ name: 'groups', token: 'id', groups: { matches: '.*' } }]
 const { grantor, api } = useManagedGrantor({
-  users: [KIM, ROOT],
+  users: [KIM, LEE, ROOT],
   clients: [APP, GATEWAY, ROBOT],
   authorizationServers: [
     { id: 'default', signingAlgorithm: 'ES256', scopes: [{ name: 'weather:read' }], claims },
@@ -205,12 +206,12 @@ describe('SAML', () => {
     }
     expect(provider).toMatchObject(sent)
     expect(await api.ok('GET', keyPath)).toMatchObject({ x5c, kty: 'RSA' })
-    expect([await trade(), await trade(ROOT.login)]).toEqual([200, 400])
+    expect([await trade(), await trade(LEE.login)]).toEqual([200, 400])
 
     await api.ok('PUT', provider.path, withChanges(sent, { 'policy.subject.filter': '[^k].*' }))
-    expect([await trade('Kim@example.com'), await trade(ROOT.login)]).toEqual([400, 200])
+    expect([await trade('Kim@example.com'), await trade(LEE.login)]).toEqual([400, 200])
     await api.ok('POST', `${provider.path}/lifecycle/deactivate`)
-    expect(await trade(ROOT.login)).toBe(400)
+    expect(await trade(LEE.login)).toBe(400)
 
     expect(refusalOf(await api.post(`${provider.path}/users/kim`, { externalId: 'x' }))).toMatch(
       /no links/,
