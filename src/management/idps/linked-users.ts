@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { type LinkRow, linkedIssuersOf, linksAt } from '../../directory/links.ts'
+import { type LinkRow, linksAt } from '../../directory/links.ts'
 import { findUser } from '../../directory/users.ts'
 import { link } from '../../http/okta-api.ts'
 import { name } from '../../provisioning/definitions/fields.ts'
@@ -11,8 +11,7 @@ import { type Context, listOperation, operation } from '../api/operation.ts'
 import { pageOfRows } from '../api/paging.ts'
 import { found, links, timestamp } from '../api/shapes.ts'
 import { requireScope } from '../caller.ts'
-import { namedDocument, pageOfDocuments } from '../documents/resource.ts'
-import { namedUser } from '../users/named-user.ts'
+import { namedDocument } from '../documents/resource.ts'
 import { PROVIDERS } from './providers.ts'
 
 const PATH = '/api/v1/idps/{id}/users'
@@ -119,17 +118,5 @@ export const linkedUserOperations = [
         await namedLink(call, edit.tx)
         await unlinkUser(edit, provider, user)
       }),
-  }),
-
-  listOperation({
-    id: 'listUserIdentityProviders',
-    path: '/api/v1/users/{userId}/idps',
-    summary: 'List the identity providers that a user is linked to',
-    area: 'users',
-    item: PROVIDERS.object,
-    async handle(call) {
-      const issuers = await linkedIssuersOf(call.services.queries, (await namedUser(call)).id)
-      return pageOfDocuments(PROVIDERS, call, ({ issuer }) => issuers.includes(issuer))
-    },
   }),
 ]
