@@ -13,7 +13,7 @@ const WITHOUT_STORAGE = [
   'test/{client,debugger,examples,outbound,resource}/**',
   'test/authn/okta-sdk.test.ts',
   'test/cli/{options,storage,tls}.test.ts',
-  'test/cli/commands/{config,dev,explain-*,init,token,token-inspect}.test.ts',
+  'test/cli/commands/{clients,config,dev,explain-*,init,token,token-inspect,users}.test.ts',
   'test/config/file/**',
   'test/keys/foreign-keys.test.ts',
   'test/messages/{settings,smtp}.test.ts',

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module'
 import { Command, Option } from 'commander'
 import { LOG_LEVELS } from '../logging/logger.ts'
+import { addManagementCommands } from './management/commands.ts'
 import {
   addressRanges,
   configOption,
@@ -29,6 +30,7 @@ export function buildProgram(): Command {
   addTokenCommands(program)
   addExplainCommand(program)
   addLogsCommand(program)
+  addManagementCommands(program)
   return program
 }
 

@@ -38,3 +38,17 @@ function settleTarget(command: Command): void {
     command.setOptionValue('wantsServer', true)
   } else keepOneOf(command, ['data', 'databaseUrl'])
 }
+
+/** Makes actions of a module's functions. The module is loaded when one of them runs. */
+export function lazily<Module extends Record<keyof Module, (...args: never[]) => Promise<void>>>(
+  load: () => Promise<Module>,
+) {
+  return (name: keyof Module) =>
+    async (...args: unknown[]) =>
+      (await load())[name](...(args as never[]))
+}
+
+/** The parser of an option that may be given several times. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value]
+}
