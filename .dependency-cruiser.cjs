@@ -4,7 +4,7 @@ const LAYERS = [
   ['server'],
   ['oauth', 'pages', 'authn', 'management', 'console', 'debugger', 'config'],
   ['tokens', 'policy', 'signin', 'provisioning'],
-  ['directory', 'registry', 'keys', 'audit', 'messages'],
+  ['directory', 'registry', 'keys', 'audit', 'messages', 'limits'],
   ['store', 'http', 'outbound', 'secrets', 'logging', 'text', 'time'],
 ]
 /** Libraries for other people's apps. */

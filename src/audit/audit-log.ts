@@ -41,31 +41,47 @@ export class AuditLog {
   #flushing = Promise.resolve()
   #dropped = { anonymous: 0, overflow: 0 }
   #window = { endsAt: 0, anonymous: 0 }
+  #watcher?: (event: AuditEvent) => void
 
   constructor(deps: Dependencies) {
     this.#deps = deps
   }
 
+  get queued(): number {
+    return this.#queue.length
+  }
+
+  /** The watcher sees each event of this process, even one that the log has no room for. */
+  watch(watcher: (event: AuditEvent) => void): void {
+    this.#watcher = watcher
+  }
+
   /** Runs `work` in a transaction that also writes the events it records. */
-  commit<T>(author: Author, work: (change: Change) => Promise<T>): Promise<T> {
+  async commit<T>(author: Author, work: (change: Change) => Promise<T>): Promise<T> {
     const { database, clock, random } = this.#deps
-    return database.transaction(async (tx) => {
+    const committed = await database.transaction(async (tx) => {
       const now = clock.now()
+      const events: AuditEvent[] = []
       const rows: NewEventRow[] = []
-      const record: Change['record'] = (event) => {
-        rows.push(toRow({ actor: author.actor, ...event }, author.origin, now, random))
+      const record: Change['record'] = (recorded) => {
+        const event = { actor: author.actor, ...recorded }
+        events.push(event)
+        rows.push(toRow(event, author.origin, now, random))
       }
       const writes: (() => Promise<unknown>)[] = []
       const result = await work({ tx, now, record, inCommitOrder: (write) => writes.push(write) })
       if (writes.length > 0) await database.lock(tx, 'commitOrder')
       for (const write of writes) await write()
       await this.#insert(tx, rows)
-      return result
+      return { result, events }
     })
+    for (const event of committed.events) this.#watcher?.(event)
+    return committed.result
   }
 
   /** Queues an event for the next batch, so that a token never waits for the disk. */
   enqueue(event: AuditEvent, origin: Origin): void {
+    this.#watcher?.(event)
     const now = this.#deps.clock.now()
     this.#turnWindow(now)
     if (event.anonymous && ++this.#window.anonymous > ANONYMOUS_PER_MINUTE) {
@@ -121,6 +137,7 @@ export class AuditLog {
       facts: { cause, anonymous, overflow },
     }
     logger.warn(cause)
+    this.#watcher?.(event)
     this.#queue.push(toRow(event, { requestId: randomId('request', random) }, clock.now(), random))
   }
 

@@ -104,6 +104,7 @@ const OTHER_EVENTS = {
   'system.idp.lifecycle.update': 'Update identity provider',
   'system.idp.lifecycle.delete': 'Delete identity provider',
   'system.audit.events_dropped': 'Events were not recorded',
+  'system.org.rate_limit.violation': 'Exceed a rate limit',
   'system.settings.update': 'Update organization settings',
   'user.account.privilege.grant': 'Make a user an administrator',
   'user.account.privilege.revoke': "End a user's rights as an administrator",

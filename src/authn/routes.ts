@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import { allowCookies, answerPreflight } from '../http/cors.ts'
 import { NO_STORE } from '../http/headers.ts'
+import { OverLimit } from '../http/limit-refusals.ts'
 import { forbidden, sendOktaError } from '../http/okta-api.ts'
 import type { Answer, Method, Route, RouteRequest } from '../http/routes.ts'
 import { pageRoute } from '../pages/routes.ts'
@@ -61,17 +62,29 @@ function cookieRoute(
       await requireTrustedPage(reply, services)
       return handle(request, reply.headers(NO_STORE), services)
     },
-    refuse: sendOktaError,
+    async refuse(reply, refusal) {
+      // A limit turns a request away before its origin has been looked at.
+      if (refusal instanceof OverLimit) await admitsPage(reply, services)
+      return sendOktaError(reply, refusal)
+    },
   }
 }
 
-async function requireTrustedPage(reply: FastifyReply, { url, trustedOrigins }: AuthnServices) {
+/** Sets the CORS headers for a page that it admits. */
+async function admitsPage(reply: FastifyReply, { url, trustedOrigins }: AuthnServices) {
   const { origin, 'sec-fetch-site': site, 'sec-fetch-dest': destination } = reply.request.headers
   reply.header('vary', 'Origin')
   // An image or a script has no Origin, and its status alone would tell who is signed in.
   const isEmbedded = site !== undefined && site !== 'same-origin' && destination !== 'document'
-  if (origin === url || (origin === undefined && !isEmbedded)) return
-  if (origin && (await isTrustedOrigin(trustedOrigins, origin, 'cors'))) return allowCookies(reply)
+  if (origin === url || (origin === undefined && !isEmbedded)) return true
+  if (!origin || !(await isTrustedOrigin(trustedOrigins, origin, 'cors'))) return false
+  allowCookies(reply)
+  return true
+}
+
+async function requireTrustedPage(reply: FastifyReply, services: AuthnServices) {
+  if (await admitsPage(reply, services)) return
+  const { origin } = reply.request.headers
   throw forbidden({
     cause: `The call came from a page at ${quote(origin ?? 'another origin')}, which is not trusted.`,
     fix: 'Add it to `trustedOrigins`, with `cors` in `allow`.',

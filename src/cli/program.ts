@@ -67,11 +67,23 @@ function addServerCommands(program: Command): void {
     .addOption(setting('--tls-key <file>', "the certificate's private key, in PEM"))
     .addOption(proxies.argParser(addressRanges))
     .addOption(
+      setting('--rate-limits <switch>', 'off leaves only the limits on guessing')
+        .choices(['on', 'off'])
+        .default('on'),
+    )
+    .addOption(
+      setting(
+        '--max-requests <number>',
+        'how many a process works on at once (default: 1000)',
+      ).argParser(wholeNumber(8, 1_000_000)),
+    )
+    .addOption(
       setting('--log-level <level>', 'how much to log').choices(LOG_LEVELS).default('info'),
     )
     .addHelpText(
       'after',
-      '\nGRANTOR_SECRET is the master secret. With SQLite, one is made if it is unset.',
+      '\nGRANTOR_SECRET is the master secret. With SQLite, one is made if it is unset.' +
+        '\nGRANTOR_METRICS_TOKEN turns /metrics on, for the bearer of that token.',
     )
     .hook('preAction', (command) => keepOneOf(command, ['data', 'databaseUrl']))
     .action(async (options) => (await import('./commands/serve.ts')).serve(options))

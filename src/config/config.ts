@@ -68,6 +68,8 @@ async function toSettings(data: ConfigData, context: Context): Promise<Settings>
       passwordMigration: data.passwordMigration,
       registration: data.registration,
       audit,
+      rateLimits: data.rateLimits,
+      storeLimits: data.storeLimits,
       outbound,
       secondFactor,
       demo: false,

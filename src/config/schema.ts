@@ -7,6 +7,7 @@ import { deliveryDefinition } from '../provisioning/definitions/delivery.ts'
 import { duration, name, uniqueBy } from '../provisioning/definitions/fields.ts'
 import { hookDefinition } from '../provisioning/definitions/hook.ts'
 import { identityProviderDefinition } from '../provisioning/definitions/identity-provider.ts'
+import { rateLimitsDefinition, storeLimitsDefinition } from '../provisioning/definitions/limits.ts'
 import { passwordMigrationDefinition } from '../provisioning/definitions/password-migration.ts'
 import {
   passwordResetDefinition,
@@ -65,6 +66,8 @@ export const configSchema = z.strictObject({
         .describe('How many failures of callers who proved nothing are kept.'),
     })
     .prefault({}),
+  rateLimits: rateLimitsDefinition.prefault({}),
+  storeLimits: storeLimitsDefinition.prefault({}),
   secondFactor: z
     .strictObject({
       requiredFor: z

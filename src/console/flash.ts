@@ -9,7 +9,7 @@ type Flash = Omit<Outcome, 'goTo'>
 
 export async function leaveFlash(services: ConsoleServices, session: Session, flash: Flash) {
   if (!flash.notice && !flash.secret) return undefined
-  return flashesOf(services, session).issue(services.queries, flash)
+  return flashesOf(services, session).issue(services.queries, flash, { userId: session.user.id })
 }
 
 /** A second call finds nothing, so a reload does not show a secret again. */

@@ -2,7 +2,16 @@ import type { FastifyReply } from 'fastify'
 
 // Okta's JS SDK sends the last of these with every request, so even its GETs are preflighted.
 const ALLOWED_HEADERS = 'Accept, Authorization, Content-Type, DPoP, X-Okta-User-Agent-Extended'
-const EXPOSED_HEADERS = 'DPoP-Nonce, WWW-Authenticate, X-Okta-Request-Id'
+const EXPOSED_HEADERS = [
+  'Date',
+  'DPoP-Nonce',
+  'Retry-After',
+  'WWW-Authenticate',
+  'X-Okta-Request-Id',
+  'X-Rate-Limit-Limit',
+  'X-Rate-Limit-Remaining',
+  'X-Rate-Limit-Reset',
+].join(', ')
 
 /** Lets the calling page read the response. Cookies are not allowed along. */
 export function allowOrigin(reply: FastifyReply): void {

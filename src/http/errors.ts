@@ -2,6 +2,7 @@ import type { FastifyReply } from 'fastify'
 import type { Logger } from '../logging/logger.ts'
 import { codeOf } from '../logging/operator-error.ts'
 import { NO_STORE } from './headers.ts'
+import { OverLimit } from './limit-refusals.ts'
 import { MAX_BODY_BYTES } from './parameters.ts'
 import { type Diagnosis, Refusal } from './refusal.ts'
 import type { Trace } from './trace.ts'
@@ -25,6 +26,7 @@ export function noteRefusal(error: unknown, trace: Trace, logger: Logger): Refus
 export function traceRefusal(refusal: Refusal, trace: Trace): void {
   trace.error = refusal.code
   trace.diagnosis = refusal.diagnosis
+  if (refusal instanceof OverLimit) trace.limit = refusal.limit
 }
 
 function asRefusal(error: unknown, trace: Trace, logger: Logger): Refusal {

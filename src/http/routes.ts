@@ -13,6 +13,11 @@ export type Answer = FastifyReply | Promise<FastifyReply>
 export interface Route {
   paths: string[]
   methods: Method[]
+  /**
+   * Left out, a request counts against its address. `by-credentials`: the route counts whoever
+   * proves themselves, and only the others count against their address. `never`: it has no limit.
+   */
+  counted?: 'by-credentials' | 'never'
   /** Present when pages of other origins call it. */
   preflight?(reply: FastifyReply): Answer
   handle(request: RouteRequest, reply: FastifyReply): Answer

@@ -1,7 +1,9 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { Logger } from '../logging/logger.ts'
 import { shorten } from '../text/quote.ts'
+import type { Allowance } from './limit-refusals.ts'
 import type { Diagnosis } from './refusal.ts'
+import type { Sender } from './senders.ts'
 
 /** Where an action came from, as the audit log keeps it. */
 export interface Origin {
@@ -20,6 +22,12 @@ export interface Trace {
   user?: { id: string; login: string; name?: string }
   /** Whether the caller has shown a secret, a session or a token. Until then it is anybody. */
   proven?: boolean
+  /** Whom it has proved to be, for the records that it leaves. */
+  sender?: Sender
+  /** The nearest of the rate limits that it has been counted against. */
+  allowance?: Allowance
+  /** The limit that turned it away. */
+  limit?: string
   /** A poll that went well. There are several a second, so they are not logged. */
   isRoutine?: boolean
   error?: string

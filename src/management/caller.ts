@@ -2,6 +2,7 @@ import type { FastifyRequest } from 'fastify'
 import { clientParty, type Party, userParty } from '../audit/event.ts'
 import { findUser, type User } from '../directory/users.ts'
 import { credentialsOf } from '../http/headers.ts'
+import { OverLimit } from '../http/limit-refusals.ts'
 import { forbidden } from '../http/okta-api.ts'
 import { type Diagnosis, Refusal } from '../http/refusal.ts'
 import { requireAccessToken, tokenInHeader } from '../oauth/access-token.ts'
@@ -38,11 +39,15 @@ const FIRST_TOKEN_PARTY = {
 const READING_SCOPES = API_SCOPES.filter((scope) => scope.endsWith('.read'))
 
 /** By an API token, or by an access token of the org server. */
-export function identifyCaller(request: FastifyRequest, services: ManagementServices) {
+export async function identifyCaller(request: FastifyRequest, services: ManagementServices) {
   const value = credentialsOf(request.headers.authorization, 'SSWS')
-  return value === undefined
-    ? byAccessToken(request, services)
-    : byApiToken(request, services, value)
+  const caller =
+    value === undefined
+      ? await byAccessToken(request, services)
+      : await byApiToken(request, services, value)
+  const callerId = caller.apiToken?.id ?? `${caller.party.id} ${caller.bearer?.clientId ?? ''}`
+  services.rateLimits.countManagement(request.trace, callerId)
+  return caller
 }
 
 export function hasScope({ scopes }: Caller, scope: string): boolean {
@@ -106,7 +111,7 @@ async function byAccessToken(
   const call = { request, server: services.servers.org }
   const { client, jwt, grant } = await requireAccessToken(call, services, presented).catch(
     (error) => {
-      if (!(error instanceof Refusal)) throw error
+      if (!(error instanceof Refusal) || error instanceof OverLimit) throw error
       const challenge = `${presented.scheme} error="${error.code}"`
       throw invalidToken(error.diagnosis, { 'www-authenticate': challenge })
     },

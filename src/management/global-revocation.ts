@@ -20,6 +20,7 @@ export function globalRevocationRoute(services: ManagementServices): Route {
   return {
     paths: [GLOBAL_REVOCATION_PATH],
     methods: ['POST'],
+    counted: 'by-credentials',
 
     refuse(reply, refusal) {
       const { trace } = reply.request

@@ -43,6 +43,7 @@ function apiRoute(services: ManagementServices, paths: string[], send: Route['re
   return {
     paths,
     methods: ['GET', 'POST', 'PUT', 'DELETE'],
+    counted: 'by-credentials',
     handle: (request, reply) => answer(request, reply, services),
     refuse(reply, refusal) {
       recordDenial(reply.request, refusal, services)

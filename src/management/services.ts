@@ -1,6 +1,7 @@
 import type { AuditLog } from '../audit/audit-log.ts'
 import type { Factors } from '../directory/factors.ts'
 import type { KeyRing } from '../keys/key-ring.ts'
+import type { RateLimits } from '../limits/rate-limits.ts'
 import type { Messenger } from '../messages/messenger.ts'
 import type { Provisioning } from '../provisioning/provisioning.ts'
 import type { Clients } from '../registry/clients.ts'
@@ -17,7 +18,9 @@ import type { GuessLimits } from '../signin/guess-limits.ts'
 import type { PushPrompts } from '../signin/push-prompts.ts'
 import type { Sessions } from '../signin/sessions.ts'
 import type { Standings } from '../signin/standings.ts'
+import type { Capacity } from '../store/capacity.ts'
 import type { Database } from '../store/database.ts'
+import type { SpentIds } from '../store/spent-ids.ts'
 import type { Queries } from '../store/tables.ts'
 import type { Clock } from '../time/clock.ts'
 import type { DpopProofs } from '../tokens/dpop.ts'
@@ -25,6 +28,8 @@ import type { TokenHook } from '../tokens/hook/token-hook.ts'
 import type { TokenInspector } from '../tokens/inspector.ts'
 
 export interface ManagementServices {
+  capacity: Capacity
+  spentIds: SpentIds
   url: string
   /** GRANTOR_API_TOKEN, which is compared and never stored. */
   apiToken?: string
@@ -33,6 +38,7 @@ export interface ManagementServices {
   database: Database
   queries: Queries
   audit: AuditLog
+  rateLimits: RateLimits
   installation: Installation
   servers: Servers
   keys: KeyRing

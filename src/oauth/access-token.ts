@@ -1,6 +1,8 @@
 import type { FastifyRequest } from 'fastify'
 import { credentialsOf } from '../http/headers.ts'
+import { OverLimit } from '../http/limit-refusals.ts'
 import { Refusal } from '../http/refusal.ts'
+import type { Sender } from '../http/senders.ts'
 import type { DpopProofs } from '../tokens/dpop.ts'
 import type { TokenInspector } from '../tokens/inspector.ts'
 import { boundKeyOf } from '../tokens/jwt-reader.ts'
@@ -55,7 +57,10 @@ export async function requireAccessToken(
     const cause = `${found.status === 'jwt' ? 'An ID token' : 'A refresh token'} was sent.`
     throw invalid(cause, 'Send the access token.')
   }
-  await requireBinding(call, deps, presented, boundKeyOf(found.jwt))
+  const sender: Sender = found.grant
+    ? { kind: 'user', id: found.grant.user.id }
+    : { kind: 'client', id: found.client.id }
+  await requireBinding(call, deps, presented, { boundKey: boundKeyOf(found.jwt), sender })
   return found
 }
 
@@ -64,7 +69,7 @@ async function requireBinding(
   call: ResourceCall,
   { dpop }: Dependencies,
   { scheme, token }: PresentedToken,
-  boundKey: string | undefined,
+  { boundKey, sender }: { boundKey?: string; sender: Sender },
 ): Promise<void> {
   if (boundKey === undefined) {
     if (scheme === 'Bearer') return
@@ -76,9 +81,15 @@ async function requireBinding(
       'Send it as Authorization: DPoP <token>, with a proof.',
     )
   }
-  const target = { method: call.request.method, url: calledUrl(call), accessToken: token }
+  const target = {
+    method: call.request.method,
+    url: calledUrl(call),
+    accessToken: token,
+    boundKey,
+    sender,
+  }
   const provenKey = await dpop.verify(proofOf(call.request), target).catch((error) => {
-    if (!(error instanceof Refusal)) throw error
+    if (!(error instanceof Refusal) || error instanceof OverLimit) throw error
     throw new Refusal(error.code, error.message, { ...error.detail, status: 401 })
   })
   if (provenKey !== boundKey)

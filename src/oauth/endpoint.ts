@@ -23,6 +23,8 @@ export interface Endpoint {
    * `client`: from the client's back end or its own origins. `anyone`: from any origin.
    */
   caller: 'browser' | 'client' | 'anyone'
+  /** For what every verifier needs, and gets from memory. */
+  isUnlimited?: boolean
   /** The audit event that records a refusal here. */
   refusalEvent?: OAuthEventName
   handle(call: Call, services: OAuthServices): Answer

@@ -1,4 +1,5 @@
 import { Refusal } from '../http/refusal.ts'
+import { senderOf } from '../http/senders.ts'
 import type { Client } from '../registry/clients.ts'
 import type { Caller } from '../tokens/grants.ts'
 import { proofOf } from './access-token.ts'
@@ -13,7 +14,8 @@ export async function provenKey(call: Call, { dpop }: OAuthServices, client: Cli
   const isHeeded = client.dpop || (proof !== undefined && call.server.profile.heedsEveryDpopProof)
   if (!isHeeded) return undefined
   call.reply.header('dpop-nonce', dpop.nonce())
-  return dpop.verify(proof, { method: call.request.method, url: calledUrl(call) })
+  const { method, trace } = call.request
+  return dpop.verify(proof, { method, url: calledUrl(call), sender: senderOf(trace) })
 }
 
 /** RFC 9449 §5 and §10 */

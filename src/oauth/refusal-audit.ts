@@ -1,5 +1,6 @@
 import { type OAuthEventName, oauthEvent, serverParty } from '../audit/event.ts'
 import { refusalEvent } from '../audit/refusals.ts'
+import { OverLimit } from '../http/limit-refusals.ts'
 import type { ErrorCode, Refusal } from '../http/refusal.ts'
 import type { Call } from './endpoint.ts'
 import type { OAuthServices } from './services.ts'
@@ -15,6 +16,8 @@ export function auditRefusal(
   refusal: Refusal,
 ): void {
   if (ROUTINE.includes(refusal.code)) return
+  // A rate limit records itself, once a minute.
+  if (refusal instanceof OverLimit && refusal.status === 429) return
   const { trace } = request
   const ofEndpoint = name && oauthEvent(server, name)
   const failedToProve = refusal.code === 'invalid_client' && !trace.proven && name !== 'authorize'

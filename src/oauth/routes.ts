@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import { allowOrigin, answerPreflight } from '../http/cors.ts'
 import { sendJsonRefusal } from '../http/errors.ts'
+import { OverLimit } from '../http/limit-refusals.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Route } from '../http/routes.ts'
 import { PATHS } from '../pages/paths.ts'
@@ -81,6 +82,7 @@ function toRoute(endpoint: Endpoint, paths: string[], services: OAuthServices): 
   return {
     paths,
     methods,
+    counted: countingOf(endpoint),
     // A preflight names no client, so it passes for any origin; the request itself is then checked.
     preflight: caller === 'browser' ? undefined : (reply) => answerPreflight(reply, methods),
 
@@ -99,12 +101,18 @@ function toRoute(endpoint: Endpoint, paths: string[], services: OAuthServices): 
     refuse(reply, refusal) {
       if (caller === 'browser') return services.pages.refuse(reply, refusal)
       setCorsHeaders(reply)
-      // A request too malformed to name its client tells nothing of one, so its page may learn why.
-      if (refusal.code === 'invalid_request' && !reply.request.trace.client) allowOrigin(reply)
+      // A refusal that comes before a client is named tells nothing of one, so its page may learn why.
+      const isHarmless = refusal.code === 'invalid_request' || refusal instanceof OverLimit
+      if (isHarmless && !reply.request.trace.client) allowOrigin(reply)
       // RFC 6749 §5.2
       const isClientAuth = caller === 'client' && refusal.code === 'invalid_client'
       if (isClientAuth) reply.header('www-authenticate', `Basic realm="${services.url}"`)
       return sendJsonRefusal(reply, refusal)
     },
   }
+}
+
+function countingOf({ isUnlimited, caller }: Endpoint): Route['counted'] {
+  if (isUnlimited) return 'never'
+  return caller === 'browser' ? undefined : 'by-credentials'
 }

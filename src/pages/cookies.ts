@@ -1,6 +1,8 @@
 import { parse, serialize } from 'cookie'
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { senderOf } from '../http/senders.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
+import type { Visitor } from '../signin/attempts.ts'
 import { DAY, toSeconds } from '../time/clock.ts'
 
 const YEAR = toSeconds(365 * DAY)
@@ -51,6 +53,10 @@ export class Cookies {
     const browser = this.get(reply.request, 'browser') ?? randomToken(this.#random)
     this.set(reply, 'browser', browser)
     return browser
+  }
+
+  identifyVisitor(reply: FastifyReply): Visitor {
+    return { browser: this.identifyBrowser(reply), sender: senderOf(reply.request.trace) }
   }
 
   nameOf(kind: CookieKind): string {

@@ -1,4 +1,5 @@
 import type { AuditLog } from '../audit/audit-log.ts'
+import type { RateLimits } from '../limits/rate-limits.ts'
 import type { Clients } from '../registry/clients.ts'
 import type { IdentityProviders } from '../registry/identity-providers.ts'
 import type { Installation } from '../registry/installation.ts'
@@ -16,12 +17,14 @@ import type { Registrations } from '../signin/self-service/registrations.ts'
 import type { Sessions } from '../signin/sessions.ts'
 import type { SignIns } from '../signin/sign-ins.ts'
 import type { Standings } from '../signin/standings.ts'
+import type { Capacity } from '../store/capacity.ts'
 import type { Clock } from '../time/clock.ts'
 import type { DeviceCodes } from '../tokens/device-codes.ts'
 import type { Cookies } from './cookies.ts'
 import type { Pages } from './pages.tsx'
 
 export interface PageServices extends Tools {
+  capacity: Capacity
   signIns: SignIns
   factorSteps: FactorSteps
   standings: Standings
@@ -41,6 +44,7 @@ export interface PageServices extends Tools {
   clients: Clients
   servers: Servers
   installation: Installation
+  rateLimits: RateLimits
   audit: AuditLog
   clock: Clock
 }

@@ -34,15 +34,16 @@ export interface PasswordLink {
 
 /** The user's earlier links stop working. */
 export async function issuePasswordLink(
-  { tx, now, vault, random }: Edit,
+  { tx, now, capacity, vault, random }: Edit,
   user: UserRecord,
   purpose: LinkPurpose,
 ): Promise<PasswordLink> {
-  const deps = { queries: tx, vault, random, clock: { now: () => now } }
+  const deps = { queries: tx, capacity, vault, random, clock: { now: () => now } }
   const tickets = new Tickets<ResetLink>(deps, RESET_TICKET, LIFETIMES[purpose])
   const fingerprint = fingerprintOf(user, (await passwordHashesOf(tx, user.id)).current)
   await withdrawTicketsOf(tx, user.id)
-  const token = await tickets.issue(tx, { userId: user.id, fingerprint, purpose }, user.id)
+  const userId = user.id
+  const token = await tickets.issue(tx, { userId, fingerprint, purpose }, { userId })
   return { user, purpose, token }
 }
 

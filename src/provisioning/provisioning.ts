@@ -9,6 +9,7 @@ import type { TrustedOrigins } from '../registry/trusted-origins.ts'
 import type { IdSource } from '../secrets/ids.ts'
 import type { Random } from '../secrets/random.ts'
 import type { Vault } from '../secrets/vault.ts'
+import type { Capacity } from '../store/capacity.ts'
 import type { Database } from '../store/database.ts'
 import type { Revision } from '../store/revision.ts'
 import type { ManagedBy } from '../store/tables.ts'
@@ -25,6 +26,7 @@ export class ProvisioningError extends Error {
 }
 
 interface Tools {
+  capacity: Capacity
   clients: Clients
   hooks: Hooks
   factors: Factors

@@ -1,7 +1,9 @@
 import type { AuditSettings } from '../audit/retention.ts'
 import { FACTOR_METHODS, type FactorMethod } from '../directory/factor-methods.ts'
+import type { RateLimitName } from '../http/limit-refusals.ts'
 import { OperatorError } from '../logging/operator-error.ts'
 import type { Vault } from '../secrets/vault.ts'
+import type { StoreLimits } from '../store/capacity.ts'
 import type { Revision } from '../store/revision.ts'
 import type { Queries } from '../store/tables.ts'
 import { DAY, HOUR } from '../time/clock.ts'
@@ -30,6 +32,9 @@ export interface Settings {
     authenticators: FactorMethod[]
   }
   audit: AuditSettings
+  /** Requests a minute. */
+  rateLimits: Record<RateLimitName, number>
+  storeLimits: StoreLimits
   /** The hosts and ranges that a client's URL may reach though they are not public. */
   outbound: { allow: string[] }
   /** The data is the demo of `grantor dev`, whose passwords are public. */
@@ -44,6 +49,8 @@ export const DEFAULT_SETTINGS: Settings = {
   passwordReset: { enabled: true },
   registration: { enabled: false, groups: [] },
   audit: { retention: 90 * DAY, maxAnonymousEvents: 50_000 },
+  rateLimits: { client: 300_000, user: 30_000, address: 60_000, management: 120_000 },
+  storeLimits: { client: 1_000_000, user: 100_000, address: 100_000, allAddresses: 1_000_000 },
   outbound: { allow: [] },
   secondFactor: { requiredFor: [], authenticators: [...FACTOR_METHODS] },
   demo: false,
@@ -59,6 +66,8 @@ interface Dependencies {
 /** The one row that says whose database this is, with the settings that are not per server. */
 export class Installation {
   readonly settings: () => Promise<Settings>
+  /** The settings at the last poll, for code that can't wait or is inside a transaction. */
+  latest = DEFAULT_SETTINGS
 
   private constructor(
     readonly organizationId: string,
@@ -68,6 +77,9 @@ export class Installation {
       const stored = await readSettings(queries)
       const secondFactor = { requiredForAdministrators: !development, ...stored.secondFactor }
       return { ...stored, secondFactor }
+    })
+    revision.afterEachPoll(async () => {
+      this.latest = await this.settings()
     })
   }
 
@@ -102,7 +114,8 @@ export class Installation {
 
 export async function readSettings(queries: Queries): Promise<Settings> {
   const row = await queries.selectFrom('installation').select('settings').executeTakeFirstOrThrow()
-  return JSON.parse(row.settings)
+  // An older release stored fewer members.
+  return { ...DEFAULT_SETTINGS, ...JSON.parse(row.settings) }
 }
 
 export async function putSettings(tx: Queries, settings: Settings): Promise<void> {

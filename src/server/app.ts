@@ -14,7 +14,9 @@ import { oauthRoutes } from '../oauth/routes.ts'
 import { accountRoutes } from '../pages/account/routes.ts'
 import { pageRoutes } from '../pages/routes.ts'
 import { randomId } from '../secrets/ids.ts'
+import { withAdmission } from './admission.ts'
 import { healthRoutes } from './health.ts'
+import { metricsRoutes } from './metrics-route.ts'
 import type { Services } from './services.ts'
 
 /** Adds to or alters the routes. The development tools come in this way, so `serve` loads none. */
@@ -23,12 +25,14 @@ export type Extension = (routes: Route[], services: Services, app: FastifyInstan
 export interface AppOptions {
   /** The addresses and ranges whose X-Forwarded-For is believed. */
   trustedProxies?: string[]
+  /** Serves /metrics to its bearer. */
+  metricsToken?: string
   extensions?: Extension[]
 }
 
 export async function buildApp(
   services: Services,
-  { trustedProxies = [], extensions = [] }: AppOptions,
+  { trustedProxies = [], metricsToken, extensions = [] }: AppOptions,
 ): Promise<FastifyInstance> {
   const { logger, random } = services
   const app = fastify({
@@ -63,8 +67,9 @@ export async function buildApp(
     ...(services.management ? [consoleRoute(services)] : []),
     globalRevocationRoute(services),
     ...healthRoutes(services),
+    ...(await metricsRoutes(services, app, metricsToken)),
   ]
-  for (const extend of extensions) routes = extend(routes, services, app)
+  for (const extend of [withAdmission, ...extensions]) routes = extend(routes, services, app)
   for (const route of routes) mountRoute(app, route, logger)
 
   app.setErrorHandler((error, request, reply) => {

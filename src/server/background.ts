@@ -1,4 +1,5 @@
 import { pruneEvents } from '../audit/retention.ts'
+import { BEAT_PAUSE } from '../limits/overload.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { sweepExpired } from '../store/sweep.ts'
 import { MINUTE } from '../time/clock.ts'
@@ -31,6 +32,10 @@ export function startBackgroundWork(services: Services): Repeating {
     job(LOGOUT_PAUSE, 'Could not tell apps of a sign-out', () => backChannel.deliverDue()),
     job(MINUTE, 'Could not remove expired records', () => sweep(services)),
   ]
+  // Under a debugger, a long turn of the event loop is a breakpoint.
+  if (!services.development) {
+    jobs.push(job(BEAT_PAUSE, 'Could not measure the load', async () => services.overload.beat()))
+  }
   const warming = prepareFirstKey(services).catch((error) => {
     logger.error('Could not prepare a signing key', error)
   })

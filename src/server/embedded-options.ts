@@ -21,6 +21,8 @@ export interface GrantorOptions {
   management?: boolean
   /** A first token for the management API. */
   apiToken?: string
+  /** Serves /metrics to the bearer of this token. */
+  metricsToken?: string
   log?: LogChoice
 }
 
@@ -40,6 +42,7 @@ const schema = z
     trustedProxies: z.array(textWithout(addressRangeProblem)).optional(),
     management: z.boolean().optional(),
     apiToken: z.string().min(32, 'Must have 32 characters or more.').optional(),
+    metricsToken: z.string().min(32, 'Must have 32 characters or more.').optional(),
     log: z.unknown().optional(),
   } satisfies Record<keyof GrantorOptions, z.ZodType>)
   .refine(

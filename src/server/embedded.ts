@@ -36,7 +36,7 @@ export interface Grantor {
 /** The production server, inside your own process and on your own port. */
 export async function createGrantor(options: GrantorOptions): Promise<Grantor> {
   checkOptions(options)
-  const { data, databaseUrl, trustedProxies, apiToken, management = false } = options
+  const { data, databaseUrl, trustedProxies, apiToken, metricsToken, management = false } = options
   const url = new URL(options.url).origin
   const config = options.config === undefined ? undefined : await loadConfigSetting(options.config)
   const logger = await chooseLogger(options.log)
@@ -45,7 +45,9 @@ export async function createGrantor(options: GrantorOptions): Promise<Grantor> {
     url,
     trustedProxies,
     apiToken,
+    metricsToken,
     management,
+    limitsRates: process.env.GRANTOR_RATE_LIMITS !== 'off',
     logger,
     configure: (services) => configureForProduction(services, config),
   })

@@ -14,6 +14,7 @@ function probe(path: string, check: () => Promise<void>): Route {
   return {
     paths: [path],
     methods: ['GET', 'HEAD'],
+    counted: 'never',
     async handle(_request, reply) {
       await check()
       return reply.headers(NO_STORE).send({ status: 'ok' })

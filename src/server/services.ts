@@ -3,6 +3,8 @@ import { Factors } from '../directory/factors.ts'
 import { ForeignKeys } from '../keys/foreign-keys.ts'
 import { KeyRing } from '../keys/key-ring.ts'
 import { generateKey } from '../keys/signing-key.ts'
+import { DEFAULT_MAX_REQUESTS, Overload } from '../limits/overload.ts'
+import { RateLimits } from '../limits/rate-limits.ts'
 import type { Logger } from '../logging/logger.ts'
 import { messageOf, OperatorError } from '../logging/operator-error.ts'
 import { Messenger } from '../messages/messenger.ts'
@@ -46,9 +48,11 @@ import { SessionTokens } from '../signin/session-tokens.ts'
 import { Sessions } from '../signin/sessions.ts'
 import { SignIns } from '../signin/sign-ins.ts'
 import { Standings } from '../signin/standings.ts'
+import { Capacity } from '../store/capacity.ts'
 import { Database, type DatabaseLocation, describeLocation } from '../store/database.ts'
 import { migrate, requireCurrentSchema } from '../store/migrate.ts'
 import { Revision } from '../store/revision.ts'
+import { SpentIds } from '../store/spent-ids.ts'
 import { Tickets } from '../store/tickets.ts'
 import { type Clock, MINUTE, systemClock } from '../time/clock.ts'
 import { AuthorizationCodes } from '../tokens/authorization-codes.ts'
@@ -75,6 +79,10 @@ export interface ServiceOptions {
   management?: boolean
   /** The `SSWS` token that management calls may use. */
   apiToken?: string
+  /** False turns the rate limits off, as `development` does. */
+  limitsRates?: boolean
+  /** How many requests may be under way at once. */
+  maxRequests?: number
   network?: Network
   clock?: Clock
   random?: Random
@@ -131,6 +139,8 @@ function buildBase(options: ServiceOptions, database: Database) {
     generateKey: options.generateKey ?? generateKey,
     management: options.management ?? true,
     apiToken: options.apiToken,
+    limitsRates: !development && (options.limitsRates ?? true),
+    maxRequests: options.maxRequests ?? (development ? Infinity : DEFAULT_MAX_REQUESTS),
     clock,
     random,
     newId,
@@ -150,10 +160,16 @@ async function buildRecords(base: ReturnType<typeof buildBase>, network?: Networ
   }
   const outbound = new Outbound({ exceptions, network })
   const deliveries = new Documents<Delivery>(base, 'channels')
+  const audit = new AuditLog(base)
+  const capacity = new Capacity({ ...base, storeLimits: () => installation.latest.storeLimits })
   return {
     ...base,
     installation,
-    audit: new AuditLog(base),
+    audit,
+    rateLimits: new RateLimits({ ...base, installation, audit }),
+    overload: new Overload(base.maxRequests),
+    capacity,
+    spentIds: new SpentIds(capacity),
     servers: new Servers(base),
     clients: new Clients(base),
     hooks: new Documents<Hook>(base, 'hooks'),

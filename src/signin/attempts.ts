@@ -1,6 +1,8 @@
 import { Refusal } from '../http/refusal.ts'
+import type { Sender } from '../http/senders.ts'
 import { hashToken } from '../secrets/digest.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
+import type { Capacity } from '../store/capacity.ts'
 import type { Queries } from '../store/tables.ts'
 import { type Clock, HOUR } from '../time/clock.ts'
 import type { OwnPageRequest, WaitingRequest } from './authorization-request.ts'
@@ -16,7 +18,13 @@ export interface Attempt {
   signedInUserId?: string
 }
 
+export interface Visitor {
+  browser: string
+  sender: Sender
+}
+
 interface Dependencies {
+  capacity: Capacity
   queries: Queries
   clock: Clock
   random: Random
@@ -32,10 +40,10 @@ export class Attempts {
   /** Freezes a checked request, so that nothing the browser sends later can alter it. */
   async open(
     request: Attempt['request'],
-    browser: string,
+    { browser, sender }: Visitor,
     signedInUserId?: string,
   ): Promise<Attempt> {
-    const { queries, clock, random } = this.#deps
+    const { queries, capacity, clock, random } = this.#deps
     const handle = randomToken(random)
     await queries
       .insertInto('sign_in_attempts')
@@ -45,6 +53,7 @@ export class Attempts {
         request: JSON.stringify(request),
         signed_in_user_id: signedInUserId,
         expires_at: clock.now() + ATTEMPT_LIFETIME,
+        ...(await capacity.claim(queries, 'sign_in_attempts', sender)),
       })
       .execute()
     return { handle, request, signedInUserId }

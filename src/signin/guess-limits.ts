@@ -1,7 +1,7 @@
-import ipaddr from 'ipaddr.js'
 import { sql } from 'kysely'
 import { nameKey } from '../directory/names.ts'
 import { Refusal } from '../http/refusal.ts'
+import { networkOf } from '../http/senders.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { Database } from '../store/database.ts'
 import type { Queries } from '../store/tables.ts'
@@ -178,12 +178,4 @@ export async function clearGuessesAt(tx: Queries, vault: Vault, logins: string[]
 /** What the keys of all of a login's counters begin with. */
 function prefixOf(vault: Vault, login: string): string {
   return vault.digest('guess-counter', 'login', nameKey(login)).slice(0, PREFIX_LENGTH)
-}
-
-function networkOf(address: string): string {
-  // Some proxies forward the port too, which is new with each connection.
-  const host = address.replace(/^([\d.]+):\d+$/, '$1').replace(/^\[(.+)\](:\d+)?$/, '$1')
-  if (!ipaddr.isValid(host)) return host
-  // One IPv6 subscriber has a whole /64 to choose addresses from.
-  return ipaddr.process(host).toByteArray().slice(0, 8).join('.')
 }

@@ -6,6 +6,7 @@ import { Refusal } from '../http/refusal.ts'
 import type { Messenger } from '../messages/messenger.ts'
 import type { Installation } from '../registry/installation.ts'
 import { randomToken } from '../secrets/random.ts'
+import type { Capacity } from '../store/capacity.ts'
 import type { Database } from '../store/database.ts'
 import { Tickets } from '../store/tickets.ts'
 import { type Clock, HOUR } from '../time/clock.ts'
@@ -32,6 +33,7 @@ export interface Pending {
 }
 
 interface Dependencies extends Tools {
+  capacity: Capacity
   database: Database
   guessLimits: GuessLimits
   messenger: Messenger
@@ -72,7 +74,7 @@ export class RelayedCodes {
     const pending = { isSetup, seed: randomToken(random), challenge, startedAt: clock.now() }
     await database.transaction(async (tx) => {
       await this.#tickets.spend(tx, method)
-      await this.#tickets.put(tx, method, pending, this.#user.id)
+      await this.#tickets.put(tx, method, pending, { userId: this.#user.id })
     })
     return pending
   }

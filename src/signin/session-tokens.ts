@@ -6,6 +6,7 @@ import { Refusal } from '../http/refusal.ts'
 import type { Origin, Trace } from '../http/trace.ts'
 import type { Random } from '../secrets/random.ts'
 import type { Vault } from '../secrets/vault.ts'
+import type { Capacity } from '../store/capacity.ts'
 import type { Queries } from '../store/tables.ts'
 import { Tickets } from '../store/tickets.ts'
 import { type Clock, MINUTE } from '../time/clock.ts'
@@ -21,6 +22,7 @@ interface Content {
 }
 
 interface Dependencies {
+  capacity: Capacity
   queries: Queries
   vault: Vault
   clock: Clock
@@ -43,7 +45,7 @@ export class SessionTokens {
     const author = { actor: userParty(user), origin }
     return this.#deps.audit.commit(author, async ({ tx, now, record }) => {
       await spend(tx)
-      const token = await this.#tickets.issue(tx, { userId: user.id, proofs }, user.id)
+      const token = await this.#tickets.issue(tx, { userId: user.id, proofs }, { userId: user.id })
       record({ type: 'user.authentication.verify', facts: { amr: summarizeProofs(proofs).amr } })
       return { token, expiresAt: now + LIFETIME }
     })

@@ -1,8 +1,10 @@
 import { MAY_CHOOSE_PASSWORD, MAY_SIGN_IN } from '../directory/user-statuses.ts'
 import { findUser, type User } from '../directory/users.ts'
+import type { Sender } from '../http/senders.ts'
 import type { Client, Clients } from '../registry/clients.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
 import type { Vault } from '../secrets/vault.ts'
+import type { Capacity } from '../store/capacity.ts'
 import type { Database } from '../store/database.ts'
 import type { Queries } from '../store/tables.ts'
 import { Tickets } from '../store/tickets.ts'
@@ -17,6 +19,8 @@ const LIFETIME = 15 * MINUTE
 interface Beginning extends Pick<StoredSignIn, 'proofs' | 'demand' | 'sessionId' | 'order'> {
   user: User
   client?: Client
+  /** Who pays for storing it while its user has proved nothing. */
+  sender?: Sender
   /** Left out: a new one. What was stored under it before is replaced. */
   token?: string
   /** Refuses if what the proofs rest on has been withdrawn since it was checked. */
@@ -24,6 +28,7 @@ interface Beginning extends Pick<StoredSignIn, 'proofs' | 'demand' | 'sessionId'
 }
 
 interface Dependencies {
+  capacity: Capacity
   database: Database
   queries: Queries
   clients: Clients
@@ -47,7 +52,7 @@ export class SignIns {
   /** One that is done at once is never stored. */
   async begin(
     way: Way,
-    { user, client, token: given, requireCurrent, ...known }: Beginning,
+    { user, client, sender, token: given, requireCurrent, ...known }: Beginning,
   ): Promise<SignInState> {
     const { database, clock, random } = this.#deps
     const token = given ?? randomToken(random)
@@ -67,7 +72,7 @@ export class SignIns {
 
     await database.transaction(async (tx) => {
       await replace(tx)
-      await this.#tickets(way).put(tx, token, stored, user.id)
+      await this.#tickets(way).put(tx, token, stored, { userId: user.id, sender })
     })
     return state
   }

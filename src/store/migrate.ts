@@ -8,6 +8,7 @@ import { oauthExtensions } from './migrations/004-oauth-extensions.ts'
 import { factors } from './migrations/005-factors.ts'
 import { management } from './migrations/006-management.ts'
 import { claimsParameter } from './migrations/007-claims-parameter.ts'
+import { operations } from './migrations/008-operations.ts'
 import type { Queries } from './tables.ts'
 
 /** A statement, or a function for what SQL cannot do. */
@@ -22,6 +23,7 @@ const MIGRATIONS: ((engine: Engine) => Step[])[] = [
   factors,
   management,
   claimsParameter,
+  operations,
 ]
 
 /** Brings the schema up to date in one transaction, so nodes that start together do it once. */

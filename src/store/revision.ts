@@ -8,6 +8,7 @@ import type { Queries } from './tables.ts'
 export class Revision {
   readonly #queries: Queries
   readonly #caches: { clear(): void }[] = []
+  readonly #followers: (() => Promise<void>)[] = []
   #seen: number | undefined
 
   constructor(queries: Queries) {
@@ -26,9 +27,14 @@ export class Revision {
       .selectFrom('installation')
       .select('revision')
       .executeTakeFirstOrThrow()
-    if (revision === this.#seen) return
+    if (revision !== this.#seen) for (const cache of this.#caches) cache.clear()
     this.#seen = revision
-    for (const cache of this.#caches) cache.clear()
+    for (const follow of this.#followers) await follow()
+  }
+
+  /** Also where nothing has changed, so that what failed once is made up for. */
+  afterEachPoll(follow: () => Promise<void>): void {
+    this.#followers.push(follow)
   }
 
   /**

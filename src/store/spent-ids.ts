@@ -1,4 +1,6 @@
+import type { Sender } from '../http/senders.ts'
 import { hashToken } from '../secrets/digest.ts'
+import type { Capacity } from './capacity.ts'
 import type { Queries } from './tables.ts'
 
 /** The id of something signed by another party, which may be used once. */
@@ -17,15 +19,20 @@ export interface OneTimeId {
   expiresAt: number
 }
 
-/** One statement: of any number of callers, on any node, one gets `true`. */
-export async function spendId(queries: Queries, { kind, issuer, id, expiresAt }: OneTimeId) {
-  const { numInsertedOrUpdatedRows } = await queries
-    .insertInto('spent_ids')
-    .values({
-      hash: hashToken(JSON.stringify([kind, issuer, id])),
-      expires_at: Math.ceil(expiresAt),
-    })
-    .onConflict((conflict) => conflict.doNothing())
-    .executeTakeFirstOrThrow()
-  return numInsertedOrUpdatedRows === 1n
+export class SpentIds {
+  constructor(private readonly capacity: Capacity) {}
+
+  /** One statement: of any number of callers, on any node, one gets `true`. */
+  async spend(tx: Queries, { kind, issuer, id, expiresAt }: OneTimeId, sender: Sender) {
+    const { numInsertedOrUpdatedRows } = await tx
+      .insertInto('spent_ids')
+      .values({
+        hash: hashToken(JSON.stringify([kind, issuer, id])),
+        expires_at: Math.ceil(expiresAt),
+        ...(await this.capacity.claim(tx, 'spent_ids', sender)),
+      })
+      .onConflict((conflict) => conflict.doNothing())
+      .executeTakeFirstOrThrow()
+    return numInsertedOrUpdatedRows === 1n
+  }
 }

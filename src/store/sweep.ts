@@ -6,7 +6,7 @@ import type { Queries } from './tables.ts'
 export const SWEEP_BATCH = 500
 
 /** Each table whose rows expire, with its key. Codes go with their grant. */
-const EXPIRING = [
+export const EXPIRING = [
   ['sessions', 'id'],
   ['sign_in_attempts', 'handle_hash'],
   ['app_sessions', 'id'],

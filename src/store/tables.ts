@@ -12,6 +12,12 @@ interface Managed {
   updated_at: number
 }
 
+/** Whose share of a store a row counts against. Null in rows of older releases. */
+interface Charged {
+  sender_kind: string | null
+  sender_id: string | null
+}
+
 type Document = Managed & { id: string; sealed_settings: string }
 
 /** A user's sign-in to an app. `session_id` is null where no browser session stood behind it. */
@@ -154,7 +160,7 @@ export interface Tables {
     last_used_at: number
     expires_at: number
   }
-  sign_in_attempts: {
+  sign_in_attempts: Charged & {
     handle_hash: string
     browser_hash: string
     request: string
@@ -163,8 +169,13 @@ export interface Tables {
   }
   app_sessions: AppSession & { expires_at: number }
   logout_notices: AppSession & { attempts: number; created_at: number; due_at: number }
-  tickets: { hash: string; user_id: string | null; sealed_content: string; expires_at: number }
-  spent_ids: { hash: string; expires_at: number }
+  tickets: Charged & {
+    hash: string
+    user_id: string | null
+    sealed_content: string
+    expires_at: number
+  }
+  spent_ids: Charged & { hash: string; expires_at: number }
   guess_counters: { key: string; failures: number; locked_until: number; expires_at: number }
   consents: {
     user_id: string
@@ -211,7 +222,7 @@ export interface Tables {
     rotated_at: number | null
     expires_at: number
   }
-  device_authorizations: {
+  device_authorizations: Charged & {
     hash: string
     user_code_hash: string
     /** With `details`, for a request that names its user (CIBA). */

@@ -1,15 +1,21 @@
+import type { Sender } from '../http/senders.ts'
 import { hashToken } from '../secrets/digest.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { Clock } from '../time/clock.ts'
+import type { Capacity } from './capacity.ts'
 import type { Queries } from './tables.ts'
 
 interface Dependencies {
+  capacity: Capacity
   queries: Queries
   vault: Vault
   clock: Clock
   random: Random
 }
+
+/** A ticket that names its user goes when all of that user's sessions are ended. */
+type Owner = { userId: string; sender?: Sender } | { userId?: undefined; sender: Sender }
 
 /** Random values that each stand, briefly and for one use, for something kept on the server. */
 export class Tickets<Content> {
@@ -23,24 +29,26 @@ export class Tickets<Content> {
     this.#deps = deps
   }
 
-  /** A ticket that names its user goes when all of that user's sessions are ended. */
-  async issue(tx: Queries, content: Content, userId?: string): Promise<string> {
+  /** It counts against its sender's share or, without one, its user's. */
+  async issue(tx: Queries, content: Content, owner: Owner): Promise<string> {
     const ticket = randomToken(this.#deps.random)
-    await this.put(tx, ticket, content, userId)
+    await this.put(tx, ticket, content, owner)
     return ticket
   }
 
   /** As `issue`, under a random value that the caller already has. */
-  async put(tx: Queries, ticket: string, content: Content, userId?: string): Promise<void> {
-    const { vault, clock } = this.#deps
+  async put(tx: Queries, ticket: string, content: Content, owner: Owner): Promise<void> {
+    const { capacity, vault, clock } = this.#deps
+    const sender = owner.sender ?? { kind: 'user', id: owner.userId ?? '' }
     const hash = this.#hashOf(ticket)
     await tx
       .insertInto('tickets')
       .values({
         hash,
-        user_id: userId,
+        user_id: owner.userId,
         sealed_content: vault.seal('ticket', hash, JSON.stringify(content)),
         expires_at: clock.now() + this.lifetime,
+        ...(await capacity.claim(tx, 'tickets', sender)),
       })
       .onConflict((conflict) => conflict.doNothing())
       .execute()

@@ -2,9 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { FastifyReply } from 'fastify'
 import { z } from 'zod'
 import { allowOrigin } from '../http/cors.ts'
+import { rateLimited } from '../http/limit-refusals.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Route } from '../http/routes.ts'
-import { type Clock, MINUTE, toSeconds } from '../time/clock.ts'
+import { type Clock, MINUTE, SECOND, toSeconds } from '../time/clock.ts'
 
 const MAX_PENDING = 1000
 
@@ -89,21 +90,8 @@ export class Faults {
       const code = status === 500 ? 'server_error' : 'temporarily_unavailable'
       throw new Refusal(code, 'The server could not complete the request.', { status, cause })
     }
-    // Okta's SDKs wait from the Date header until the reset.
     const now = this.#clock.now()
-    const headers = {
-      date: new Date(now).toUTCString(),
-      'retry-after': '1',
-      'x-rate-limit-limit': '60',
-      'x-rate-limit-remaining': '0',
-      'x-rate-limit-reset': String(toSeconds(now) + 1),
-    }
-    const description = 'API call exceeded rate limit due to too many requests.'
-    throw new Refusal('temporarily_unavailable', description, {
-      status,
-      cause,
-      headers,
-      oktaCode: 'E0000047',
-    })
+    const resetsAt = (toSeconds(now) + 1) * SECOND
+    throw rateLimited('client', { limit: 60, remaining: 0, resetsAt }, now, { cause })
   }
 }

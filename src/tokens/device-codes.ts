@@ -1,8 +1,10 @@
 import type { Selectable } from 'kysely'
 import type { Change } from '../audit/audit-log.ts'
+import type { Sender } from '../http/senders.ts'
 import { hashToken } from '../secrets/digest.ts'
 import { type Random, randomText, randomToken } from '../secrets/random.ts'
 import type { Vault } from '../secrets/vault.ts'
+import type { Capacity } from '../store/capacity.ts'
 import type { Queries, Tables } from '../store/tables.ts'
 import { type Clock, HOUR, MINUTE, SECOND } from '../time/clock.ts'
 import type { Caller } from './grants.ts'
@@ -38,6 +40,7 @@ export interface DeviceAuthorization {
 }
 
 interface Dependencies {
+  capacity: Capacity
   queries: Queries
   vault: Vault
   clock: Clock
@@ -65,8 +68,9 @@ export class DeviceCodes {
     this.#deps = deps
   }
 
-  async issue(caller: Caller, scopes: string[] | undefined) {
-    const { queries, vault, clock, random } = this.#deps
+  async issue(caller: Caller, { scopes, sender }: { scopes?: string[]; sender: Sender }) {
+    const { queries, capacity, vault, clock, random } = this.#deps
+    const share = await capacity.claim(queries, 'device_authorizations', sender)
     const deviceCode = randomToken(random)
     const endsAt = clock.now() + DEVICE_CODE_LIFETIME
     for (;;) {
@@ -75,6 +79,7 @@ export class DeviceCodes {
         .insertInto('device_authorizations')
         .values({
           ...pendingRow(deviceCode, caller, scopes, endsAt),
+          ...share,
           // Keyed, since 34 bits could be searched through.
           user_code_hash: vault.digest('user-code', userCode),
         })
@@ -93,11 +98,14 @@ export class DeviceCodes {
     const code = randomToken(this.#deps.random)
     const row = pendingRow(code, caller, asked.scopes, now + asked.lifetime)
     const { userId, ...details } = asked.addressee
+    const sender = { kind: 'client', id: caller.client.id } as const
+    const share = await this.#deps.capacity.claim(tx, 'device_authorizations', sender)
     await tx
       .insertInto('device_authorizations')
       // No code that can be typed has this digest.
       .values({
         ...row,
+        ...share,
         user_code_hash: row.hash,
         user_id: userId,
         details: JSON.stringify(details),

@@ -1,9 +1,10 @@
 import { Refusal } from '../http/refusal.ts'
+import type { Sender } from '../http/senders.ts'
 import { readPublicJwk } from '../keys/foreign-key.ts'
 import { thumbprintOf } from '../keys/signing-key.ts'
 import { hashToken, secretsMatch } from '../secrets/digest.ts'
 import type { Vault } from '../secrets/vault.ts'
-import { spendId } from '../store/spent-ids.ts'
+import type { SpentIds } from '../store/spent-ids.ts'
 import type { Queries } from '../store/tables.ts'
 import { type Clock, DAY, MINUTE, SECOND } from '../time/clock.ts'
 import {
@@ -26,10 +27,14 @@ interface ProvenRequest {
   url: string
   /** At a resource. There the token's hash stands in for a nonce, as at Okta. */
   accessToken?: string
+  /** The key that this token is bound to. */
+  boundKey?: string
+  sender: Sender
 }
 
 interface Dependencies {
   queries: Queries
+  spentIds: SpentIds
   vault: Vault
   clock: Clock
 }
@@ -75,9 +80,11 @@ export class DpopProofs {
     if (id === undefined || idProblem(jwt)) throw invalidClaim('jti', 'It is missing or too long.')
 
     const thumbprint = thumbprintOf(key.key)
+    // Its caller refuses it. If it were stored, a token's thief could fill the owner's share.
+    if (thumbprint !== (request.boundKey ?? thumbprint)) return thumbprint
     const expiresAt = now + 2 * MAX_AGE + CLOCK_SKEW
     const once = { kind: 'dpop-proof', issuer: thumbprint, id, expiresAt } as const
-    if (await spendId(this.#deps.queries, once)) return thumbprint
+    if (await this.#deps.spentIds.spend(this.#deps.queries, once, request.sender)) return thumbprint
     throw new Refusal('invalid_dpop_proof', 'The DPoP proof JWT has already been used.', {
       fix: 'Sign a proof with a new jti for each request.',
     })

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { SWEEP_BATCH } from '../../src/store/sweep.ts'
+import { SWEEP_BATCH, EXPIRING as SWEPT } from '../../src/store/sweep.ts'
 import { dumpTables } from '../support/dump.ts'
 import { example, WEB_APP } from '../support/example.ts'
 import { startGrantor, useGrantor } from '../support/grantor.ts'
@@ -36,6 +36,14 @@ test('a sweep keeps what is live, and in time leaves nothing of abandoned flows'
   grantor.advance('400d')
   await grantor.sweep()
   expect(await tablesWithRows()).toEqual([])
+})
+
+test('every table whose rows expire is swept', async () => {
+  const expiring = (await grantor.queries.introspection.getTables())
+    .filter(({ columns }) => columns.some(({ name }) => name === 'expires_at'))
+    .map(({ name }) => name)
+  const withTheirGrant = ['authorization_codes']
+  expect(expiring.sort()).toEqual([...SWEPT.map(([name]) => name), ...withTheirGrant].sort())
 })
 
 test('a sweep goes on past one batch', async () => {

@@ -13,8 +13,8 @@ import type { Services } from '../../server/services.ts'
 import { inMemory, prepareStorage } from '../../server/storage.ts'
 import { controlRoutes } from '../../testing/control-routes.ts'
 import { Rig } from '../../testing/controls.ts'
-import { apiTokenFromEnvironment } from '../api-token.ts'
 import { banner } from '../banner.ts'
+import { tokenFromEnvironment } from '../environment-token.ts'
 import { untilStopped } from '../shutdown.ts'
 import { localTls } from '../tls/local-tls.ts'
 
@@ -49,7 +49,8 @@ export async function dev(options: Options): Promise<void> {
     logger,
     clock: rig.clock,
     development: true,
-    apiToken: apiTokenFromEnvironment(logger),
+    apiToken: tokenFromEnvironment('GRANTOR_API_TOKEN', logger),
+    metricsToken: tokenFromEnvironment('GRANTOR_METRICS_TOKEN', logger),
     extensions: [
       (routes) => routes.map((route) => rig.faults.guard(route)),
       (routes, services) => [...routes, ...controlRoutes(rig, services)],

@@ -5,7 +5,7 @@ import { configureForProduction } from '../../server/configure.ts'
 import { startServer } from '../../server/server.ts'
 import { prepareStorage, type StorageOptions } from '../../server/storage.ts'
 import { describeLocation } from '../../store/database.ts'
-import { apiTokenFromEnvironment } from '../api-token.ts'
+import { tokenFromEnvironment } from '../environment-token.ts'
 import { untilStopped } from '../shutdown.ts'
 import { type CertificateOptions, readCertificateFiles } from '../tls/certificate-files.ts'
 
@@ -15,6 +15,8 @@ interface Options extends StorageOptions, CertificateOptions {
   host?: string
   url?: string
   trustedProxies?: string[]
+  rateLimits: 'on' | 'off'
+  maxRequests?: number
   logLevel: LogLevel
 }
 
@@ -34,7 +36,10 @@ export async function serve(options: Options): Promise<void> {
     tls,
     trustedProxies,
     logger,
-    apiToken: apiTokenFromEnvironment(logger),
+    apiToken: tokenFromEnvironment('GRANTOR_API_TOKEN', logger),
+    metricsToken: tokenFromEnvironment('GRANTOR_METRICS_TOKEN', logger),
+    limitsRates: options.rateLimits === 'on',
+    maxRequests: options.maxRequests,
     configure: (services) => configureForProduction(services, config),
   })
   const stopped = untilStopped()
@@ -42,7 +47,7 @@ export async function serve(options: Options): Promise<void> {
   if (url?.startsWith('https:') && !tls && !trustedProxies?.length) {
     logger.warn(
       'Without --trusted-proxies, all requests seem to come from your proxy, so all users share ' +
-        'one limit on failed sign-ins.',
+        'one rate limit, and one limit on failed sign-ins.',
     )
   }
   const place = `${host ?? 'localhost'}:${server.port}`

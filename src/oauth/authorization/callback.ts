@@ -1,5 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import { traceRefusal } from '../../http/errors.ts'
+import { OverLimit } from '../../http/limit-refusals.ts'
 import type { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Client, Clients } from '../../registry/clients.ts'
@@ -72,7 +73,8 @@ export async function refusingToClient(
     return await work()
   } catch (error) {
     const isForClient = error instanceof Refusal && !(error instanceof UnregisteredRedirect)
-    if (!isForClient || !callback) throw error
+    // An app that answers an error by starting again would make the browser loop.
+    if (!isForClient || !callback || error instanceof OverLimit) throw error
     traceRefusal(error, call.request.trace)
     auditRefusal(call, services, 'authorize', error)
     return answerClient(call, services, callback, {

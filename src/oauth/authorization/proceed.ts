@@ -45,7 +45,7 @@ export async function proceed(
   }
 
   const opened =
-    attempt ?? (await attempts.open(request, cookies.identifyBrowser(reply), signedInUserId))
+    attempt ?? (await attempts.open(request, cookies.identifyVisitor(reply), signedInUserId))
   const { handle } = opened
   const visit = { reply, attempt: opened, client }
   if (step.next === 'step-up') return stepUp(visit, services, step.session)

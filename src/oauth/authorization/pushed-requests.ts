@@ -1,4 +1,5 @@
 import { Refusal } from '../../http/refusal.ts'
+import type { Sender } from '../../http/senders.ts'
 import type { Arrival } from '../../signin/authorization-request.ts'
 import type { Caller } from '../../tokens/grants.ts'
 import type { OAuthServices } from '../services.ts'
@@ -6,8 +7,12 @@ import type { OAuthServices } from '../services.ts'
 const PREFIX = 'urn:ietf:params:oauth:request_uri:'
 
 /** Keeps a checked request, and returns the `request_uri` that stands for it. */
-export async function pushRequest({ pushedRequests, queries }: OAuthServices, arrival: Arrival) {
-  return PREFIX + (await pushedRequests.issue(queries, arrival))
+export async function pushRequest(
+  { pushedRequests, queries }: OAuthServices,
+  arrival: Arrival,
+  sender: Sender,
+) {
+  return PREFIX + (await pushedRequests.issue(queries, arrival, { sender }))
 }
 
 /** RFC 9126 §4 */

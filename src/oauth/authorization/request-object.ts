@@ -1,7 +1,7 @@
 import { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
+import type { Sender } from '../../http/senders.ts'
 import type { Json } from '../../store/json.ts'
-import { spendId } from '../../store/spent-ids.ts'
 import { HOUR } from '../../time/clock.ts'
 import {
   audienceProblem,
@@ -31,6 +31,7 @@ export async function unpackRequestObject(
   caller: Caller,
   sent: Parameters,
   services: OAuthServices,
+  sender: Sender,
 ): Promise<Parameters> {
   const { client } = caller
   const text = sent.get('request')
@@ -43,7 +44,7 @@ export async function unpackRequestObject(
   const problem =
     claimsProblem(jwt, caller, services.clock.now()) ?? (await keyProblem(jwt, caller, services))
   if (problem) throw invalid(problem)
-  await spend(jwt, caller, services)
+  await spend(jwt, caller, services, sender)
 
   // OIDC Core §6.3.3 merges the two. Where a signature is required, what lacks one can't count.
   const merged = new URLSearchParams(client.requireSignedRequests ? '' : String(sent))
@@ -72,15 +73,18 @@ async function keyProblem(jwt: ForeignJwt, { client }: Caller, { foreignKeys }: 
   return signatureProblem(jwt, keys)
 }
 
+/** Charged to its sender, since any visitor of an app can have it sign a request. */
 async function spend(
   jwt: ForeignJwt,
   { client }: Caller,
-  { queries }: OAuthServices,
+  { queries, spentIds }: OAuthServices,
+  sender: Sender,
 ): Promise<void> {
   const id = textIn(jwt.claims, 'jti')
   if (id === undefined) return
   const expiresAt = replayableUntil(jwt)
-  const isNew = await spendId(queries, { kind: 'request-object', issuer: client.id, id, expiresAt })
+  const once = { kind: 'request-object', issuer: client.id, id, expiresAt } as const
+  const isNew = await spentIds.spend(queries, once, sender)
   if (!isNew) throw invalid('Its jti has been used before.')
 }
 

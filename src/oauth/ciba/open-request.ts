@@ -37,6 +37,6 @@ export async function openRequest(
     acrValues,
     device: { hash, bindingMessage },
   }
-  const { handle } = await attempts.open(waiting, cookies.identifyBrowser(reply))
+  const { handle } = await attempts.open(waiting, cookies.identifyVisitor(reply))
   return redirect(reply, appendQuery(PATHS.resume, { attempt: handle }))
 }

@@ -43,7 +43,10 @@ export async function readBackchannelRequest(
 async function unpackSigned(caller: Caller, sent: Parameters, services: OAuthServices) {
   const request = sent.get('request')
   const counted = request === undefined ? sent : new Parameters(new URLSearchParams({ request }))
-  const parameters = await unpackRequestObject(caller, counted, services).catch(asInvalidRequest)
+  const parameters = await unpackRequestObject(caller, counted, services, {
+    kind: 'client',
+    id: caller.client.id,
+  }).catch(asInvalidRequest)
   const missing = SIGNED_CLAIMS.filter((name) => !parameters.has(name))
   if (request !== undefined && caller.server.profile.requiresCibaClaims && missing.length > 0) {
     throw new Refusal('invalid_request', `The object in 'request' lacks ${list(missing)}.`)

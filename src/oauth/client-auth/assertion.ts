@@ -1,7 +1,6 @@
 import { Refusal } from '../../http/refusal.ts'
 import type { KeySet } from '../../keys/foreign-keys.ts'
 import type { Client } from '../../registry/clients.ts'
-import { spendId } from '../../store/spent-ids.ts'
 import { HOUR } from '../../time/clock.ts'
 import {
   audienceProblem,
@@ -75,15 +74,15 @@ function claimsProblem(jwt: ForeignJwt, client: Client, call: Call, now: number)
   )
 }
 
-async function replayProblem(jwt: ForeignJwt, client: Client, { queries }: OAuthServices) {
+async function replayProblem(
+  jwt: ForeignJwt,
+  client: Client,
+  { queries, spentIds }: OAuthServices,
+) {
   const id = textIn(jwt.claims, 'jti')
   if (id === undefined) return undefined
   const expiresAt = replayableUntil(jwt)
-  const isNew = await spendId(queries, {
-    kind: 'client-assertion',
-    issuer: client.id,
-    id,
-    expiresAt,
-  })
+  const once = { kind: 'client-assertion', issuer: client.id, id, expiresAt } as const
+  const isNew = await spentIds.spend(queries, once, { kind: 'client', id: client.id })
   return isNew ? undefined : 'Its jti has been used before.'
 }

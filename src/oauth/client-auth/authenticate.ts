@@ -1,6 +1,7 @@
 import { allowOrigin } from '../../http/cors.ts'
 import type { Parameters } from '../../http/parameters.ts'
 import { type Diagnosis, Refusal } from '../../http/refusal.ts'
+import type { Trace } from '../../http/trace.ts'
 import { inactiveClient } from '../../policy/access.ts'
 import { type AuthMethod, type Client, isPublic } from '../../registry/clients.ts'
 import { isClientOrigin } from '../../registry/redirect-uris.ts'
@@ -51,8 +52,19 @@ export async function authenticateClient(
     (await credentials.check(client, call, services))
   if (problem) throw failed(problem)
   if (client.status !== 'active') throw inactiveClient(client)
-  call.request.trace.proven = !isPublic(client)
+  admit(client, call.request.trace, services)
   return { client, parameters }
+}
+
+/** Anybody can send a public client's id, so that is charged to the address and not to the client. */
+function admit(client: Client, trace: Trace, { rateLimits }: OAuthServices): void {
+  trace.proven = !isPublic(client)
+  if (trace.proven) {
+    trace.sender = { kind: 'client', id: client.id }
+    rateLimits.countClient(trace, client.id)
+  } else {
+    rateLimits.countAddress(trace)
+  }
 }
 
 function methodProblem(client: Client, used: AuthMethod, exact: boolean): Diagnosis | undefined {

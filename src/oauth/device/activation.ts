@@ -3,6 +3,7 @@ import { refusalEvent } from '../../audit/refusals.ts'
 import { traceRefusal } from '../../http/errors.ts'
 import { Parameters, queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { senderOf } from '../../http/senders.ts'
 import { appendQuery } from '../../http/urls.ts'
 import { ownForm, redirect } from '../../pages/navigation.ts'
 import { PATHS } from '../../pages/paths.ts'
@@ -34,7 +35,7 @@ export async function activate(
   try {
     if (!secretsMatch(form.get('token') ?? '', formToken)) throw outOfDate()
     const waiting = await findRequest(normalizeUserCode(typed), request, services)
-    const { handle } = await attempts.open(waiting, browser)
+    const { handle } = await attempts.open(waiting, { browser, sender: senderOf(request.trace) })
     return redirect(reply, appendQuery(PATHS.resume, { attempt: handle }))
   } catch (error) {
     if (!(error instanceof Refusal)) throw error

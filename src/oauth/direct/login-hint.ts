@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { FactorMethod } from '../../directory/factor-methods.ts'
 import { findCredentials, findUser } from '../../directory/users.ts'
+import { senderOf } from '../../http/senders.ts'
 import { wrongCode } from '../../signin/authenticators/authenticator.ts'
 import { firstStepCount } from '../../signin/factor-steps.ts'
 import type { SignInState } from '../../signin/sign-in-state.ts'
@@ -44,6 +45,7 @@ export async function beginWith(
   const state = await signIns.begin('grant', {
     user,
     client,
+    sender: senderOf(trace),
     proofs: [],
     demand: { startWith: [method] },
     // Nothing has been shown yet, so nothing can have been withdrawn.

@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import type { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { senderOf } from '../../http/senders.ts'
 import { appendQuery } from '../../http/urls.ts'
 import { currentSession } from '../../pages/current-session.ts'
 import { isCrossSitePost, redirect } from '../../pages/navigation.ts'
@@ -60,7 +61,7 @@ async function answerDirect(call: ClientCall, sent: Parameters, services: OAuthS
       fix: 'Post the parameters to /par, and send only client_id and request_uri here.',
     })
   }
-  const parameters = await unpackRequestObject(call, sent, services)
+  const parameters = await unpackRequestObject(call, sent, services, senderOf(call.request.trace))
   const callback = requireCallback(call.client, parameters)
   return refusingToClient(call, services, callback, async () => {
     const request = await readAuthorizationRequest(call, callback, parameters, services)
@@ -76,7 +77,8 @@ async function begin(
   const { client, server, reply, isSingleUse } = call
   if (isCrossSitePost(call.request, services.url)) {
     // Repeated as a GET, which brings our cookies. An app posts to keep its request out of URLs.
-    const query = { client_id: client.id, request_uri: await pushRequest(services, arrival) }
+    const uri = await pushRequest(services, arrival, senderOf(call.request.trace))
+    const query = { client_id: client.id, request_uri: uri }
     return redirect(reply, appendQuery(`${new URL(server.endpointBase).pathname}/authorize`, query))
   }
 

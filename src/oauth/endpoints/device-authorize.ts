@@ -1,4 +1,5 @@
 import { NO_STORE } from '../../http/headers.ts'
+import { senderOf } from '../../http/senders.ts'
 import { appendQuery } from '../../http/urls.ts'
 import { PATHS } from '../../pages/paths.ts'
 import { requireGrantType } from '../../policy/access.ts'
@@ -24,7 +25,8 @@ export const deviceAuthorizationEndpoint: Endpoint = {
     const scopes = requestedScopes(parameters)
     await resolveScopes(services.servers, { server, client, scopes }, true)
 
-    const { deviceCode, userCode } = await services.deviceCodes.issue({ server, client }, scopes)
+    const asked = { scopes, sender: senderOf(call.request.trace) }
+    const { deviceCode, userCode } = await services.deviceCodes.issue({ server, client }, asked)
     const page = services.url + PATHS.activate
     return reply.headers(NO_STORE).send({
       device_code: deviceCode,

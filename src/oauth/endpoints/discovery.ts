@@ -102,6 +102,7 @@ function document(name: string, describe: typeof oauthMetadata): Endpoint {
     name,
     methods: ['GET', 'HEAD'],
     caller: 'anyone',
+    isUnlimited: true,
     async handle(call, { clients, clock, management, url }) {
       const clientId = parametersOf(call).get('client_id')
       if (clientId !== undefined) await requireNamedClient(call, clients, clientId)

@@ -7,6 +7,7 @@ export const keysEndpoint: Endpoint = {
   name: 'keys',
   methods: ['GET', 'HEAD'],
   caller: 'anyone',
+  isUnlimited: true,
 
   async handle({ server, reply }, { keys, clock, development }) {
     const now = clock.now()

@@ -1,5 +1,6 @@
 import { NO_STORE } from '../../http/headers.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { senderOf } from '../../http/senders.ts'
 import { toSeconds } from '../../time/clock.ts'
 import { proofOf } from '../access-token.ts'
 import { requireCallback } from '../authorization/callback.ts'
@@ -29,17 +30,19 @@ export const pushedRequestEndpoint: Endpoint = {
     const proven = hasProof ? await provenKey(call, services, client) : undefined
 
     const caller = { server: call.server, client }
-    const parameters = await unpackRequestObject(caller, sent, services)
+    const sender = senderOf(call.request.trace)
+    const parameters = await unpackRequestObject(caller, sent, services, sender)
     const callback = requireCallback(client, parameters)
     const request = await readAuthorizationRequest(caller, callback, parameters, services)
     if (proven && (request.keyThumbprint ?? proven) !== proven) {
       throw new Refusal('invalid_dpop_proof', "The DPoP proof is not by the key of 'dpop_jkt'.")
     }
 
-    const uri = await pushRequest(services, {
+    const arrival = {
       request: { ...request, keyThumbprint: proven ?? request.keyThumbprint },
       sessionToken: parameters.get('sessionToken'),
-    })
+    }
+    const uri = await pushRequest(services, arrival, sender)
     return call.reply
       .status(201)
       .headers(NO_STORE)

@@ -1,6 +1,7 @@
 import type { FactorMethod } from '../../directory/factor-methods.ts'
 import { NO_STORE } from '../../http/headers.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { senderOf } from '../../http/senders.ts'
 import { requireGrantType } from '../../policy/access.ts'
 import { OOB } from '../../registry/grant-types.ts'
 import { numberToMatch } from '../../signin/authenticators/push.ts'
@@ -46,7 +47,8 @@ async function handle(call: Call, services: OAuthServices) {
       : send(begun, channel, call, services)
   })
   const request = { serverId: server.id, clientId: client.id, channel, signIn }
-  const oobCode = await oobCodes(services).issue(services.queries, request)
+  const sender = senderOf(context.trace)
+  const oobCode = await oobCodes(services).issue(services.queries, request, { sender })
   return call.reply.headers(NO_STORE).send(describeOob(oobCode, channel, code))
 }
 

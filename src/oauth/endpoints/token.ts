@@ -29,6 +29,8 @@ export const tokenEndpoint: Endpoint = {
     const keyThumbprint = await provenKey(call, services, client)
     const context = { server, client, grantType, keyThumbprint, parameters, trace: request.trace }
     const proof = await prove(context, services)
+    // After the proof, so that naming a user costs them nothing, and before anything is spent.
+    if (proof.grant) services.rateLimits.countUser(request.trace, proof.grant.user.id, client.id)
     return reply.headers(NO_STORE).send(await issue(context, proof, services))
   },
 }

@@ -1,5 +1,6 @@
 import { traceRefusal } from '../../http/errors.ts'
 import { NO_STORE } from '../../http/headers.ts'
+import { OverLimit } from '../../http/limit-refusals.ts'
 import { formOf, hasForm, Parameters, queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { PUBLIC_KEY_ALGORITHMS } from '../../keys/foreign-key.ts'
@@ -29,8 +30,15 @@ export const userinfoEndpoint: Endpoint = {
     try {
       return reply.send(await claimsFor(call, services))
     } catch (error) {
-      if (!(error instanceof Refusal) || error.code === 'server_error') throw error
-      traceRefusal(error, call.request.trace)
+      if (
+        !(error instanceof Refusal) ||
+        error.code === 'server_error' ||
+        error instanceof OverLimit
+      )
+        throw error
+      const { trace } = call.request
+      if (!trace.allowance) services.rateLimits.countAddress(trace)
+      traceRefusal(error, trace)
       // RFC 6750 §3: the error goes in the header. Okta sends no body with it.
       reply.header('www-authenticate', challenge(call, services.url, error))
       return reply.status(error.status).send()
@@ -46,6 +54,7 @@ async function claimsFor(call: Call, services: OAuthServices): Promise<JsonObjec
       fix: 'Sign a user in, with openid among the scopes.',
     })
   }
+  services.rateLimits.countUser(call.request.trace, grant.user.id, client.id)
   return services.drafter.userinfo({ server: call.server, client }, grant, jwt.scopes)
 }
 

@@ -1,10 +1,10 @@
 import { findVouchedUser } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { senderOf } from '../../http/senders.ts'
 import { mayVouchFor } from '../../policy/vouching.ts'
 import { isActive } from '../../registry/documents.ts'
 import { SAML_BEARER } from '../../registry/grant-types.ts'
 import { samlProviders, servesClient } from '../../registry/identity-providers.ts'
-import { spendId } from '../../store/spent-ids.ts'
 import { quote } from '../../text/quote.ts'
 import { CLOCK_SKEW } from '../../tokens/foreign-jwt.ts'
 import { type GrantType, requestedScopes } from './grant-type.ts'
@@ -52,7 +52,8 @@ export const samlBearerGrant: GrantType = {
       async spend({ tx }) {
         if (!isActive(await services.identityProviders.read(tx, provider.id)))
           throw invalid(`${from} was removed or deactivated a moment ago.`)
-        if (!(await spendId(tx, once))) throw invalid('Its ID has been used before.')
+        const isNew = await services.spentIds.spend(tx, once, senderOf(context.trace))
+        if (!isNew) throw invalid('Its ID has been used before.')
       },
     })
     return { ...proven, facts: { assertionIssuer: provider.issuer, assertionSubject: nameId } }

@@ -4,6 +4,7 @@ import { refusalEvent } from '../../audit/refusals.ts'
 import { traceRefusal } from '../../http/errors.ts'
 import { Parameters, queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { senderOf } from '../../http/senders.ts'
 import type { Attempt } from '../../signin/attempts.ts'
 import { PATHS } from '../paths.ts'
 import type { PageServices } from '../services.ts'
@@ -17,7 +18,7 @@ export async function attemptInQuery(reply: FastifyReply, services: PageServices
   const { attempts, cookies } = services
   const query = new Parameters(queryOf(reply.request))
   if (query.has('attempt')) return (await visitOf(reply, services, query)).attempt.handle
-  return (await attempts.open(NO_APP, cookies.identifyBrowser(reply))).handle
+  return (await attempts.open(NO_APP, cookies.identifyVisitor(reply))).handle
 }
 
 /**
@@ -39,7 +40,8 @@ export async function visitAfterLink(
     },
   )
   const client = 'clientId' in request ? await clients.find(request.clientId) : undefined
-  return { reply, attempt: await attempts.open(request, browser), client }
+  const sender = senderOf(reply.request.trace)
+  return { reply, attempt: await attempts.open(request, { browser, sender }), client }
 }
 
 interface Failure {

@@ -87,7 +87,7 @@ export async function submitPasskey(
     if (!(await standings.offered()).includes('passkey'))
       throw badPasskey('Passkeys are switched off.')
     const now = clock.now()
-    const ceremony = { token: visit.attempt.handle, now }
+    const ceremony = { token: visit.attempt.handle, now, origin: request.trace.origin }
     const { factor, qualities } = await verifyPasskeyAlone(
       ceremony,
       services,

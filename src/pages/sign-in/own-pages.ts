@@ -22,6 +22,6 @@ export async function withSession(
     if (nextStep(session.proofs, standing, demandOf(request), clock.now()).next === 'done')
       return work(session)
   }
-  const visit = { reply, attempt: await attempts.open(request, cookies.identifyBrowser(reply)) }
+  const visit = { reply, attempt: await attempts.open(request, cookies.identifyVisitor(reply)) }
   return session ? stepUp(visit, services, session) : toStep(visit)
 }

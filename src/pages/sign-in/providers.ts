@@ -4,6 +4,7 @@ import { refusalEvent } from '../../audit/refusals.ts'
 import { traceRefusal } from '../../http/errors.ts'
 import { queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { senderOf } from '../../http/senders.ts'
 import { pathOf } from '../../http/trace.ts'
 import { providerParty } from '../../registry/identity-providers.ts'
 import type { Trip } from '../../signin/federation/federation.ts'
@@ -40,13 +41,15 @@ export async function toProvider(visit: Visit, services: PageServices, id: strin
   const { federation } = services
   const { request, handle } = visit.attempt
   const asked = 'ownPage' in request ? undefined : request
-  const location = await federation.depart(await federation.provider(id), handle, {
+  const provider = await federation.provider(id)
+  const wishes = {
     maxAge: (await needsNewSignIn(visit, services)) ? 0 : asked?.maxAge,
     scopes: asked?.provider?.id === id ? asked.provider.scopes : undefined,
     loginHint: asked?.loginHint,
     display: asked?.display,
-  })
-  return redirect(visit.reply, location)
+  }
+  const sender = senderOf(visit.reply.request.trace)
+  return redirect(visit.reply, await federation.depart(provider, handle, wishes, sender))
 }
 
 /** A sign-in that is under way comes back to its first step only when what it has is too old. */
@@ -76,7 +79,7 @@ export async function fromProvider(visit: Visit, services: PageServices, trip: T
         : 'The identity is not linked, and the provider has not verified its address.',
     }
     await signIns.cancel('page', trip.attempt)
-    await linking.offer(trip.attempt, identity, account.toProve)
+    await linking.offer(trip.attempt, identity, account.toProve, senderOf(trace))
     return toStep(visit)
   }
 

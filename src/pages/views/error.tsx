@@ -1,3 +1,4 @@
+import { OverLimit } from '../../http/limit-refusals.ts'
 import type { Diagnosis, Refusal } from '../../http/refusal.ts'
 import { Heading, type View } from './layout.tsx'
 
@@ -9,12 +10,10 @@ interface Props {
 }
 
 export function errorView({ refusal, requestId, diagnosis }: Props): View {
-  const title = titleFor(refusal.status)
-  // A 404's own message repeats the path, with which any link could put words on our page.
-  const message = refusal.status === 404 ? 'There is nothing at this address.' : refusal.message
+  const title = titleFor(refusal)
   const content = (
     <>
-      <Heading title={title}>{message}</Heading>
+      <Heading title={title}>{messageFor(refusal)}</Heading>
       {diagnosis && <DiagnosisPanel {...diagnosis} />}
       <p class="note reference">
         Go back to the app and try again. If it keeps happening, give its owner this reference:{' '}
@@ -27,7 +26,18 @@ export function errorView({ refusal, requestId, diagnosis }: Props): View {
   return { title, content }
 }
 
-function titleFor(status: number): string {
+function messageFor(refusal: Refusal): string {
+  if (refusal instanceof OverLimit && refusal.status === 429) {
+    const { retryAfter } = refusal
+    return `Wait ${retryAfter} second${retryAfter === 1 ? '' : 's'}, and then reload this page.`
+  }
+  // A 404's own message repeats the path, with which any link could put words on our page.
+  return refusal.status === 404 ? 'There is nothing at this address.' : refusal.message
+}
+
+function titleFor(refusal: Refusal): string {
+  const { status } = refusal
+  if (refusal instanceof OverLimit) return status === 429 ? 'Too many requests' : 'Please wait'
   if (status === 404) return 'Page not found'
   return status >= 500 ? 'Something went wrong' : 'We can’t continue'
 }

@@ -7,6 +7,7 @@ import type { Message } from '../../messages/message.ts'
 import type { Channel } from '../../registry/channels.ts'
 import type { Random } from '../../secrets/random.ts'
 import type { Vault } from '../../secrets/vault.ts'
+import type { SpentIds } from '../../store/spent-ids.ts'
 import type { Queries } from '../../store/tables.ts'
 import { MINUTE } from '../../time/clock.ts'
 import type { Proof } from '../proofs.ts'
@@ -46,6 +47,7 @@ export interface Tools {
   /** The public URL. */
   url: string
   queries: Queries
+  spentIds: SpentIds
   factors: Factors
   pushPrompts: PushPrompts
   vault: Vault

@@ -1,9 +1,10 @@
 import type { AuthenticationResponseJSON, RegistrationResponseJSON } from '@simplewebauthn/server'
 import { z } from 'zod'
+import { strangerAt } from '../../http/senders.ts'
+import type { Origin } from '../../http/trace.ts'
 import { secretsMatch } from '../../secrets/digest.ts'
 import { randomToken } from '../../secrets/random.ts'
 import { parseJsonObject } from '../../store/json.ts'
-import { spendId } from '../../store/spent-ids.ts'
 import { MINUTE } from '../../time/clock.ts'
 import { type Tools, WrongAnswer } from './authenticator.ts'
 
@@ -16,6 +17,9 @@ export interface Ceremony {
   token: string
   now: number
 }
+
+/** A ceremony whose answer has come. */
+export type Answered = Ceremony & { origin: Origin }
 
 const base64url = z.string().regex(/^[\w-]+$/)
 const credential = { id: base64url.max(1400), type: z.literal('public-key') }
@@ -61,8 +65,8 @@ export function newChallenge(
 
 /** Whether we made it for this sign-in, a short while ago, and it has not been answered before. */
 export async function spendChallenge(
-  { token, now }: Ceremony,
-  { vault, queries }: Tools,
+  { token, now, origin }: Answered,
+  { vault, queries, spentIds }: Tools,
   challenge: unknown,
 ) {
   const [expiry = '', id = '', digest = ''] = Buffer.from(String(challenge), 'base64url')
@@ -70,12 +74,10 @@ export async function spendChallenge(
     .split('.')
   const isOurs = secretsMatch(digest, vault.digest('passkey-challenge', token, `${expiry}.${id}`))
   if (!isOurs || Number(expiry) <= now) return false
-  return spendId(queries, {
-    kind: 'passkey-challenge',
-    issuer: '',
-    id,
-    expiresAt: Number(expiry) + MINUTE,
-  })
+  const expiresAt = Number(expiry) + MINUTE
+  const once = { kind: 'passkey-challenge', issuer: '', id, expiresAt } as const
+  // No signature has been checked yet.
+  return spentIds.spend(queries, once, strangerAt(origin))
 }
 
 export function badPasskey(cause: string): WrongAnswer {

@@ -2,13 +2,14 @@ import { isIP } from 'node:net'
 import type { AuthenticationResponseJSON } from '@simplewebauthn/server'
 import type { Factor } from '../../directory/factors.ts'
 import type { User } from '../../directory/users.ts'
+import { OverLimit } from '../../http/limit-refusals.ts'
 import { messageOf } from '../../logging/operator-error.ts'
 import { quote } from '../../text/quote.ts'
 import { describeBrowser } from '../../text/user-agent.ts'
 import type { Authenticator, Tools } from './authenticator.ts'
 import {
+  type Answered,
   badPasskey,
-  type Ceremony,
   readAssertion,
   readAttestation,
   spendChallenge,
@@ -81,7 +82,7 @@ export const passkey: Authenticator = {
 }
 
 /** Without a password: the passkey names its user, and must have checked them by a PIN or a fingerprint. */
-export async function verifyPasskeyAlone(ceremony: Ceremony, tools: Tools, answer: string) {
+export async function verifyPasskeyAlone(ceremony: Answered, tools: Tools, answer: string) {
   const assertion = readAssertion(answer)
   const [factor] = await tools.factors.withLookupKey(tools.queries, 'passkey', assertion.id)
   if (!factor) throw badPasskey('No user has this passkey.')
@@ -102,7 +103,7 @@ export function userHandleOf(user: Pick<User, 'id'>): string {
 async function verifyAssertion(
   response: AuthenticationResponseJSON,
   factor: Factor,
-  ceremony: Ceremony,
+  ceremony: Answered,
   tools: Tools,
 ) {
   const ownHandle = userHandleOf({ id: factor.userId })
@@ -129,7 +130,7 @@ async function verifyAssertion(
   throw badPasskey('Its signature count went back, so it may have been copied.')
 }
 
-function expectations(ceremony: Ceremony, tools: Tools) {
+function expectations(ceremony: Answered, tools: Tools) {
   return {
     expectedChallenge: (challenge: string) => spendChallenge(ceremony, tools, challenge),
     expectedOrigin: tools.url,
@@ -159,5 +160,6 @@ function storedIn(secret: string): StoredPasskey {
 }
 
 function asRefusal(error: unknown): never {
+  if (error instanceof OverLimit) throw error
   throw badPasskey(`The passkey's answer is not good: ${quote(messageOf(error))}.`)
 }

@@ -62,14 +62,16 @@ interface Dependencies {
   vault: Vault
   guessLimits: GuessLimits
   passwordCost: PasswordCost
+  maxRequests: number
 }
 
 export class PasswordAuthenticator {
-  readonly queue = new HashQueue()
+  readonly queue: HashQueue
   readonly #deps: Dependencies
 
   constructor(deps: Dependencies) {
     this.#deps = deps
+    this.queue = new HashQueue(deps.maxRequests)
   }
 
   /** An unknown login, a suspended user and a wrong password cost and answer the same. */

@@ -1,6 +1,7 @@
 import { findLink } from '../../directory/links.ts'
 import { holdUser, type User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
+import type { Sender } from '../../http/senders.ts'
 import { encodeFields } from '../../http/urls.ts'
 import type { Outbound } from '../../outbound/outbound.ts'
 import { clockSkewOf } from '../../policy/vouching.ts'
@@ -12,6 +13,7 @@ import {
 } from '../../registry/identity-providers.ts'
 import { type Random, randomToken } from '../../secrets/random.ts'
 import type { Vault } from '../../secrets/vault.ts'
+import type { Capacity } from '../../store/capacity.ts'
 import type { Queries } from '../../store/tables.ts'
 import { Tickets } from '../../store/tickets.ts'
 import { quote } from '../../text/quote.ts'
@@ -44,6 +46,7 @@ export interface Trip extends Secrets {
 }
 
 interface Dependencies {
+  capacity: Capacity
   url: string
   queries: Queries
   identityProviders: IdentityProviders
@@ -76,7 +79,12 @@ export class Federation {
   }
 
   /** Returns where the browser goes. */
-  async depart(provider: SocialProvider, attempt: string, wishes: Wishes): Promise<string> {
+  async depart(
+    provider: SocialProvider,
+    attempt: string,
+    wishes: Wishes,
+    sender: Sender,
+  ): Promise<string> {
     const { url, queries, clock, random } = this.#deps
     const { maxAge, scopes = [], loginHint, display } = wishes
     const trip: Trip = {
@@ -98,7 +106,7 @@ export class Federation {
     })
     const upstream = await this.#upstreamOf(provider)
     const location = await upstream.authorizationUrl(trip, new URLSearchParams(parameters))
-    await this.#trips.put(queries, trip.state, trip)
+    await this.#trips.put(queries, trip.state, trip, { sender })
     return location
   }
 

@@ -3,6 +3,7 @@ import { userParty } from '../../audit/event.ts'
 import { addLink, type ForeignId, linkedIssuersOf, removeLinksOf } from '../../directory/links.ts'
 import { findUser, findVouchedUser, holdUser, type User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
+import type { Sender } from '../../http/senders.ts'
 import type { Origin } from '../../http/trace.ts'
 import {
   type IdentityProviders,
@@ -12,6 +13,7 @@ import {
 } from '../../registry/identity-providers.ts'
 import type { Random } from '../../secrets/random.ts'
 import type { Vault } from '../../secrets/vault.ts'
+import type { Capacity } from '../../store/capacity.ts'
 import type { Queries } from '../../store/tables.ts'
 import { Tickets } from '../../store/tickets.ts'
 import { type Clock, MINUTE } from '../../time/clock.ts'
@@ -28,6 +30,7 @@ interface Offer extends ForeignId {
 }
 
 interface Dependencies {
+  capacity: Capacity
   queries: Queries
   identityProviders: IdentityProviders
   accountNotices: AccountNotices
@@ -47,9 +50,14 @@ export class Linking {
     this.#offers = new Tickets(deps, 'link offer', 15 * MINUTE)
   }
 
-  async offer(attempt: string, { issuer, subject }: ForeignId, login: string): Promise<void> {
+  async offer(
+    attempt: string,
+    { issuer, subject }: ForeignId,
+    login: string,
+    sender: Sender,
+  ): Promise<void> {
     await this.withdraw(attempt)
-    await this.#offers.put(this.#deps.queries, attempt, { issuer, subject, login })
+    await this.#offers.put(this.#deps.queries, attempt, { issuer, subject, login }, { sender })
   }
 
   async offerIn(attempt: string): Promise<(Offer & { provider: SocialProvider }) | undefined> {

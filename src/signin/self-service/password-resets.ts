@@ -21,6 +21,7 @@ import { setOwnPassword } from '../../provisioning/passwords.ts'
 import type { Installation } from '../../registry/installation.ts'
 import type { Random } from '../../secrets/random.ts'
 import type { Vault } from '../../secrets/vault.ts'
+import type { Capacity } from '../../store/capacity.ts'
 import type { Queries } from '../../store/tables.ts'
 import { Tickets } from '../../store/tickets.ts'
 import type { Clock } from '../../time/clock.ts'
@@ -33,6 +34,7 @@ import { noPasswordLetter, resetLetter } from './letters.ts'
 import { DeadLink, type Letter, LINK_LIFETIME, type MailedLinks } from './mailed-links.ts'
 
 interface Dependencies {
+  capacity: Capacity
   url: string
   queries: Queries
   installation: Installation
@@ -147,7 +149,7 @@ export class PasswordResets {
       attempt,
     }
     const write = async () => {
-      const token = await this.#links.issue(queries, link, user.id)
+      const token = await this.#links.issue(queries, link, { userId: user.id })
       return resetLetter(name, user.login, resetUrlOf(url, token))
     }
     return { to, user, write }

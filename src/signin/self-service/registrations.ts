@@ -8,6 +8,7 @@ import {
   type UserRecord,
 } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { type Sender, senderOf } from '../../http/senders.ts'
 import type { Origin, Trace } from '../../http/trace.ts'
 import { appendQuery } from '../../http/urls.ts'
 import { name as oneLine } from '../../provisioning/definitions/fields.ts'
@@ -17,6 +18,7 @@ import { type Installation, readSettings, type Settings } from '../../registry/i
 import { randomId } from '../../secrets/ids.ts'
 import type { Random } from '../../secrets/random.ts'
 import type { Vault } from '../../secrets/vault.ts'
+import type { Capacity } from '../../store/capacity.ts'
 import type { Queries } from '../../store/tables.ts'
 import { Tickets } from '../../store/tickets.ts'
 import type { Clock } from '../../time/clock.ts'
@@ -56,6 +58,7 @@ export class FieldProblem extends Refusal {
 }
 
 interface Dependencies {
+  capacity: Capacity
   url: string
   queries: Queries
   installation: Installation
@@ -96,7 +99,7 @@ export class Registrations {
         fix: 'If they should, add the domain to `registration.domains`.',
       })
     }
-    const decide = () => this.#letterFor({ email, attempt })
+    const decide = () => this.#letterFor({ email, attempt }, senderOf(trace))
     await mailedLinks.request('system.email.registration.sent_message', trace, decide)
   }
 
@@ -148,7 +151,7 @@ export class Registrations {
     return { user, hash }
   }
 
-  async #letterFor(link: RegistrationLink): Promise<Letter> {
+  async #letterFor(link: RegistrationLink, sender: Sender): Promise<Letter> {
     const { url, queries, installation } = this.#deps
     const { name } = (await installation.settings()).organization
     const user = await findUserByLogin(queries, link.email)
@@ -157,7 +160,7 @@ export class Registrations {
       return { to: link.email, user, withheld, write: async () => alreadyRegisteredLetter(name) }
     }
     const write = async () => {
-      const token = await this.#links.issue(queries, link)
+      const token = await this.#links.issue(queries, link, { sender })
       return registrationLetter(name, appendQuery(url + REGISTRATION_LINK_PATH, { token }))
     }
     return { to: link.email, write }

@@ -35,7 +35,7 @@ export async function byOrgServer(
   const proven = await newGrant(context, services, scopes, {
     ...derivedFrom(parent),
     async spend({ tx }) {
-      await spendAssertion(tx, jwt)
+      await spendAssertion(tx, jwt, context, services)
       if (!(await holdGrant(tx, parent.id))) throw invalidAssertion('It was revoked a moment ago.')
     },
   })

@@ -42,7 +42,7 @@ export async function byTrustedIssuer(
 
   const facts = { assertionIssuer: issuer.issuer, assertionSubject: subject.slice(0, 255) }
   const spend = async (tx: Queries) => {
-    if (isIdentityGrant || !issuer.reusable) await spendAssertion(tx, jwt)
+    if (isIdentityGrant || !issuer.reusable) await spendAssertion(tx, jwt, context, services)
   }
   if (loginClaim === undefined) {
     return { scopes, facts, commit: () => spend(queries).then(() => undefined) }

@@ -1,6 +1,6 @@
 import { Refusal } from '../../../http/refusal.ts'
+import { senderOf } from '../../../http/senders.ts'
 import { isPublic } from '../../../registry/clients.ts'
-import { spendId } from '../../../store/spent-ids.ts'
 import type { Queries } from '../../../store/tables.ts'
 import {
   audienceProblem,
@@ -10,6 +10,7 @@ import {
   timeProblem,
 } from '../../../tokens/foreign-jwt.ts'
 import { IDENTITY_GRANT_LIFETIME, withoutOfflineAccess } from '../../../tokens/identity-grants.ts'
+import type { OAuthServices } from '../../services.ts'
 import type { GrantContext } from '../grant-type.ts'
 
 export function invalidAssertion(problem: string, fix?: string): Refusal {
@@ -24,11 +25,16 @@ export function refuseIf(problem: string | undefined): void {
   if (problem !== undefined) throw invalidAssertion(problem)
 }
 
-export async function spendAssertion(queries: Queries, jwt: ForeignJwt): Promise<void> {
+export async function spendAssertion(
+  tx: Queries,
+  jwt: ForeignJwt,
+  { trace }: GrantContext,
+  { spentIds }: OAuthServices,
+): Promise<void> {
   // Without a jti, what was signed names it. Its signature can't: one message has several.
   const id = textIn(jwt.claims, 'jti') ?? jwt.text.slice(0, jwt.text.lastIndexOf('.'))
   const once = { issuer: String(jwt.claims.iss), id, expiresAt: replayableUntil(jwt) }
-  if (await spendId(queries, { kind: 'jwt-assertion', ...once })) return
+  if (await spentIds.spend(tx, { kind: 'jwt-assertion', ...once }, senderOf(trace))) return
   throw invalidAssertion('It has been used before.', 'Get a new one for each request.')
 }
 
