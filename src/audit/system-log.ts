@@ -1,5 +1,6 @@
 import { setImmediate as letOthersRun } from 'node:timers/promises'
 import { sql } from 'kysely'
+import { z } from 'zod'
 import type { Queries } from '../store/tables.ts'
 import { matchesFilter } from '../text/filter-match.ts'
 import type { Filter } from '../text/scim-filter.ts'
@@ -14,6 +15,15 @@ const ROWS_PER_READ = 500
 const STATEMENTS_PER_CALL = 50
 /** An event is stored after its time by less than this many events, which is a full queue. */
 const MOST_OVERTAKEN = 10_000
+const MAX_KEYWORDS = 10
+
+export const searchWords = z
+  .string()
+  .max(500)
+  .refine(
+    (words) => words.trim().split(/\s+/).length <= MAX_KEYWORDS,
+    `Must have at most ${MAX_KEYWORDS} words.`,
+  )
 
 export interface LogSearch {
   since?: number

@@ -1,4 +1,5 @@
 import { apiTokenPages } from './api-tokens/pages.tsx'
+import { auditPages } from './audit/pages.ts'
 import { overviewPages } from './overview/pages.tsx'
 import type { Page } from './page.ts'
 
@@ -11,7 +12,13 @@ interface Section {
 /** The console's menu, and with it every page. */
 export const MENU: { heading?: string; sections: Section[] }[] = [
   { sections: [{ label: 'Overview', pages: overviewPages }] },
-  { heading: 'Security', sections: [{ label: 'API tokens', pages: apiTokenPages }] },
+  {
+    heading: 'Security',
+    sections: [
+      { label: 'API tokens', pages: apiTokenPages },
+      { label: 'Audit log', pages: auditPages },
+    ],
+  },
 ]
 
 export const PAGES = MENU.flatMap(({ sections }) => sections.flatMap(({ pages }) => pages))

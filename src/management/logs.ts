@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { searchLog } from '../audit/system-log.ts'
+import { searchLog, searchWords } from '../audit/system-log.ts'
 import { validationFailed } from '../http/okta-api.ts'
 import { DAY } from '../time/clock.ts'
 import { readFilter } from './api/filters.ts'
@@ -7,7 +7,6 @@ import { listOperation } from './api/operation.ts'
 import { timestamp } from './api/shapes.ts'
 
 const USUAL_PERIOD = 7 * DAY
-const MAX_KEYWORDS = 10
 
 const time = z
   .union([z.iso.datetime({ offset: true }), z.iso.date()], {
@@ -56,14 +55,7 @@ export const logOperations = [
       since: time.describe('Default: 7 days before `until`.'),
       until: time,
       filter: z.string().optional(),
-      q: z
-        .string()
-        .max(500)
-        .refine(
-          (words) => words.trim().split(/\s+/).length <= MAX_KEYWORDS,
-          `Must have at most ${MAX_KEYWORDS} words.`,
-        )
-        .optional(),
+      q: searchWords.optional(),
       sortOrder: z.enum(['ASCENDING', 'DESCENDING']).default('ASCENDING'),
     },
     sizes: { usual: 100, most: 1000 },

@@ -4,6 +4,7 @@ import { latestRefusals } from '../../audit/search.ts'
 import { type Concern, findConcerns } from '../../provisioning/concerns.ts'
 import { shorten } from '../../text/quote.ts'
 import { DAY, HOUR } from '../../time/clock.ts'
+import { eventsWhere } from '../audit/parts.tsx'
 import { page } from '../page.ts'
 import { ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { RowTitle, Table, Time } from '../parts/table.tsx'
@@ -18,12 +19,10 @@ const PERIODS = [
 ]
 type Period = typeof LAST_DAY
 
-const eventsWhere = (filter: Record<string, string>) =>
-  `${adminPath('audit')}?${new URLSearchParams(filter)}`
 const REFUSALS = eventsWhere({ outcome: 'FAILURE' })
 
 const CHARTS = [
-  { kind: 'sign-in', title: 'Sign-ins', href: eventsWhere({ q: 'user.session.start' }) },
+  { kind: 'sign-in', title: 'Sign-ins', href: eventsWhere({ type: 'user.session.start' }) },
   { kind: 'token', title: 'Access tokens', href: eventsWhere({ q: '.access_token' }) },
   { kind: 'refusal', title: 'Refusals', href: REFUSALS, isBad: true },
 ] as const

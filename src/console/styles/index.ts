@@ -1,3 +1,4 @@
+import audit from '../audit/audit.css?raw'
 import overview from '../overview/overview.css?raw'
 import blocks from './blocks.css?raw'
 import buttons from './buttons.css?raw'
@@ -6,4 +7,4 @@ import frame from './frame.css?raw'
 import pageHead from './page-head.css?raw'
 import table from './table.css?raw'
 
-export const STYLES = [frame, pageHead, fields, buttons, blocks, table, overview].join('')
+export const STYLES = [frame, pageHead, fields, buttons, blocks, table, audit, overview].join('')
