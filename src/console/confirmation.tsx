@@ -3,13 +3,15 @@ import { type Link, type Outcome, type Page, page, type Visit } from './page.ts'
 import { ButtonLink, Card } from './parts/blocks.tsx'
 import { Button, Form } from './parts/form.tsx'
 
-interface Question {
+export interface Question {
   title: string
   /** The pages above. Cancel leads to the last. */
   trail: [Link, ...Link[]]
   /** What will break, in this case and with its numbers. */
   consequences: ComponentChildren[]
   button: string
+  /** What must change first. While there is any, it is shown in the place of the question. */
+  obstacles?: ComponentChildren[]
 }
 
 /** The page that stands before every destructive action. */
@@ -22,23 +24,43 @@ export function confirmation<const Path extends string>(definition: {
     path: definition.path,
     actions: { confirm: definition.carryOut },
     async show(visit) {
-      const { title, trail, consequences, button } = await definition.ask(visit)
-      const content = (
-        <Card title="What will happen" isNarrow>
-          <ul class="consequences">
-            {consequences.filter(Boolean).map((consequence, index) => (
-              <li key={index}>{consequence}</li>
-            ))}
-          </ul>
-          <Form action="confirm">
-            <div class="buttons">
-              <Button tone="danger">{button}</Button>
-              <ButtonLink href={(trail.at(-1) ?? trail[0]).href}>Cancel</ButtonLink>
-            </div>
-          </Form>
-        </Card>
-      )
-      return { title, trail, content }
+      const question = await definition.ask(visit)
+      return { title: question.title, trail: question.trail, content: <Asked {...question} /> }
     },
   })
+}
+
+function Asked({ trail, consequences, button, obstacles = [] }: Question) {
+  const back = (trail.at(-1) ?? trail[0]).href
+  if (obstacles.some(Boolean)) {
+    return (
+      <Card title="This cannot be done now" isNarrow>
+        <Points points={obstacles} />
+        <div class="buttons">
+          <ButtonLink href={back}>Go back</ButtonLink>
+        </div>
+      </Card>
+    )
+  }
+  return (
+    <Card title="What will happen" isNarrow>
+      <Points points={consequences} />
+      <Form action="confirm">
+        <div class="buttons">
+          <Button tone="danger">{button}</Button>
+          <ButtonLink href={back}>Cancel</ButtonLink>
+        </div>
+      </Form>
+    </Card>
+  )
+}
+
+function Points({ points }: { points: ComponentChildren[] }) {
+  return (
+    <ul class="consequences">
+      {points.filter(Boolean).map((point, index) => (
+        <li key={index}>{point}</li>
+      ))}
+    </ul>
+  )
 }
