@@ -38,6 +38,8 @@ interface Dependencies {
 export class AuditLog {
   readonly #deps: Dependencies
   #queue: NewEventRow[] = []
+  /** The start of the queue, from when its commit is sent until that is known to have worked. */
+  #inDoubt: NewEventRow[] = []
   #flushing = Promise.resolve()
   #dropped = { anonymous: 0, overflow: 0 }
   #window = { endsAt: 0, anonymous: 0 }
@@ -108,10 +110,28 @@ export class AuditLog {
   // Events stay queued until their transaction has committed, so a failed batch is tried again.
   async #writeBatch(): Promise<void> {
     this.#turnWindow(this.#deps.clock.now())
-    const batch = [...this.#queue]
-    if (batch.length === 0) return
-    await this.#deps.database.transaction((tx) => this.#insert(tx, batch))
-    this.#queue = this.#queue.slice(batch.length)
+    if (this.#queue.length === 0) return
+    await this.#deps.database.transaction(async (tx) => {
+      if (await this.#wasCommitted(tx, this.#inDoubt[0])) this.#dequeue()
+      const batch = [...this.#queue]
+      await this.#insert(tx, batch)
+      this.#inDoubt = batch
+    })
+    this.#dequeue()
+  }
+
+  #dequeue(): void {
+    this.#queue = this.#queue.slice(this.#inDoubt.length)
+    this.#inDoubt = []
+  }
+
+  // A connection can break between a commit and its answer. The lock waits for that commit's end.
+  async #wasCommitted(tx: Queries, row: NewEventRow | undefined): Promise<boolean> {
+    if (!row) return false
+    await this.#deps.database.lock(tx, 'commitOrder')
+    const { published, uuid } = row
+    const same = tx.selectFrom('audit_events').where((event) => event.and({ published, uuid }))
+    return (await same.select('sequence').executeTakeFirst()) !== undefined
   }
 
   #turnWindow(now: number): void {

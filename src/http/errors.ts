@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import type { Logger } from '../logging/logger.ts'
 import { codeOf } from '../logging/operator-error.ts'
+import { DatabaseUnavailable } from '../store/unavailable.ts'
 import { NO_STORE } from './headers.ts'
 import { OverLimit } from './limit-refusals.ts'
 import { MAX_BODY_BYTES } from './parameters.ts'
@@ -35,9 +36,19 @@ function asRefusal(error: unknown, trace: Trace, logger: Logger): Refusal {
   if (error instanceof Error && 'statusCode' in error && error.statusCode === 400) {
     return new Refusal('invalid_request', 'The request is malformed or was cut short.')
   }
+  if (error instanceof DatabaseUnavailable) return outage(error)
   logger.error(`Request ${trace.origin.requestId} failed`, error)
   return new Refusal('server_error', 'The server could not complete the request.', {
     cause: 'A fault of the server or its database, which is logged under this request id.',
+  })
+}
+
+function outage(error: DatabaseUnavailable): Refusal {
+  const description = 'The server is not available just now. Try again in a moment.'
+  return new Refusal('temporarily_unavailable', description, {
+    headers: { 'retry-after': '5' },
+    cause: `The database is not available: ${error.message}`,
+    fix: 'See that it runs, can be reached, and has room on its disk.',
   })
 }
 

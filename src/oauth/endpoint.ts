@@ -25,6 +25,8 @@ export interface Endpoint {
   caller: 'browser' | 'client' | 'anyone'
   /** For what every verifier needs, and gets from memory. */
   isUnlimited?: boolean
+  /** It also answers while the database is away, for the server as it was last known. */
+  outlivesDatabase?: boolean
   /** The audit event that records a refusal here. */
   refusalEvent?: OAuthEventName
   handle(call: Call, services: OAuthServices): Answer

@@ -88,7 +88,11 @@ function toRoute(endpoint: Endpoint, paths: string[], services: OAuthServices): 
 
     async handle(request, reply) {
       setCorsHeaders(reply)
-      const server = await requireServer(services.servers, request.params.serverId)
+      const { serverId } = request.params
+      const server = await requireServer(services.servers, serverId).catch((error) => {
+        if (!endpoint.outlivesDatabase) throw error
+        return services.lastKnown.serverDespite(error, serverId)
+      })
       const call = { request, reply, server }
       try {
         return await endpoint.handle(call, services)

@@ -21,6 +21,7 @@ import type { TokenInspector } from '../tokens/inspector.ts'
 import type { TokenIssuer } from '../tokens/issuer.ts'
 import type { RefreshTokens } from '../tokens/refresh-tokens.ts'
 import type { TokenRevoker } from '../tokens/revoker.ts'
+import type { LastKnown } from './last-known.ts'
 
 export interface OAuthServices extends PageServices {
   development: boolean
@@ -40,6 +41,7 @@ export interface OAuthServices extends PageServices {
   messenger: Messenger
   dpop: DpopProofs
   keys: KeyRing
+  lastKnown: LastKnown
   flow: AuthorizationFlow
   codes: AuthorizationCodes
   refreshTokens: RefreshTokens

@@ -66,7 +66,7 @@ export class Provisioning {
       await revision.raise(change.tx)
       return work({ ...tools, ...change, manager })
     })
-    await revision.poll()
+    await revision.announce()
     return result
   }
 }

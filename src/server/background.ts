@@ -11,7 +11,7 @@ const AUDIT_PAUSE = 250
 const LOGOUT_PAUSE = 250
 
 export function startBackgroundWork(services: Services): Repeating {
-  const { revision, audit, backChannel, logger } = services
+  const { revision, audit, backChannel, lastKnown, logger } = services
 
   // A database that is away fails every run, so only the first failure in a row is logged.
   const job = (pause: number, failure: string, work: () => Promise<void>) => {
@@ -28,6 +28,7 @@ export function startBackgroundWork(services: Services): Repeating {
 
   const jobs = [
     job(REVISION_PAUSE, 'Could not look for changes of configuration', () => revision.poll()),
+    job(REVISION_PAUSE, 'Could not look for new keys', () => lastKnown.refresh()),
     job(AUDIT_PAUSE, 'Could not write audit events', () => audit.flush()),
     job(LOGOUT_PAUSE, 'Could not tell apps of a sign-out', () => backChannel.deliverDue()),
     job(MINUTE, 'Could not remove expired records', () => sweep(services)),
@@ -53,7 +54,8 @@ export async function sweep({ queries, installation, clock }: Services): Promise
 }
 
 // Most first requests go to the default server, and needn't wait for its key to be made.
-async function prepareFirstKey({ servers, keys }: Services): Promise<void> {
+async function prepareFirstKey({ servers, keys, lastKnown }: Services): Promise<void> {
   const server = await servers.findCustom(DEFAULT_SERVER_ID)
   if (server) await keys.signingKey(server)
+  await lastKnown.refresh()
 }

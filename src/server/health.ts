@@ -4,10 +4,20 @@ import { NO_STORE } from '../http/headers.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Route } from '../http/routes.ts'
 import { messageOf } from '../logging/operator-error.ts'
+import { type Random, randomToken } from '../secrets/random.ts'
 import type { Queries } from '../store/tables.ts'
+import { SECOND } from '../time/clock.ts'
 
-export function healthRoutes({ queries }: { queries: Queries }): Route[] {
-  return [probe('/healthz', async () => {}), probe('/readyz', () => requireDatabase(queries))]
+/** Anybody may ask for /readyz, and must not be able to keep the disk busy that way. */
+const WRITE_PAUSE = SECOND
+
+interface Dependencies {
+  queries: Queries
+  random: Random
+}
+
+export function healthRoutes(deps: Dependencies): Route[] {
+  return [probe('/healthz', async () => {}), probe('/readyz', databaseCheck(deps))]
 }
 
 function probe(path: string, check: () => Promise<void>): Route {
@@ -23,11 +33,31 @@ function probe(path: string, check: () => Promise<void>): Route {
   }
 }
 
-async function requireDatabase(queries: Queries): Promise<void> {
-  try {
-    await sql`select 1`.execute(queries)
-  } catch (error) {
-    const cause = `The database does not answer: ${messageOf(error)}`
-    throw new Refusal('temporarily_unavailable', 'The server is not ready.', { cause })
+/** A database on a full disk, or a standby, still answers. Only a write tells. */
+function databaseCheck({ queries, random }: Dependencies): () => Promise<void> {
+  let writing: Promise<unknown> | undefined
+  let nextWriteAt = 0
+  const write = () => {
+    nextWriteAt = Infinity
+    // The row has expired already, so the next sweep takes it.
+    const row = { hash: randomToken(random), expires_at: 0 }
+    return queries
+      .insertInto('spent_ids')
+      .values(row)
+      .execute()
+      .finally(() => {
+        nextWriteAt = performance.now() + WRITE_PAUSE
+      })
+  }
+
+  return async () => {
+    try {
+      await sql`select 1`.execute(queries)
+      if (performance.now() >= nextWriteAt) writing = write()
+      await writing
+    } catch (error) {
+      const cause = `The database is not available: ${messageOf(error)}`
+      throw new Refusal('temporarily_unavailable', 'The server is not ready.', { cause })
+    }
   }
 }

@@ -19,6 +19,10 @@ export async function openInstance(options: InstanceOptions): Promise<Instance> 
   const services = await openServices(options)
   try {
     await options.configure(services)
+    await services.lastKnown.refresh()
+    services.database.limitWaits()
+    // Nothing can come between a process and its SQLite file.
+    if (services.database.engine === 'postgres') services.revision.limitStaleness()
     const background = startBackgroundWork(services)
     const app = await buildApp(services, options)
     const close = async () => {

@@ -9,6 +9,7 @@ import type { Logger } from '../logging/logger.ts'
 import { messageOf, OperatorError } from '../logging/operator-error.ts'
 import { Messenger } from '../messages/messenger.ts'
 import { Outbox } from '../messages/outbox.ts'
+import { LastKnown } from '../oauth/last-known.ts'
 import type { Network } from '../outbound/guarded-connector.ts'
 import { Outbound } from '../outbound/outbound.ts'
 import { LOCAL_RANGES } from '../outbound/reach.ts'
@@ -102,6 +103,7 @@ export async function openServices(options: ServiceOptions) {
     return {
       ...rules,
       ...buildFederation(rules),
+      lastKnown: new LastKnown(rules),
       cookies: new Cookies(rules),
       pages: new Pages(rules),
     }

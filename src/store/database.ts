@@ -18,17 +18,21 @@ export class Database {
   private constructor(
     readonly queries: Queries,
     readonly engine: Engine,
+    /** For a server that has started. Before that, and for a command, a statement may take its time. */
+    readonly limitWaits: () => void = () => {},
   ) {}
 
   static async open(location: DatabaseLocation, logger: Logger): Promise<Database> {
-    const queries = new Kysely<Tables>({ dialect: await dialectFor(location, logger) })
+    const dialect = await dialectFor(location, logger)
+    const queries = new Kysely<Tables>({ dialect })
     try {
       await sql`select 1`.execute(queries)
     } catch (error) {
       await queries.destroy()
       throw new OperatorError(`Cannot open ${describeLocation(location)}: ${messageOf(error)}`)
     }
-    return new Database(queries, location.kind === 'postgres' ? 'postgres' : 'sqlite')
+    const engine = location.kind === 'postgres' ? 'postgres' : 'sqlite'
+    return new Database(queries, engine, dialect.limitWaits)
   }
 
   /**
@@ -68,7 +72,10 @@ export function describeLocation(location: DatabaseLocation): string {
 }
 
 // A driver is loaded only when it is used, which keeps the start quick.
-async function dialectFor(location: DatabaseLocation, logger: Logger): Promise<Dialect> {
+async function dialectFor(
+  location: DatabaseLocation,
+  logger: Logger,
+): Promise<Dialect & { limitWaits?(): void }> {
   if (location.kind === 'postgres') {
     const { postgresDialect } = await import('./postgres.ts')
     return postgresDialect(location.url, logger)

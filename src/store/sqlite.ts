@@ -1,5 +1,4 @@
 import { closeSync, existsSync, openSync } from 'node:fs'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { DatabaseSync } from '@photostructure/sqlite'
 import {
   CompiledQuery,
@@ -12,11 +11,8 @@ import {
   type SqliteStatement,
 } from 'kysely'
 import { LRUCache } from 'lru-cache'
-import { SECOND } from '../time/clock.ts'
-
-const LOCK_WAIT = 5 * SECOND
-const RETRY_PAUSE = 20
-const SQLITE_BUSY = 5
+import { messageOf } from '../logging/operator-error.ts'
+import { LockWaiter } from './sqlite-locks.ts'
 
 /** Without a file, the database lives in memory. */
 export function sqliteDialect(file: string | undefined): Dialect {
@@ -29,9 +25,30 @@ export function sqliteDialect(file: string | undefined): Dialect {
 }
 
 class ImmediateDriver extends SqliteDriver {
+  readonly #waiter = new LockWaiter()
+
+  override async acquireConnection(): Promise<DatabaseConnection> {
+    const connection = await super.acquireConnection()
+    return {
+      executeQuery: async <Row>(query: CompiledQuery) => {
+        const result = await this.#waiter.run(() => connection.executeQuery<Row>(query))
+        if (result.numAffectedRows !== undefined) this.#waiter.noteWrite()
+        return result
+      },
+      streamQuery: (query, chunkSize) => connection.streamQuery(query, chunkSize),
+    }
+  }
+
   // A deferred transaction that reads first fails, without waiting, if another process writes.
   override async beginTransaction(connection: DatabaseConnection): Promise<void> {
     await connection.executeQuery(CompiledQuery.raw('begin immediate'))
+  }
+
+  // On a full disk SQLite has rolled back by itself, and the complaint about that would hide the cause.
+  override async rollbackTransaction(connection: DatabaseConnection): Promise<void> {
+    await super.rollbackTransaction(connection).catch((error) => {
+      if (!messageOf(error).includes('no transaction is active')) throw error
+    })
   }
 }
 
@@ -39,9 +56,10 @@ async function openSqlite(file: string | undefined): Promise<SqliteDatabase> {
   // SQLite gives its WAL and shared-memory files the mode of this one. A file that exists is left
   // alone, since closing it would drop every lock that this process holds on it.
   if (file && !existsSync(file)) closeSync(openSync(file, 'a', 0o600))
-  const database = new DatabaseSync(file ?? ':memory:', { timeout: LOCK_WAIT })
-  await enterWalMode(database)
-  database.exec('pragma synchronous = full; pragma foreign_keys = on')
+  const database = new DatabaseSync(file ?? ':memory:', { timeout: 0 })
+  await new LockWaiter().run(async () => {
+    database.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on')
+  })
 
   const statements = new LRUCache<string, SqliteStatement>({
     max: 300,
@@ -56,18 +74,4 @@ async function openSqlite(file: string | undefined): Promise<SqliteDatabase> {
     },
   })
   return { prepare: (text) => statements.memo(text), close: () => database.close() }
-}
-
-// SQLite doesn't wait for this one lock, so two processes that start together would clash.
-async function enterWalMode(database: { exec(sql: string): void }): Promise<void> {
-  const deadline = performance.now() + LOCK_WAIT
-  while (true) {
-    try {
-      return database.exec('pragma journal_mode = wal')
-    } catch (error) {
-      const isBusy = error instanceof Error && 'errcode' in error && error.errcode === SQLITE_BUSY
-      if (!isBusy || performance.now() > deadline) throw error
-      await sleep(RETRY_PAUSE)
-    }
-  }
 }

@@ -7,6 +7,7 @@ import {
 } from '../../keys/foreign-key.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
 import { ACR_VALUES } from '../../signin/steps.ts'
+import { DatabaseUnavailable } from '../../store/unavailable.ts'
 import { DAY } from '../../time/clock.ts'
 import { userClaimNames } from '../../tokens/claims/user-claims.ts'
 import { CONTENT_ENCRYPTION } from '../../tokens/signer.ts'
@@ -103,9 +104,15 @@ function document(name: string, describe: typeof oauthMetadata): Endpoint {
     methods: ['GET', 'HEAD'],
     caller: 'anyone',
     isUnlimited: true,
+    outlivesDatabase: true,
     async handle(call, { clients, clock, management, url }) {
       const clientId = parametersOf(call).get('client_id')
-      if (clientId !== undefined) await requireNamedClient(call, clients, clientId)
+      if (clientId !== undefined) {
+        await requireNamedClient(call, clients, clientId).catch((error) => {
+          // The document is public, and the check only points out a mistake.
+          if (!(error instanceof DatabaseUnavailable)) throw error
+        })
+      }
       const registers = management && call.server.profile.advertisesClientsApi
       return call.reply.headers(cacheFor(DAY, clock.now())).send({
         ...describe(call.server, clientId),

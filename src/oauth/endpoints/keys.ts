@@ -8,11 +8,16 @@ export const keysEndpoint: Endpoint = {
   methods: ['GET', 'HEAD'],
   caller: 'anyone',
   isUnlimited: true,
+  outlivesDatabase: true,
 
-  async handle({ server, reply }, { keys, clock, development }) {
+  async handle({ server, reply }, { keys, lastKnown, clock, development }) {
     const now = clock.now()
-    const published = await keys.publishedKeys(server, now - MAX_TOKEN_LIFETIME)
     // A development server in memory has new keys at each start.
-    return reply.headers(cacheFor(development ? MINUTE : HOUR, now)).send({ keys: published })
+    let goodFor = development ? MINUTE : HOUR
+    const published = await keys.publishedKeys(server, now - MAX_TOKEN_LIFETIME).catch((error) => {
+      goodFor = MINUTE
+      return lastKnown.keysDespite(error, server)
+    })
+    return reply.headers(cacheFor(goodFor, now)).send({ keys: published })
   },
 }

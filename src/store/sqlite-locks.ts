@@ -1,0 +1,48 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { SECOND } from '../time/clock.ts'
+import { DatabaseUnavailable } from './unavailable.ts'
+
+const LOCK_WAIT = 5 * SECOND
+const RETRY_PAUSE = 2
+
+const BUSY = 5
+const READ_ONLY = 8
+const IO_ERROR = 10
+const FULL = 13
+const CANNOT_OPEN = 14
+const OUTAGES = [BUSY, READ_ONLY, IO_ERROR, FULL, CANNOT_OPEN]
+
+/** Waits for another process's lock. SQLite's own way to wait would stop the whole event loop. */
+export class LockWaiter {
+  #gaveUpAt = -Infinity
+
+  async run<T>(statement: () => Promise<T>): Promise<T> {
+    const startedAt = performance.now()
+    // Statements queue for the one connection. Once one has waited in vain, the others needn't.
+    const isHopeless = startedAt - this.#gaveUpAt < LOCK_WAIT
+    while (true) {
+      try {
+        return await statement()
+      } catch (error) {
+        const code = resultCodeOf(error)
+        if (!OUTAGES.includes(code)) throw error
+        if (code !== BUSY) throw DatabaseUnavailable.from(error)
+        if (isHopeless || performance.now() - startedAt > LOCK_WAIT) {
+          this.#gaveUpAt = performance.now()
+          throw DatabaseUnavailable.from(error)
+        }
+        await sleep(RETRY_PAUSE)
+      }
+    }
+  }
+
+  /** The lock could be had, so it is worth waiting for again. */
+  noteWrite(): void {
+    this.#gaveUpAt = -Infinity
+  }
+}
+
+/** The low byte is the kind of failure, and the rest is its detail. */
+function resultCodeOf(error: unknown): number {
+  return error instanceof Error && 'errcode' in error ? Number(error.errcode) & 0xff : 0
+}
