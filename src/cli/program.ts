@@ -67,6 +67,11 @@ function addServerCommands(program: Command): void {
     .addOption(setting('--tls-key <file>', "the certificate's private key, in PEM"))
     .addOption(proxies.argParser(addressRanges))
     .addOption(
+      setting('--workers <number>', 'how many processes answer on the port; one for each core')
+        .argParser(wholeNumber(1, 256))
+        .default(1),
+    )
+    .addOption(
       setting('--rate-limits <switch>', 'off leaves only the limits on guessing')
         .choices(['on', 'off'])
         .default('on'),

@@ -23,6 +23,14 @@ interface Window {
   isReported?: boolean
 }
 
+/** Requests that one worker has counted, for the others to add. */
+export interface Count {
+  name: RateLimitName
+  key: string
+  requests: number
+  endsAt: number
+}
+
 interface Dependencies {
   installation: Installation
   audit: AuditLog
@@ -30,10 +38,11 @@ interface Dependencies {
   limitsRates: boolean
 }
 
-/** Requests a minute. They are counted in this process alone, so a count costs no query. */
+/** Requests a minute. They are counted in memory, so a count costs no query. */
 export class RateLimits {
   readonly #deps: Dependencies
   readonly #windows: Partial<Record<RateLimitName, LRUCache<string, Window>>> = {}
+  #unshared: Map<Window, Count> | undefined
 
   constructor(deps: Dependencies) {
     this.#deps = deps
@@ -57,6 +66,27 @@ export class RateLimits {
     this.#count(trace, 'management', callerId)
   }
 
+  /** Returns a function that yields what was counted here since it was last called. */
+  share(): () => Count[] {
+    const unshared = new Map<Window, Count>()
+    this.#unshared = unshared
+    return () => {
+      const counts = [...unshared.values()]
+      unshared.clear()
+      return counts
+    }
+  }
+
+  add(counts: Count[]): void {
+    const now = this.#deps.clock.now()
+    for (const { name, key, requests, endsAt } of counts) {
+      if (endsAt <= now) continue
+      const window = this.#windowOf(name, key, now)
+      window.count += requests
+      window.endsAt = Math.min(window.endsAt, endsAt)
+    }
+  }
+
   #count(trace: Trace, name: RateLimitName, key: string): void {
     const { installation, audit, clock, limitsRates } = this.#deps
     if (!limitsRates) return
@@ -64,6 +94,10 @@ export class RateLimits {
     const limit = installation.latest.rateLimits[name]
     const window = this.#windowOf(name, key, now)
     window.count += 1
+    if (this.#unshared) {
+      const requests = (this.#unshared.get(window)?.requests ?? 0) + 1
+      this.#unshared.set(window, { name, key, requests, endsAt: window.endsAt })
+    }
 
     const remaining = Math.max(0, limit - window.count)
     const allowance = { limit, remaining, resetsAt: window.endsAt }

@@ -18,6 +18,7 @@ import { withAdmission } from './admission.ts'
 import { healthRoutes } from './health.ts'
 import { metricsRoutes } from './metrics-route.ts'
 import type { Services } from './services.ts'
+import type { Siblings } from './siblings.ts'
 
 /** Adds to or alters the routes. The development tools come in this way, so `serve` loads none. */
 export type Extension = (routes: Route[], services: Services, app: FastifyInstance) => Route[]
@@ -27,12 +28,13 @@ export interface AppOptions {
   trustedProxies?: string[]
   /** Serves /metrics to its bearer. */
   metricsToken?: string
+  siblings?: Siblings
   extensions?: Extension[]
 }
 
 export async function buildApp(
   services: Services,
-  { trustedProxies = [], metricsToken, extensions = [] }: AppOptions,
+  { trustedProxies = [], metricsToken, siblings, extensions = [] }: AppOptions,
 ): Promise<FastifyInstance> {
   const { logger, random } = services
   const app = fastify({
@@ -67,7 +69,7 @@ export async function buildApp(
     ...(services.management ? [consoleRoute(services)] : []),
     globalRevocationRoute(services),
     ...healthRoutes(services),
-    ...(await metricsRoutes(services, app, metricsToken)),
+    ...(await metricsRoutes(services, app, metricsToken, siblings)),
   ]
   for (const extend of [withAdmission, ...extensions]) routes = extend(routes, services, app)
   for (const route of routes) mountRoute(app, route, logger)

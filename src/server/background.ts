@@ -5,12 +5,14 @@ import { sweepExpired } from '../store/sweep.ts'
 import { MINUTE } from '../time/clock.ts'
 import { type Repeating, repeat } from '../time/repeat.ts'
 import type { Services } from './services.ts'
+import { joinSiblings, type Siblings } from './siblings.ts'
 
 const REVISION_PAUSE = 400
 const AUDIT_PAUSE = 250
 const LOGOUT_PAUSE = 250
+const COUNTS_PAUSE = 100
 
-export function startBackgroundWork(services: Services): Repeating {
+export function startBackgroundWork(services: Services, siblings?: Siblings): Repeating {
   const { revision, audit, backChannel, lastKnown, logger } = services
 
   // A database that is away fails every run, so only the first failure in a row is logged.
@@ -36,6 +38,10 @@ export function startBackgroundWork(services: Services): Repeating {
   // Under a debugger, a long turn of the event loop is a breakpoint.
   if (!services.development) {
     jobs.push(job(BEAT_PAUSE, 'Could not measure the load', async () => services.overload.beat()))
+  }
+  if (siblings) {
+    const { shareCounts } = joinSiblings(services, siblings)
+    jobs.push(job(COUNTS_PAUSE, 'Could not tell the other workers of requests', shareCounts))
   }
   const warming = prepareFirstKey(services).catch((error) => {
     logger.error('Could not prepare a signing key', error)

@@ -23,7 +23,7 @@ export async function openInstance(options: InstanceOptions): Promise<Instance> 
     services.database.limitWaits()
     // Nothing can come between a process and its SQLite file.
     if (services.database.engine === 'postgres') services.revision.limitStaleness()
-    const background = startBackgroundWork(services)
+    const background = startBackgroundWork(services, options.siblings)
     const app = await buildApp(services, options)
     const close = async () => {
       await background.stop()

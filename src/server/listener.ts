@@ -1,7 +1,7 @@
 import { once } from 'node:events'
-import { createServer, type RequestListener, type Server } from 'node:http'
+import { createServer, type RequestListener, type Server, type ServerResponse } from 'node:http'
 import { createServer as createTlsServer } from 'node:https'
-import type { Socket } from 'node:net'
+import { type Socket, Server as TcpServer } from 'node:net'
 import { codeOf, messageOf, OperatorError } from '../logging/operator-error.ts'
 import { SECOND } from '../time/clock.ts'
 
@@ -29,7 +29,9 @@ export interface ListenOptions {
 export class Listener {
   port = 0
   readonly #servers: Server[] = []
-  readonly #sockets = new Set<Socket>()
+  /** Each connection, with its latest response. */
+  readonly #sockets = new Map<Socket, ServerResponse | undefined>()
+  #isClosing = false
   #waiting: Parameters<RequestListener>[] = []
   #handler: RequestListener = (...exchange) => this.#waiting.push(exchange)
 
@@ -60,10 +62,15 @@ export class Listener {
     for (const exchange of this.#waiting.splice(0)) handler(...exchange)
   }
 
-  /** Lets requests that are under way finish, for a few seconds. */
-  async close(): Promise<void> {
+  /**
+   * Lets requests that are under way finish, for a few seconds. Idle connections stay open for
+   * `linger`, since a request may be on its way over one, and would be lost.
+   */
+  async close(linger = 0): Promise<void> {
+    this.#isClosing = true
+    for (const response of this.#sockets.values()) if (response) makeLast(response)
     for (const [request] of this.#waiting.splice(0)) request.destroy()
-    await Promise.all(this.#servers.map((server) => drain(server, this.#sockets)))
+    await Promise.all(this.#servers.map((server) => drain(server, this.#sockets, linger)))
   }
 
   async #bindLoopback(port: number): Promise<void> {
@@ -75,12 +82,16 @@ export class Listener {
   }
 
   async #bind(port: number, host: string): Promise<void> {
-    const handle: RequestListener = (request, response) => this.#handler(request, response)
+    const handle: RequestListener = (request, response) => {
+      this.#sockets.set(request.socket, response)
+      if (this.#isClosing) makeLast(response)
+      this.#handler(request, response)
+    }
     const server = this.tls
       ? createTlsServer({ ...HTTP_OPTIONS, ...this.tls, handshakeTimeout: DRAIN_TIME }, handle)
       : createServer(HTTP_OPTIONS, handle)
     server.on(this.tls ? 'secureConnection' : 'connection', (socket: Socket) => {
-      this.#sockets.add(socket)
+      this.#sockets.set(socket, undefined)
       socket.once('close', () => this.#sockets.delete(socket))
     })
     await once(server.listen(port, host), 'listening')
@@ -90,13 +101,22 @@ export class Listener {
   }
 }
 
-async function drain(server: Server, sockets: Set<Socket>): Promise<void> {
+/** Tells the client to send nothing more over this connection. */
+function makeLast(response: ServerResponse): void {
+  if (!response.headersSent) response.setHeader('connection', 'close')
+}
+
+async function drain(server: Server, sockets: Map<Socket, unknown>, linger: number): Promise<void> {
+  const lingersUntil = performance.now() + linger
   const closing = setInterval(() => {
+    if (performance.now() < lingersUntil) return
     server.closeIdleConnections()
     // Browsers connect ahead of need, and Node doesn't count such a connection as idle.
-    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy()
+    for (const socket of sockets.keys()) if (socket.bytesRead === 0) socket.destroy()
   }, 20)
   const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_TIME)
+  // This only stops listening. The HTTP server's own `close` also cuts idle connections at once.
+  if (linger > 0) await once(TcpServer.prototype.close.call(server), 'close')
   await once(server.close(), 'close')
   clearInterval(closing)
   clearTimeout(deadline)

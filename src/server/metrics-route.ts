@@ -5,16 +5,19 @@ import { Refusal } from '../http/refusal.ts'
 import type { Route } from '../http/routes.ts'
 import { secretsMatch } from '../secrets/digest.ts'
 import type { Services } from './services.ts'
+import type { Siblings } from './siblings.ts'
 
 /** Without a token there is no route, nothing is measured, and prom-client is not loaded. */
 export async function metricsRoutes(
   services: Services,
   app: FastifyInstance,
   token: string | undefined,
+  siblings: Siblings | undefined,
 ): Promise<Route[]> {
   if (token === undefined) return []
-  const { collectMetrics } = await import('./metrics.ts')
+  const { collectMetrics, ofAllWorkers } = await import('./metrics.ts')
   const registry = collectMetrics(services, app)
+  const gather = siblings ? ofAllWorkers(registry, siblings) : async () => registry
 
   const route: Route = {
     paths: ['/metrics'],
@@ -22,7 +25,7 @@ export async function metricsRoutes(
     counted: 'never',
     async handle(request, reply) {
       requireToken(request.headers.authorization, token)
-      const text = await registry.metrics()
+      const text = await (await gather()).metrics()
       return reply.headers(NO_STORE).type(registry.contentType).send(text)
     },
     refuse: sendJsonRefusal,

@@ -1,7 +1,15 @@
 import type { FastifyInstance } from 'fastify'
-import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client'
+import {
+  AggregatorRegistry,
+  Counter,
+  collectDefaultMetrics,
+  Gauge,
+  Histogram,
+  Registry,
+} from 'prom-client'
 import { SECOND } from '../time/clock.ts'
 import type { Services } from './services.ts'
+import type { Siblings } from './siblings.ts'
 
 // No label takes its value from a request, so no caller can add a series or find a name in one.
 
@@ -16,6 +24,26 @@ export function collectMetrics(services: Services, app: FastifyInstance): Regist
   countEvents(registry, services)
   watchQueues(registry, services)
   return registry
+}
+
+/**
+ * A scrape reaches any one worker, which answers for all. Each keeps its own series: a sum would
+ * fall when a worker is replaced, and Prometheus would take all that is left for new requests.
+ */
+export function ofAllWorkers(registry: Registry, siblings: Siblings): () => Promise<Registry> {
+  const own = async () =>
+    (await registry.getMetricsAsJSON()).map((metric) => ({
+      ...metric,
+      aggregator: 'first' as const,
+      values: metric.values.map((sample) => {
+        return { ...sample, labels: { ...sample.labels, worker: siblings.place } }
+      }),
+    }))
+  siblings.answer('metrics', own)
+  return async () => {
+    const others = await siblings.ask('metrics', null)
+    return AggregatorRegistry.aggregate([await own(), ...others])
+  }
 }
 
 function measureRequests(registry: Registry, app: FastifyInstance): void {

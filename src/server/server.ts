@@ -10,19 +10,20 @@ export interface RunningServer {
   url: string
   port: number
   services: Services
-  close(): Promise<void>
+  /** `linger` is how long idle connections may still bring a request. */
+  close(linger?: number): Promise<void>
 }
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const listener = await Listener.open(options)
   const { port } = listener
-  const url = options.url ?? new URL(`${options.tls ? 'https' : 'http'}://localhost:${port}`).origin
+  const url = options.url ?? localUrl(port, { isSecure: options.tls !== undefined })
 
   try {
     const instance = await openInstance({ ...options, url })
     listener.serve(instance.app.routing)
-    const close = async () => {
-      await listener.close()
+    const close = async (linger = 0) => {
+      await listener.close(linger)
       await instance.close()
     }
     return { url, port, services: instance.services, close }
@@ -30,4 +31,8 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     await listener.close()
     throw error
   }
+}
+
+export function localUrl(port: number, { isSecure }: { isSecure: boolean }): string {
+  return new URL(`${isSecure ? 'https' : 'http'}://localhost:${port}`).origin
 }
