@@ -36,14 +36,19 @@ export function launch(args, { cwd = workingFolder(), env = {}, program = BUILT_
 }
 
 /** Starts any program, which the caller must stop. */
-export function startProcess(file, args, { cwd, env }) {
+export function startProcess(file, args, { cwd, env, ...rest }) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('GRANTOR_'))
-  const child = spawn(file, args, { cwd, env: { ...Object.fromEntries(inherited), ...env } })
+  const child = spawn(file, args, {
+    cwd,
+    env: { ...Object.fromEntries(inherited), ...env },
+    ...rest,
+  })
   const ended = once(child, 'close').then(([code]) => code)
   const command = {
     stdout: '',
     stderr: '',
     stdin: child.stdin,
+    pid: child.pid,
     ended,
     stop(signal = 'SIGTERM') {
       child.kill(signal)
@@ -52,7 +57,11 @@ export function startProcess(file, args, { cwd, env }) {
     /** Resolves with the match once standard output has it. */
     printed(pattern) {
       return new Promise((resolve, reject) => {
-        const look = () => pattern.test(command.stdout) && resolve(pattern.exec(command.stdout))
+        const look = () => {
+          if (!pattern.test(command.stdout)) return
+          child.stdout.off('data', look)
+          resolve(pattern.exec(command.stdout))
+        }
         child.stdout.on('data', look)
         look()
         ended.then(() => reject(new Error(`It ended first: ${command.stdout}${command.stderr}`)))
@@ -60,7 +69,7 @@ export function startProcess(file, args, { cwd, env }) {
     },
   }
   for (const stream of ['stdout', 'stderr']) {
-    child[stream].setEncoding('utf8').on('data', (text) => {
+    child[stream]?.setEncoding('utf8').on('data', (text) => {
       command[stream] += text
     })
   }

@@ -10,7 +10,7 @@ export const MAIL_AUTHORITY = await createAuthority()
 const PEM = await createServerCertificate(MAIL_AUTHORITY, ['127.0.0.1'])
 
 /** A real SMTP server on loopback for one test. `options` go to `smtp-server`. */
-export async function startMailServer(options = {}) {
+export async function startMailServer(options = {}, wantedPort = 0) {
   const mails = []
   const logins = []
   const server = new SMTPServer({
@@ -33,7 +33,7 @@ export async function startMailServer(options = {}) {
   })
   // A client that distrusts the certificate hangs up.
   server.on('error', () => {})
-  await once(server.listen(0, '127.0.0.1'), 'listening')
+  await once(server.listen(wantedPort, '127.0.0.1'), 'listening')
   onTestFinished(() => new Promise((resolve) => server.close(resolve)))
   const { port } = server.server.address()
   const settings = { from: 'login@example.com', host: '127.0.0.1', port, ...MAIL_ACCOUNT }

@@ -38,6 +38,8 @@ function findChromium() {
 export const postgresFolder = findPostgres()
 export const chromiumPath = findChromium()
 export const curlPath = find(PATH, ['curl'])
+export const pgbouncerPath = find([...PATH, '/usr/sbin'], ['pgbouncer'])
+export const prlimitPath = find(PATH, ['prlimit'])
 
 export const leftOut = [
   !postgresFolder &&
@@ -48,4 +50,8 @@ export const leftOut = [
       'or set CHROMIUM_BIN to the program.',
   !curlPath &&
     'the tests of the curl line that `grantor dev` prints. Install curl (apt install curl).',
+  !pgbouncerPath &&
+    'the PgBouncer tests of test:operations. Install it (apt install pgbouncer, brew install pgbouncer).',
+  !prlimitPath &&
+    'the full-disk tests of test:operations. They need Linux, and prlimit (apt install util-linux).',
 ].filter(Boolean)
