@@ -3,8 +3,8 @@ import { findConfigFile, loadConfigFile } from '../../config/file.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
 import { quietLogger } from '../../logging/quiet-logger.ts'
 import { printableLines } from '../../logging/readable-logger.ts'
+import { explainGrant, isExplainable } from '../../oauth/explain-grant.ts'
 import { grantTypesOf } from '../../oauth/grants/index.ts'
-import { TOKEN_EXCHANGE } from '../../registry/grant-types.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
 import { clientNamed, serverNamed, unknownName, userNamed } from '../../server/lookups.ts'
 import { closeServices, openServices, type Services } from '../../server/services.ts'
@@ -14,7 +14,6 @@ import {
   readMasterSecret,
   type StorageOptions,
 } from '../../server/storage.ts'
-import { explain as explainRequest } from '../../tokens/explanation.ts'
 import { describeExplanation } from '../explanation-text.ts'
 import { DEFAULT_PORT } from '../options.ts'
 
@@ -33,12 +32,7 @@ interface Options extends StorageOptions {
 export async function explain(options: Options): Promise<boolean> {
   const services = await open(options)
   try {
-    const { request, foresee } = await toRequest(options, services)
-    const explanation = await explainRequest(
-      services,
-      request,
-      foresee && ((question) => foresee(question, services)),
-    )
+    const explanation = await explainGrant(services, await toRequest(options, services))
     if (options.json) console.log(printableLines(JSON.stringify(explanation, null, 2)))
     else console.log(describeExplanation(explanation))
     return explanation.allowed
@@ -74,12 +68,8 @@ async function toRequest(options: Options, services: Services) {
   const client = await clientNamed(services, options.client)
   const scopes = options.scope?.flatMap((text) => text.split(' ')).filter(Boolean)
   const user = options.user === undefined ? undefined : await userNamed(services, options.user)
-  const { name: grantType, foresee } = chooseGrantType(server, options.grant, user !== undefined)
-  // Rules see a refresh as the grant that began it.
-  const originalGrantType = grantType === 'refresh_token' ? 'authorization_code' : undefined
-  const distinct = scopes?.length ? [...new Set(scopes)] : undefined
-  const request = { server, client, user, grantType, originalGrantType, scopes: distinct }
-  return { request, foresee }
+  const grantType = chooseGrantType(server, options.grant, user !== undefined)
+  return { server, client, user, grantType, scopes }
 }
 
 function chooseGrantType(server: AuthorizationServer, given: string | undefined, hasUser: boolean) {
@@ -87,7 +77,7 @@ function chooseGrantType(server: AuthorizationServer, given: string | undefined,
   const served = grantTypesOf(server)
   const grantType = served.find((one) => one.name === name || shortName(one) === name)
   if (!grantType) throw unknownName('grant type', name, served.map(shortName))
-  if (server.isOrg && grantType.name === TOKEN_EXCHANGE) {
+  if (!isExplainable(server, grantType)) {
     throw new OperatorError(
       'Here an exchange gives an assertion, which the server that it is for decides on. ' +
         'Ask that server, with --grant jwt-bearer.',
