@@ -2,6 +2,7 @@ import { apiTokenPages } from './api-tokens/pages.tsx'
 import { auditPages } from './audit/pages.ts'
 import { overviewPages } from './overview/pages.tsx'
 import type { Page } from './page.ts'
+import { serverPages } from './servers/pages.ts'
 
 interface Section {
   label: string
@@ -12,6 +13,7 @@ interface Section {
 /** The console's menu, and with it every page. */
 export const MENU: { heading?: string; sections: Section[] }[] = [
   { sections: [{ label: 'Overview', pages: overviewPages }] },
+  { heading: 'Applications', sections: [{ label: 'Authorization servers', pages: serverPages }] },
   {
     heading: 'Security',
     sections: [

@@ -103,7 +103,7 @@ export function issuerOf(url: string, customId: string): string {
   return `${url}/oauth2/${customId}`
 }
 
-function customServer(url: string, stored: StoredServer): AuthorizationServer {
+export function customServer(url: string, stored: StoredServer): AuthorizationServer {
   const { status, partTimes, ...settings } = stored
   const issuer = issuerOf(url, stored.id)
   return {

@@ -34,8 +34,8 @@ export function useConsole(config = {}, options = {}) {
       return browser.submit(await admin.open(path), fields, {}, `name="_action" value="${action}"`)
     },
 
-    async tab(chromium, path) {
-      const page = await chromium.newPage({ baseURL: grantor.url })
+    async tab(chromium, path, options = {}) {
+      const page = await chromium.newPage({ baseURL: grantor.url, ...options })
       const cookies = [...browser.cookies].map(([name, value]) => ({
         name,
         value,

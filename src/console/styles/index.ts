@@ -1,5 +1,6 @@
 import audit from '../audit/audit.css?raw'
 import overview from '../overview/overview.css?raw'
+import servers from '../servers/servers.css?raw'
 import blocks from './blocks.css?raw'
 import buttons from './buttons.css?raw'
 import fields from './fields.css?raw'
@@ -7,4 +8,14 @@ import frame from './frame.css?raw'
 import pageHead from './page-head.css?raw'
 import table from './table.css?raw'
 
-export const STYLES = [frame, pageHead, fields, buttons, blocks, table, audit, overview].join('')
+export const STYLES = [
+  frame,
+  pageHead,
+  fields,
+  buttons,
+  blocks,
+  table,
+  audit,
+  overview,
+  servers,
+].join('')

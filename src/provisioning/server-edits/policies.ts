@@ -36,6 +36,12 @@ export function setPolicyStatus(edit: Edit, server: StoredServer, policy: Policy
   }))
 }
 
+export function movePolicy(edit: Edit, server: StoredServer, policy: Policy, priority: number) {
+  return changeServer(edit, server, () => ({
+    policies: withPart(server.policies, policy, priority),
+  }))
+}
+
 export function deletePolicy(edit: Edit, server: StoredServer, policy: Policy): Promise<void> {
   return changeServer(edit, server, () => ({ policies: withoutPart(server.policies, policy) }))
 }

@@ -53,6 +53,10 @@ export function setRuleStatus(edit: Edit, place: RulePlace, rule: Rule, status: 
   return changeRules(edit, place, async (rules) => withPart(rules, { ...rule, status }))
 }
 
+export function moveRule(edit: Edit, place: RulePlace, rule: Rule, priority: number) {
+  return changeRules(edit, place, async (rules) => withPart(rules, rule, priority))
+}
+
 export function deleteRule(edit: Edit, place: RulePlace, rule: Rule): Promise<void> {
   return changeRules(edit, place, async (rules) => withoutPart(rules, rule))
 }

@@ -35,18 +35,23 @@ export function deleteScope(edit: Edit, server: StoredServer, scope: ServerScope
       throw new ProvisioningError(`The scope ${scope.name} is built in, and cannot be deleted.`)
     }
     // Taken out of their lists, it could leave one empty, and such a claim is in every token.
-    const namesIn = (kind: string, parts: { name: string; scopes?: string[] }[]) =>
-      parts
-        .filter(({ scopes }) => scopes?.includes(scope.name))
-        .map(({ name }) => `the ${kind} ${quote(name)}`)
-    const rules = server.policies.flatMap((policy) => policy.rules)
-    const users = [...namesIn('claim', server.claims), ...namesIn('rule', rules)]
+    const users = partsNaming(server, scope)
     if (users.length > 0) {
       const some = users.slice(0, 5).join(' and ')
       throw new ProvisioningError(`The scope is named by ${some}. Take it out there first.`)
     }
     return { scopes: withoutPart(server.scopes, scope) }
   })
+}
+
+/** The claims and rules that list the scope, in words. */
+export function partsNaming(server: StoredServer, scope: ServerScope): string[] {
+  const namesIn = (kind: string, parts: { name: string; scopes?: string[] }[]) =>
+    parts
+      .filter(({ scopes }) => scopes?.includes(scope.name))
+      .map(({ name }) => `the ${kind} ${quote(name)}`)
+  const rules = server.policies.flatMap((policy) => policy.rules)
+  return [...namesIn('claim', server.claims), ...namesIn('rule', rules)]
 }
 
 function requireBuiltInIntact({ name, publish }: ScopeConfig, known: ServerScope): void {

@@ -44,6 +44,7 @@ function evaluate(claim: Claim, context: ExpressionContext): Json {
     if (!(error instanceof ExpressionError)) throw error
     throw failure(claim, `at character ${error.position}: ${error.message.replace(/\.$/, '')}`, {
       fix: 'Correct the expression. `grantor explain` shows its result for a user.',
+      position: error.position,
     })
   }
 }
@@ -81,12 +82,16 @@ function isEmpty(value: Json): boolean {
   return value === null || (Array.isArray(value) && value.length === 0)
 }
 
-function failure(claim: Claim, problem: string, { fix }: { fix: string }): Refusal {
+function failure(
+  claim: Claim,
+  problem: string,
+  { fix, ...place }: { fix: string; position?: number },
+): Refusal {
   return new Refusal('server_error', 'A claim could not be evaluated. The server log names it.', {
     // Okta's status for a claim that fails.
     status: 400,
     cause: `The claim ${quote(claim.name)} failed: ${problem}.`,
     fix,
-    facts: { claim: claim.name },
+    facts: { claim: claim.name, ...place },
   })
 }

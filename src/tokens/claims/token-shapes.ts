@@ -2,7 +2,7 @@ import { EVERYONE } from '../../directory/groups.ts'
 import type { User } from '../../directory/users.ts'
 import type { ExpressionContext } from '../../policy/expression/index.ts'
 import type { Claim } from '../../registry/claims.ts'
-import type { JsonObject } from '../../store/json.ts'
+import type { Json, JsonObject } from '../../store/json.ts'
 import { HOUR, toSeconds } from '../../time/clock.ts'
 import type { Caller } from '../grants.ts'
 import { customClaims } from './custom-claims.ts'
@@ -29,6 +29,11 @@ export interface ClaimFacts extends Caller {
   grantNonce?: string
   organization: { id: string; name: string }
   now: number
+}
+
+type ExpressionFacts = Omit<ClaimFacts, 'client' | 'signIn'> & {
+  client: Pick<Caller['client'], 'id' | 'profile'>
+  signIn?: Pick<SignIn, 'user'>
 }
 
 export function accessTokenClaims(facts: ClaimFacts, jti: string, lifetime: number): JsonObject {
@@ -117,7 +122,12 @@ function configuredClaims(facts: ClaimFacts, isWanted: (claim: Claim) => boolean
   return claims.length > 0 ? customClaims(claims, expressionContext(facts)) : {}
 }
 
-function expressionContext(facts: ClaimFacts): ExpressionContext {
+/** What one claim, which need not be saved, would hold. Nothing: it would be left out. */
+export function valueOfClaim(claim: Claim, facts: ExpressionFacts): Json | undefined {
+  return Object.values(customClaims([claim], expressionContext(facts)))[0]
+}
+
+function expressionContext(facts: ExpressionFacts): ExpressionContext {
   const { server, client, scopes, organization, now } = facts
   const user = facts.signIn?.user
   const typeOf = (groupId: string) => (groupId === EVERYONE.id ? 'BUILT_IN' : 'OKTA_GROUP')

@@ -1,0 +1,124 @@
+import type { ComponentChildren } from 'preact'
+import { found } from '../../management/api/shapes.ts'
+import type { Edit } from '../../provisioning/provisioning.ts'
+import { stampOf } from '../../registry/ownership.ts'
+import type { StoredServer } from '../../registry/server-settings.ts'
+import {
+  type AuthorizationServer,
+  customServer,
+  ORG_SERVER_ID,
+  readServer,
+} from '../../registry/servers.ts'
+import type { Queries } from '../../store/tables.ts'
+import type { Link, Screen, Visit } from '../page.ts'
+import { Badge, ConfigBadge, ConfigNotice } from '../parts/blocks.tsx'
+import { adminPath } from '../paths.ts'
+
+// How every page of this folder gets at its server.
+
+export const LIST = { label: 'Authorization servers', href: adminPath('servers') }
+
+/** The last segment of a page that makes something. No id has a tilde, and one may be `new`. */
+export const NEW = '~new'
+
+export type ServerVisit = Omit<Visit, 'params'> & { params: { id: string } }
+
+export interface Place {
+  server: StoredServer
+  /** The config file owns it. */
+  isReadOnly: boolean
+}
+
+/** For the pages that the org server has too. It is built in, and so has no `place`. */
+export interface AnyServer {
+  served: AuthorizationServer
+  place?: Place
+}
+
+export function serverPath({ id }: { id: string }, ...below: string[]): string {
+  return adminPath('servers', id, ...below)
+}
+
+export async function placeOf({ services: { queries }, params }: ServerVisit): Promise<Place> {
+  const server = await requireServer(queries, params.id)
+  const stamp = await stampOf(queries, 'authorization_servers', server.id)
+  return { server, isReadOnly: stamp?.managedBy === 'config' }
+}
+
+export async function anyServerOf(visit: ServerVisit): Promise<AnyServer> {
+  if (visit.params.id === ORG_SERVER_ID) return { served: visit.services.servers.org }
+  const place = await placeOf(visit)
+  return { served: customServer(visit.services.url, place.server), place }
+}
+
+export function editServer<Result>(
+  { edit, params }: ServerVisit,
+  work: (edit: Edit, server: StoredServer) => Promise<Result>,
+): Promise<Result> {
+  return edit(async (edit) => work(edit, await requireServer(edit.tx, params.id)))
+}
+
+async function requireServer(queries: Queries, id: string): Promise<StoredServer> {
+  return found(await readServer(queries, id), id, 'AuthorizationServer')
+}
+
+const TABS = {
+  scopes: 'Scopes',
+  claims: 'Claims',
+  policies: 'Policies',
+  keys: 'Keys',
+  trust: 'Trusted servers',
+  preview: 'Token preview',
+}
+type Tab = keyof typeof TABS
+type Named = { id: string; name: string }
+
+function tabLink(server: Named, tab: Tab): Link {
+  return { label: TABS[tab], href: serverPath(server, tab) }
+}
+
+export function trailTo(server: Named, tab?: Tab): [Link, ...Link[]] {
+  const own = { label: server.name, href: serverPath(server) }
+  return tab ? [LIST, own, tabLink(server, tab)] : [LIST, own]
+}
+
+/** A tab that changes a custom server. */
+export function serverTab(place: Place, content: ComponentChildren): Screen {
+  return headed(place.server, place, withNotice(place, content))
+}
+
+/** A tab that works whoever owns the server. */
+export function anyServerTab({ served, place }: AnyServer, content: ComponentChildren): Screen {
+  return headed(served, place, content)
+}
+
+export function withNotice({ isReadOnly }: Place, content: ComponentChildren) {
+  return (
+    <>
+      {isReadOnly && <ConfigNotice noun="server" />}
+      {content}
+    </>
+  )
+}
+
+function headed(server: Named, place: Place | undefined, content: ComponentChildren): Screen {
+  const tabs: Tab[] = place ? (Object.keys(TABS) as Tab[]) : ['keys', 'preview']
+  const badges = (
+    <>
+      {place?.server.status === 'inactive' && <Badge tone="warning">Inactive</Badge>}
+      {place?.isReadOnly && <ConfigBadge />}
+      {!place && <Badge>Built in</Badge>}
+    </>
+  )
+  return {
+    title: server.name,
+    lead: place?.server.description && <bdi>{place.server.description}</bdi>,
+    badges,
+    trail: [LIST],
+    tabs: [
+      { label: 'Settings', href: serverPath(server) },
+      ...tabs.map((tab) => tabLink(server, tab)),
+    ],
+    content,
+  }
+}

@@ -1,0 +1,189 @@
+import { SIGNING_ALGORITHMS } from '../../keys/signing-key.ts'
+import { formatRotation } from '../../provisioning/server-config.ts'
+import {
+  createServer,
+  type ServerFields,
+  updateServer,
+} from '../../provisioning/server-edits/settings.ts'
+import type { StoredServer } from '../../registry/server-settings.ts'
+import { type AuthorizationServer, DEFAULT_SERVER_ID } from '../../registry/servers.ts'
+import { page } from '../page.ts'
+import { ButtonLink, Card, Copyable, Facts } from '../parts/blocks.tsx'
+import { Choices, Select, TextField } from '../parts/fields.tsx'
+import { Button, Form } from '../parts/form.tsx'
+import type { SentForm } from '../sent-form.ts'
+import { ORG_SERVER_PURPOSE } from './list.tsx'
+import { SaveButtons } from './parts.tsx'
+import { anyServerOf, anyServerTab, editServer, LIST, serverPath, serverTab } from './place.tsx'
+
+const create = page({
+  path: '/admin/servers/~new',
+  async show() {
+    const content = (
+      <Card isNarrow>
+        <Form action="create">
+          <Basics />
+          <SaveButtons label="Make server" cancel={LIST.href} />
+        </Form>
+      </Card>
+    )
+    const lead = 'Make one for each API that should not take another’s tokens.'
+    return { title: 'New authorization server', lead, trail: [LIST], content }
+  },
+  actions: {
+    async create({ edit }, form) {
+      const id = await edit((edit) => createServer(edit, basicsIn(form)))
+      return { goTo: serverPath({ id }, 'policies'), notice: 'The server was made.' }
+    },
+  },
+})
+
+const settings = page({
+  path: '/admin/servers/{id}',
+  async show(visit) {
+    const { served, place } = await anyServerOf(visit)
+    if (!place) return anyServerTab({ served }, <Addresses server={served} />)
+    const { server, isReadOnly } = place
+    return serverTab(
+      place,
+      <>
+        <Addresses server={served} />
+        <Card title="Settings" isNarrow>
+          <Form action="save" isReadOnly={isReadOnly}>
+            <Basics server={server} />
+            <KeyFields server={server} />
+            <Button tone="primary">Save settings</Button>
+          </Form>
+        </Card>
+        {!isReadOnly && <Lifecycle server={server} />}
+      </>,
+    )
+  },
+  actions: {
+    async save(visit, form) {
+      const fields = {
+        ...basicsIn(form),
+        signingAlgorithm: form.text('signingAlgorithm') as ServerFields['signingAlgorithm'],
+        keyRotation: form.optional('keyRotation')?.toLowerCase(),
+      }
+      await editServer(visit, (edit, server) => updateServer(edit, server, fields))
+      return { goTo: serverPath(visit.params), notice: 'The settings were saved.' }
+    },
+    async activate(visit) {
+      await editServer(visit, (edit, server) => updateServer(edit, server, { status: 'active' }))
+      return { goTo: serverPath(visit.params), notice: 'The server is active.' }
+    },
+  },
+})
+
+function Addresses({ server }: { server: AuthorizationServer }) {
+  const addresses = [
+    ['Issuer', server.issuer],
+    ['Discovery', `${server.issuer}/.well-known/openid-configuration`],
+    ['Public keys', `${server.endpointBase}/keys`],
+  ] as const
+  const lead = server.isOrg ? ORG_SERVER_PURPOSE : 'Most libraries need only the issuer.'
+  return (
+    <Card title="Addresses" lead={lead} isNarrow>
+      <Facts
+        facts={addresses.map(([label, text]) => [
+          label,
+          <Copyable key={label} label={label} text={text} />,
+        ])}
+      />
+    </Card>
+  )
+}
+
+const PROFILES = [
+  { value: 'okta', label: 'As at Okta', hint: 'For apps and APIs that were written for Okta.' },
+  { value: 'standard', label: 'As in the RFCs', hint: 'Access tokens follow RFC 9068.' },
+]
+
+function Basics({ server }: { server?: StoredServer }) {
+  const warning = server ? ' After a change, an API that expects the old one refuses them.' : ''
+  return (
+    <>
+      <TextField name="name" label="Name" value={server?.name} required />
+      <TextField name="description" label="Description" value={server?.description} />
+      <TextField
+        name="audience"
+        label="Audience"
+        hint={`Names your API in access tokens.${warning}`}
+        placeholder="api://orders"
+        value={server?.audience}
+        required
+        isCode
+      />
+      <Choices
+        type="radio"
+        name="profile"
+        label="Tokens and errors"
+        options={PROFILES}
+        chosen={[server?.profile ?? 'okta']}
+      />
+    </>
+  )
+}
+
+function basicsIn(form: SentForm): ServerFields {
+  return {
+    name: form.text('name'),
+    description: form.optional('description'),
+    audience: form.text('audience'),
+    profile: form.text('profile') as ServerFields['profile'],
+  }
+}
+
+function KeyFields({ server }: { server: StoredServer }) {
+  return (
+    <div class="inline">
+      <Select
+        name="signingAlgorithm"
+        label="Signing algorithm"
+        hint="A change puts a new key to work at once."
+        options={SIGNING_ALGORITHMS.map((value) => ({ value, label: value }))}
+        value={server.signingAlgorithm}
+      />
+      <TextField
+        name="keyRotation"
+        label="Rotate keys every"
+        hint="Such as 90d, or manual."
+        value={formatRotation(server.keyRotation)}
+      />
+    </div>
+  )
+}
+
+function Lifecycle({ server }: { server: StoredServer }) {
+  const isActive = server.status === 'active'
+  const lead = isActive
+    ? 'Deactivating it ends its tokens and keeps its settings.'
+    : 'It answers no request until you activate it.'
+  return (
+    <Card
+      title={isActive ? 'This server is active' : 'This server is inactive'}
+      lead={lead}
+      isNarrow
+    >
+      <div class="buttons">
+        {isActive ? (
+          <ButtonLink tone="caution" href={serverPath(server, 'deactivate')}>
+            Deactivate
+          </ButtonLink>
+        ) : (
+          <Form action="activate">
+            <Button>Activate</Button>
+          </Form>
+        )}
+        {server.id !== DEFAULT_SERVER_ID && (
+          <ButtonLink tone="caution" href={serverPath(server, 'delete')}>
+            Delete
+          </ButtonLink>
+        )}
+      </div>
+    </Card>
+  )
+}
+
+export const settingsPages = [create, settings]

@@ -1,0 +1,45 @@
+import {
+  CIBA,
+  DEVICE_CODE,
+  JWT_BEARER,
+  MFA_OOB,
+  MFA_OTP,
+  OOB,
+  OTP,
+  SAML_BEARER,
+  TOKEN_EXCHANGE,
+} from '../../registry/grant-types.ts'
+
+export const GRANT_NAMES = new Map([
+  ['authorization_code', 'Authorization code'],
+  ['client_credentials', 'Client credentials'],
+  ['refresh_token', 'Refresh token'],
+  [DEVICE_CODE, 'Device code'],
+  [TOKEN_EXCHANGE, 'Token exchange'],
+  [JWT_BEARER, 'JWT bearer'],
+  [SAML_BEARER, 'SAML bearer'],
+  [CIBA, 'Backchannel (CIBA)'],
+  ['implicit', 'Implicit'],
+  ['password', 'Password'],
+  [OTP, 'One-time code'],
+  [OOB, 'Out of band'],
+  [MFA_OTP, 'Second factor: code'],
+  [MFA_OOB, 'Second factor: out of band'],
+])
+
+export function grantName(grantType: string): string {
+  return GRANT_NAMES.get(grantType) ?? grantType
+}
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count.toLocaleString('en')} ${count === 1 ? one : many}`
+}
+
+const MOST_NAMES = 6
+
+/** The first few, and how many more there are. */
+export function someOf(names: string[]): string {
+  const more = names.length - MOST_NAMES
+  const shown = names.slice(0, MOST_NAMES).join(', ')
+  return more > 0 ? `${shown} and ${more} more` : shown
+}
