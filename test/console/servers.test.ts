@@ -253,6 +253,12 @@ describe('the token preview', () => {
     expect(await grantor.events({ requestId: page.requestId })).toEqual([])
   })
 
+  test("starts with a grant type that the link's app has", async () => {
+    const page = await admin.open(`/admin/servers/default/preview?client=${WORKER.id}`)
+
+    expect(page.text).toMatch(/<option[^>]*selected[^>]*>Client credentials</)
+  })
+
   test('gives the cause of a refusal that comes before the policies', async () => {
     expect(words(await preview({ client: WORKER.id }))).toMatch(
       /Refused.*unauthorized_client.*not password/,

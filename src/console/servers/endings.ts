@@ -1,6 +1,6 @@
 import { deleteCustomServer, updateServer } from '../../provisioning/server-edits/settings.ts'
 import type { StoredServer } from '../../registry/server-settings.ts'
-import { issuerOf, readServers } from '../../registry/servers.ts'
+import { DEFAULT_SERVER_ID, issuerOf, readServers } from '../../registry/servers.ts'
 import { countConsentingUsers, countGrantsAt } from '../../tokens/server-usage.ts'
 import { confirmation } from '../confirmation.tsx'
 import type { ConsoleServices } from '../services.ts'
@@ -44,6 +44,7 @@ const remove = confirmation({
     return {
       title: `Delete ${server.name}?`,
       trail: trailTo(server),
+      obstacles: [server.id === DEFAULT_SERVER_ID && 'This server can only be deactivated.'],
       consequences: [
         ...(server.status === 'active' ? await whatStops(visit.services, server) : []),
         consenting > 0 && `The consent of ${counted(consenting, 'person', 'people')} is forgotten.`,

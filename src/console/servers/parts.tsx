@@ -47,8 +47,10 @@ interface BranchProps {
 }
 
 export function Branches({ name, label, chosen, options }: BranchProps) {
+  // Fields stand below all the options, so in a column they would seem to belong to the last.
+  const isInRow = options.filter(({ fields }) => fields).length > 1
   return (
-    <div class="branches">
+    <div class={isInRow ? 'branches side-by-side' : 'branches'}>
       <Choices type="radio" name={name} label={label} options={options} chosen={[chosen]} />
       {options.map(({ value, fields }) => (
         <div key={value} class="branch stack">

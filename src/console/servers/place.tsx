@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact'
 import { found } from '../../management/api/shapes.ts'
-import type { Edit } from '../../provisioning/provisioning.ts'
+import { type Edit, ProvisioningError } from '../../provisioning/provisioning.ts'
+import { TakenError } from '../../provisioning/taken-error.ts'
 import { stampOf } from '../../registry/ownership.ts'
 import type { StoredServer } from '../../registry/server-settings.ts'
 import {
@@ -51,11 +52,16 @@ export async function anyServerOf(visit: ServerVisit): Promise<AnyServer> {
   return { served: customServer(visit.services.url, place.server), place }
 }
 
-export function editServer<Result>(
+export async function editServer<Result>(
   { edit, params }: ServerVisit,
   work: (edit: Edit, server: StoredServer) => Promise<Result>,
 ): Promise<Result> {
-  return edit(async (edit) => work(edit, await requireServer(edit.tx, params.id)))
+  try {
+    return await edit(async (edit) => work(edit, await requireServer(edit.tx, params.id)))
+  } catch (error) {
+    if (!(error instanceof TakenError)) throw error
+    throw new ProvisioningError('Another one already has this name.', error.field)
+  }
 }
 
 async function requireServer(queries: Queries, id: string): Promise<StoredServer> {

@@ -9,7 +9,7 @@ import type { StoredServer } from '../../registry/server-settings.ts'
 import { type AuthorizationServer, DEFAULT_SERVER_ID } from '../../registry/servers.ts'
 import { page } from '../page.ts'
 import { ButtonLink, Card, Copyable, Facts } from '../parts/blocks.tsx'
-import { Choices, Select, TextField } from '../parts/fields.tsx'
+import { Choices, Select, TextArea, TextField } from '../parts/fields.tsx'
 import { Button, Form } from '../parts/form.tsx'
 import type { SentForm } from '../sent-form.ts'
 import { ORG_SERVER_PURPOSE } from './list.tsx'
@@ -84,7 +84,7 @@ function Addresses({ server }: { server: AuthorizationServer }) {
   ] as const
   const lead = server.isOrg ? ORG_SERVER_PURPOSE : 'Most libraries need only the issuer.'
   return (
-    <Card title="Addresses" lead={lead} isNarrow>
+    <Card title="Addresses" lead={lead}>
       <Facts
         facts={addresses.map(([label, text]) => [
           label,
@@ -105,7 +105,7 @@ function Basics({ server }: { server?: StoredServer }) {
   return (
     <>
       <TextField name="name" label="Name" value={server?.name} required />
-      <TextField name="description" label="Description" value={server?.description} />
+      <TextArea name="description" label="Description" rows={2} value={server?.description} />
       <TextField
         name="audience"
         label="Audience"

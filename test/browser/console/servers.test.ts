@@ -1,7 +1,15 @@
 import { expect, test } from 'vitest'
 import { press, useChromium } from '../../support/chromium.ts'
 import { AWKWARD, expectSoundPage, follow, useConsole } from '../../support/console.ts'
-import { ADA, APP, accessClaims, CONFIG } from '../../support/managed-servers.ts'
+import {
+  ADA,
+  APP,
+  accessClaims,
+  BEN,
+  CONFIG,
+  ruleBody,
+  self,
+} from '../../support/managed-servers.ts'
 
 const { grantor, api, admin } = useConsole({
   ...CONFIG,
@@ -117,6 +125,26 @@ test('rules are reordered by keyboard, without a script', async () => {
   expect(await order()).toEqual(['Machines', 'Staff'])
 })
 
+test('a rule that is opened and saved stays as it was', async () => {
+  const inApi = path.replace('/admin/servers', '/authorizationServers')
+  const [policy] = await api.all(`${inApi}/policies`)
+  const body = ruleBody(
+    {
+      people: { users: { include: [ADA.id], exclude: [BEN.id] } },
+      scopes: { include: ['openid'] },
+    },
+    { name: 'Intricate', status: 'INACTIVE' },
+  )
+  const rule = await api.ok('POST', `${self(policy)}/rules`, body)
+  const page = await admin.tab(chromium, `${path}/policies/${policy.id}/rules/${rule.id}`)
+  await press(page, 'Save rule')
+
+  const saved = await api.ok('GET', self(rule))
+  for (const { conditions } of [saved, rule]) conditions.grantTypes.include.sort()
+  expect(await page.getByRole('status').textContent()).toBe('The rule was saved.')
+  expect(saved).toEqual(rule)
+})
+
 test('a server gets new keys and a trusted server, and is then retired', async () => {
   const page = await admin.tab(chromium, `${path}/policies`)
   const inApi = path.replace('/admin/servers', '/authorizationServers')
@@ -146,6 +174,7 @@ test('a server gets new keys and a trusted server, and is then retired', async (
 
   await follow(page, AWKWARD)
   await follow(page, 'Delete')
+  await expectSoundPage(page, 'servers-delete')
   await press(page, 'Delete server')
   expect((await api.get(inApi)).status).toBe(404)
 })

@@ -56,8 +56,8 @@ export function ClaimFields({ server, claim }: { server: StoredServer; claim?: S
             label="Value"
             chosen={'groups' in source ? 'groups' : 'expression'}
             options={[
-              { value: 'expression', label: 'The result of an expression', fields: expression },
-              { value: 'groups', label: 'Names of the person’s groups', fields: groups },
+              { value: 'expression', label: 'An expression', fields: expression },
+              { value: 'groups', label: 'The person’s groups', fields: groups },
             ]}
           />
         </>
@@ -80,8 +80,7 @@ export function ClaimFields({ server, claim }: { server: StoredServer; claim?: S
 function ExpressionField({ value }: { value: string }) {
   const hint = (
     <>
-      In the Okta Expression Language, such as <code>user.email</code> or{' '}
-      <code>user.firstName + " " + user.lastName</code>.
+      In the Okta Expression Language, such as <code>user.email</code>.
     </>
   )
   return (

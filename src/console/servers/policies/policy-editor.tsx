@@ -2,7 +2,7 @@ import { deletePolicy, savePolicy } from '../../../provisioning/server-edits/pol
 import { confirmation } from '../../confirmation.tsx'
 import { page, type Screen } from '../../page.ts'
 import { Card } from '../../parts/blocks.tsx'
-import { TextField } from '../../parts/fields.tsx'
+import { TextArea, TextField } from '../../parts/fields.tsx'
 import { Form } from '../../parts/form.tsx'
 import type { SentForm } from '../../sent-form.ts'
 import { appOptions } from '../lookups.tsx'
@@ -99,7 +99,7 @@ async function editor(visit: ServerVisit, id?: string): Promise<Screen> {
     <Card isNarrow>
       <Form action="save" isReadOnly={isReadOnly}>
         <TextField name="name" label="Name" value={policy?.name} required />
-        <TextField name="description" label="Description" value={policy?.description} />
+        <TextArea name="description" label="Description" rows={2} value={policy?.description} />
         <AllOrSome
           name="clients"
           title="Applies to"

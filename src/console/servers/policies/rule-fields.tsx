@@ -33,8 +33,8 @@ export function Conditions(props: { server: StoredServer; rule?: Rule; groups: R
   const { server, rule } = props
   const { sent } = useRefusal('excludeUsers')
   const options = props.groups.map(({ name }) => ({ value: name, label: name }))
-  const groups = (name: 'groups' | 'excludeGroups', label: string) => (
-    <PickMany {...{ name, label, options }} typed="group" chosen={namesOf(rule?.[name])} />
+  const groups = (name: 'groups' | 'excludeGroups', label: string, hint?: string) => (
+    <PickMany {...{ name, label, hint, options }} typed="group" chosen={namesOf(rule?.[name])} />
   )
   const people = (name: 'users' | 'excludeUsers', label: string) => (
     <TextArea
@@ -49,7 +49,7 @@ export function Conditions(props: { server: StoredServer; rule?: Rule; groups: R
     : Boolean(rule?.excludeUsers ?? rule?.excludeGroups)
   const some = (
     <>
-      {groups('groups', 'Groups')}
+      {groups('groups', 'Groups', 'Everyone also admits an app that acts for itself.')}
       {people('users', 'People')}
     </>
   )

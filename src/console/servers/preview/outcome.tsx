@@ -83,7 +83,7 @@ function span(seconds: number): string {
 
 function Tokens({ claims, userinfoFailure }: Allowed) {
   return (
-    <div class="columns">
+    <div class="columns token">
       <Claims title="Access token" claims={claims.accessToken} />
       <Claims title="ID token" claims={claims.idToken} />
       <Claims title="Userinfo" claims={claims.userinfo} />

@@ -29,6 +29,9 @@ export const previewPage = page({
 
     const isAsked = query.has('grant')
     const { explanation, problems } = isAsked ? await answer(services, server, query) : NOT_ASKED
+    const app = await services.clients.find(query.get('client') ?? apps[0]?.value ?? '')
+    const grant = query.get('grant') ?? app?.grantTypes.find((name) => name !== 'refresh_token')
+    const usualScope = grant === 'client_credentials' ? undefined : 'openid'
     const grants = grantsOf(server).map(({ name }) => ({ value: name, label: grantName(name) }))
     return anyServerTab(
       found,
@@ -36,7 +39,7 @@ export const previewPage = page({
         <Card title="Token preview" lead="Try a request. Nothing is signed, issued or stored.">
           <QueryForm label="Request to preview" problems={problems}>
             <AppField apps={apps} value={query.get('client')} />
-            <Select name="grant" label="Grant type" options={grants} value={query.get('grant')} />
+            <Select name="grant" label="Grant type" options={grants} value={grant} />
             <TextField
               name="user"
               label="Person"
@@ -52,7 +55,7 @@ export const previewPage = page({
                     key={name}
                     name={scopeField(name)}
                     label={name}
-                    checked={isAsked ? query.has(scopeField(name)) : name === 'openid'}
+                    checked={isAsked ? query.has(scopeField(name)) : name === usualScope}
                   />
                 ))}
               </div>

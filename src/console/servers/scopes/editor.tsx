@@ -11,7 +11,7 @@ import { countConsentingUsers } from '../../../tokens/server-usage.ts'
 import { confirmation } from '../../confirmation.tsx'
 import { page, type Screen } from '../../page.ts'
 import { Badge, Card } from '../../parts/blocks.tsx'
-import { Checkbox, Choices, TextField } from '../../parts/fields.tsx'
+import { Checkbox, Choices, TextArea, TextField } from '../../parts/fields.tsx'
 import { Form } from '../../parts/form.tsx'
 import type { SentForm } from '../../sent-form.ts'
 import { SaveButtons } from '../parts.tsx'
@@ -52,8 +52,11 @@ const remove = confirmation({
     return {
       title: `Delete the scope ${scope.name}?`,
       trail: trailTo(server, 'scopes'),
+      obstacles: [
+        isBuiltInScope(scope.name) && 'It is built in.',
+        naming.length > 0 && `First take it out of ${someOf(naming)}.`,
+      ],
       consequences: [
-        naming.length > 0 && `It cannot be deleted until you take it out of ${someOf(naming)}.`,
         'Every request that asks for it is refused.',
         consenting > 0 && `The consent of ${counted(consenting, 'person', 'people')} is forgotten.`,
       ],
@@ -117,7 +120,7 @@ function editor(place: Place, scope?: ServerScope): Screen {
           placeholder="See your orders"
           value={scope?.displayName}
         />
-        <TextField name="description" label="Description" value={scope?.description} />
+        <TextArea name="description" label="Description" rows={2} value={scope?.description} />
         <Choices
           type="radio"
           name="consent"
