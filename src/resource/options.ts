@@ -2,6 +2,7 @@ import { isIPv4 } from 'node:net'
 import { type PrivateKey, readSigningKey } from '../client/provider/private-key.ts'
 import { type DpopOptions, readDpopOptions } from './dpop/options.ts'
 import type { VerificationError } from './errors.ts'
+import { type MetadataOptions, readMetadataOptions } from './metadata/options.ts'
 import { demand, demandKnownOptions, parseUrl } from './misuse.ts'
 import { reporter } from './report.ts'
 import { asList, isNumber, isText } from './values.ts'
@@ -34,6 +35,8 @@ export interface VerifierOptions {
   introspectWhen?: (request: { method: string; path: string }) => boolean
   /** Accepts tokens that are bound to a key (RFC 9449). Without it, they are refused. */
   dpop?: DpopOptions
+  /** Describes this API to clients that know only its URL (RFC 9728). See `verifier.metadata()`. */
+  metadata?: MetadataOptions
   /** Where this API reaches the provider, if not at `issuer`: `http://grantor:9000`. */
   internalUrl?: string
   /** Allows plain http although the issuer is not on loopback. */
@@ -59,6 +62,7 @@ const NAMES: (keyof VerifierOptions)[] = [
   'assertionAudience',
   'introspectWhen',
   'dpop',
+  'metadata',
   'internalUrl',
   'allowInsecureHttp',
   'clockTolerance',
@@ -71,7 +75,7 @@ export type Settings = ReturnType<typeof readOptions>
 
 export function readOptions(options: VerifierOptions) {
   demandKnownOptions(options, NAMES)
-  const { onProviderError, dpop } = options
+  const { onProviderError, dpop, metadata } = options
   const audiences = [...asList(options.audience)]
   demand(
     audiences.length > 0 && audiences.every(isText),
@@ -85,6 +89,7 @@ export function readOptions(options: VerifierOptions) {
     audiences,
     report: reporter(onProviderError),
     dpop: dpop === undefined ? undefined : readDpopOptions(dpop),
+    metadata: metadata === undefined ? undefined : readMetadataOptions(metadata, audiences),
     ...readUrls(options),
     ...readMode(options),
     ...readCredentials(options),

@@ -9,6 +9,7 @@ import {
   type NodeHandler,
 } from './guards/adapters.ts'
 import { createGuard, type GuardOptions } from './guards/guard.ts'
+import { type ResourceMetadata, serveMetadata } from './metadata/metadata.ts'
 import { demand } from './misuse.ts'
 import { readOptions, type VerifierOptions } from './options.ts'
 import type { Presentation, RequestLine } from './presentation.ts'
@@ -39,6 +40,8 @@ export interface Verifier {
     options: GuardOptions,
     handler: FetchHandler<Args>,
   ): (...args: Args) => Promise<Response>
+  /** Serves what the option `metadata` describes. The guards name it in their challenges. */
+  metadata(): ResourceMetadata
   /** Stops following the feed in the mode `live`. Later tokens are introspected. */
   close(): Promise<void>
 }
@@ -60,6 +63,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
     fastify: (route) => forFastify(guard(route)),
     node: (route, handler) => forNode(guard(route), handler),
     fetch: (route, handler) => forFetch(guard(route), handler),
+    metadata: () => serveMetadata(settings),
     close: () => checker.close(),
   }
 }

@@ -12,13 +12,13 @@ interface NodeRequest {
 }
 
 /** The parameters are `never` so that a route with a typed reply fits too. */
-interface AnyFastifyReply {
+export interface AnyFastifyReply {
   code(status: never): unknown
   headers(values: never): unknown
   send(...body: never): unknown
 }
 
-interface FastifyReply {
+export interface FastifyReply {
   code(status: number): unknown
   headers(values: Record<string, string>): unknown
   send(body?: string): unknown

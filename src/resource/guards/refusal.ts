@@ -76,6 +76,8 @@ function challenges({ settings, scheme: used }: Context, details: Fields = {}): 
     challenge(scheme, {
       realm,
       ...(index === 0 && details),
+      // RFC 9728 §5.1
+      ...(settings.metadata && { resource_metadata: settings.metadata.url }),
       ...(scheme === 'DPoP' && { algs: ALGORITHMS.join(' ') }),
     }),
   )
