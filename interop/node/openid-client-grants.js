@@ -9,6 +9,12 @@ export function discover(issuer, clientId, authentication) {
   return client.discovery(new URL(issuer), clientId, undefined, authentication, { execute })
 }
 
+/** RFC 7591, at a server that lets clients register themselves. */
+export function register(issuer, metadata, initialAccessToken) {
+  const options = { initialAccessToken, execute: [client.enableNonRepudiationChecks] }
+  return client.dynamicClientRegistration(new URL(issuer), metadata, undefined, options)
+}
+
 /** `buildUrl` may push or sign the request, and `DPoP` binds the tokens to a key. */
 export async function codeFlow(config, parameters, visit, options = {}) {
   const { buildUrl = client.buildAuthorizationUrl, DPoP } = options

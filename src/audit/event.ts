@@ -11,6 +11,7 @@ const OAUTH_EVENTS = {
   'authorize.ciba': 'OAuth2 backchannel authorization',
   'ciba.request': 'OAuth2 backchannel authentication request',
   challenge: 'OAuth2 request for a code or a push',
+  register: 'OAuth2 client registration request',
   'token.grant': 'OAuth2 token request',
   'token.grant.access_token': 'OAuth2 access token is granted',
   'token.grant.id_token': 'OAuth2 id token is granted',

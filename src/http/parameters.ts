@@ -5,9 +5,12 @@ export const MAX_BODY_BYTES = 64 * 1024
 
 const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(;|$)/i
 
-/** The flat parameters of a query or a form, each of which appears once. */
+/** RFC 8707 §2 */
+const REPEATABLE = ['resource']
+
+/** The flat parameters of a query or a form. Only `resource` may appear more than once. */
 export class Parameters {
-  readonly #values = new Map<string, string>()
+  readonly #values = new Map<string, string[]>()
 
   constructor(...sources: URLSearchParams[]) {
     for (const source of sources) {
@@ -16,7 +19,11 @@ export class Parameters {
   }
 
   get(name: string): string | undefined {
-    return this.#values.get(name)
+    return this.#values.get(name)?.[0]
+  }
+
+  all(name: string): string[] {
+    return this.#values.get(name) ?? []
   }
 
   has(name: string): boolean {
@@ -36,13 +43,18 @@ export class Parameters {
   }
 
   toString(): string {
-    return new URLSearchParams([...this.#values]).toString()
+    const pairs = new URLSearchParams()
+    for (const [name, values] of this.#values) {
+      for (const value of values) pairs.append(name, value)
+    }
+    return pairs.toString()
   }
 
   #add(name: string, value: string): void {
     // RFC 6749 §3.1: a parameter with no value counts as absent, and none may appear twice.
     if (value === '') return
-    if (this.#values.has(name)) {
+    const values = this.all(name)
+    if (values.length > 0 && !REPEATABLE.includes(name)) {
       throw new Refusal('invalid_request', `The request repeats ${describeParameter(name)}.`)
     }
     // PostgreSQL refuses a NUL in text, and SQLite cuts the text there.
@@ -52,7 +64,8 @@ export class Parameters {
         `There is a NUL character in ${describeParameter(name)}.`,
       )
     }
-    this.#values.set(name, value)
+    values.push(value)
+    this.#values.set(name, values)
   }
 }
 

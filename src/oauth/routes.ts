@@ -22,6 +22,7 @@ import { keysEndpoint } from './endpoints/keys.ts'
 import { logoutEndpoint } from './endpoints/logout.ts'
 import { pushedRequestEndpoint } from './endpoints/par.ts'
 import { PRIMARY_AUTHENTICATION_ENDPOINTS } from './endpoints/primary-authenticate.ts'
+import { clientConfigurationEndpoint, registrationEndpoint } from './endpoints/register.ts'
 import { revocationFeedEndpoint } from './endpoints/revocations.ts'
 import { revocationEndpoint } from './endpoints/revoke.ts'
 import { tokenEndpoint } from './endpoints/token.ts'
@@ -44,6 +45,8 @@ const ENDPOINTS = [
   revocationFeedEndpoint,
   keysEndpoint,
   logoutEndpoint,
+  registrationEndpoint,
+  clientConfigurationEndpoint,
 ]
 
 export function oauthRoutes(services: OAuthServices): Route[] {

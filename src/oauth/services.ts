@@ -3,6 +3,8 @@ import type { KeyRing } from '../keys/key-ring.ts'
 import type { Messenger } from '../messages/messenger.ts'
 import type { PageServices } from '../pages/services.ts'
 import type { AccessControl } from '../policy/access.ts'
+import type { Provisioning } from '../provisioning/provisioning.ts'
+import type { ClientDocuments } from '../provisioning/self-registration/client-documents.ts'
 import type { IdentityProviders } from '../registry/identity-providers.ts'
 import type { TrustedIssuers } from '../registry/trusted-issuers.ts'
 import type { TrustedOrigins } from '../registry/trusted-origins.ts'
@@ -34,6 +36,8 @@ export interface OAuthServices extends PageServices {
   trustedOrigins: TrustedOrigins
   trustedIssuers: TrustedIssuers
   identityProviders: IdentityProviders
+  provisioning: Provisioning
+  clientDocuments: ClientDocuments
   access: AccessControl
   guessLimits: GuessLimits
   sessionTokens: SessionTokens

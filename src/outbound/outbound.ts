@@ -16,6 +16,7 @@ export interface Call {
 export interface Answer {
   status: number
   body: string
+  cacheControl?: string
 }
 
 interface Dependencies {
@@ -55,7 +56,9 @@ export class Outbound {
     const exchange = async () => {
       const target = { origin, path: pathname + search }
       const response = await agent.request({ ...target, ...message, headers, signal: deadline })
-      return { status: response.statusCode, body: await readUpTo(maxBytes, response.body) }
+      const cacheControl = response.headers['cache-control']?.toString()
+      const body = await readUpTo(maxBytes, response.body)
+      return { status: response.statusCode, body, cacheControl }
     }
     try {
       return await untilAborted(deadline, exchange())

@@ -20,10 +20,12 @@ export async function resolveScopes(
   forUser: boolean,
 ): Promise<string[]> {
   const { server, client } = request
-  const asked = request.scopes ?? defaultScopes(server, forUser)
+  const asked =
+    request.scopes ?? defaultScopes(server, forUser).filter((name) => isOpenTo(request, name))
 
   const unknown = asked.find((name) => !server.scopes.has(name))
   if (unknown !== undefined) throw unknownScope(unknown, server, await servers.all())
+  requireOpenScopes(request, asked)
   if (server.isOrg) requireGrantedApiScopes(asked, client, forUser)
   if (forUser) requireOpenidBesideClaims(asked)
   else refuseUserScopes(asked, server)
@@ -45,6 +47,19 @@ function defaultScopes(server: AuthorizationServer, forUser: boolean): string[] 
     (scope) => forUser || (!isBuiltInScope(scope.name) && scope.consent !== 'required'),
   )
   return usable.map((scope) => scope.name)
+}
+
+function isOpenTo({ server, client }: ScopeRequest, scope: string): boolean {
+  return !client.selfRegistered || server.selfRegistration?.scopes.includes(scope) === true
+}
+
+function requireOpenScopes(request: ScopeRequest, scopes: string[]): void {
+  const refused = scopes.filter((name) => !isOpenTo(request, name))
+  if (refused.length === 0) return
+  const description = `A self-registered client may not have the scopes ${list(refused)}.`
+  throw new Refusal('invalid_scope', description, {
+    fix: `Ask for less, or add them to \`selfRegistration.scopes\` of the server ${request.server.id}.`,
+  })
 }
 
 function requireOpenidBesideClaims(scopes: string[]): void {

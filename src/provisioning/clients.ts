@@ -5,6 +5,7 @@ import { findUser, findUserByLogin } from '../directory/users.ts'
 import { forgetConsents } from '../policy/consents.ts'
 import type { Credential } from '../registry/client-credentials.ts'
 import type { Client } from '../registry/clients.ts'
+import { deleteRegistration } from '../registry/self-registrations.ts'
 import { type IdKind, randomId } from '../secrets/ids.ts'
 import { quote } from '../text/quote.ts'
 import { revokeGrants } from '../tokens/grant-revocation.ts'
@@ -102,6 +103,8 @@ export async function updateClient(edit: Edit, known: Client, client: Client): P
   const differences = new Set(changedKeys(known, client).map((key) => DEFINED_AS.get(key) ?? key))
   if (differences.size === 0) return
   await edit.clients.put(edit.tx, client, edit.manager, edit.now)
+  // A config file that lists its id has made it the operator's own.
+  if (known.selfRegistered && !client.selfRegistered) await deleteRegistration(edit.tx, client.id)
 
   const targets = [clientParty(client)]
   const changed = [...differences].filter((key) => key !== 'status' && key !== 'epoch')

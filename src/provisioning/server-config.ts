@@ -8,6 +8,7 @@ import {
 import {
   DEFAULT_KEY_ROTATION,
   type KeyRotation,
+  type SelfRegistrationSettings,
   type ServerClaim,
   type ServerScope,
   type ServerSettings,
@@ -28,6 +29,8 @@ export function serverToConfig(server: ServerSettings & { id: string }): ServerC
     description: server.description,
     status: unless('active', server.status),
     audience: server.audience,
+    resources: server.resources,
+    selfRegistration: server.selfRegistration && selfRegistrationToConfig(server.selfRegistration),
     profile: unless('okta', server.profile),
     signingAlgorithm: unless('RS256', server.signingAlgorithm),
     keyRotation: unless(formatRotation(DEFAULT_KEY_ROTATION), formatRotation(server.keyRotation)),
@@ -41,6 +44,14 @@ export function serverToConfig(server: ServerSettings & { id: string }): ServerC
 
 export function formatRotation(rotation: KeyRotation): string {
   return rotation === 'manual' ? rotation : formatDuration(rotation)
+}
+
+export function selfRegistrationToConfig(settings: SelfRegistrationSettings) {
+  return {
+    ...settings,
+    initialAccessTokens: unlessEmpty(settings.initialAccessTokens),
+    unusedLifetime: formatDuration(settings.unusedLifetime),
+  }
 }
 
 function scopeToConfig(serverId: string, scope: ServerScope): ScopeConfig {

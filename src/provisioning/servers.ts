@@ -3,6 +3,7 @@ import { oauthEvent, serverParty } from '../audit/event.ts'
 import { deleteKeys, disownSignatures, retireKeys, rotateKeys } from '../keys/key-ring.ts'
 import { forgetConsents } from '../policy/consents.ts'
 import type { Policy, Rule } from '../registry/policies.ts'
+import { expireRegistrationsAt } from '../registry/self-registrations.ts'
 import { type StoredServer, usualId } from '../registry/server-settings.ts'
 import { deleteServer, putServer, readServer, readServers } from '../registry/servers.ts'
 import { quote } from '../text/quote.ts'
@@ -49,6 +50,7 @@ export async function removeServer(edit: Edit, id: string): Promise<void> {
   await deleteKeys(edit.tx, id)
   await revokeGrants(edit, { server_id: id }, 'its server was removed')
   await forgetConsents(edit.tx, { server_id: id })
+  await expireRegistrationsAt(edit.tx, id)
   edit.record({ type: 'oauth2.as.deleted', targets: [serverParty({ id })] })
 
   // A later server with this id must not inherit the trust.

@@ -88,6 +88,16 @@ export function isPublic(client: Pick<Client, 'authMethod'>): boolean {
   return client.authMethod === 'none'
 }
 
+/** Whether its credentials show that the operator knows the caller. Anybody can register a secret. */
+export function isAccountable(client: ClientSettings): boolean {
+  return !isPublic(client) && !client.selfRegistered
+}
+
+/** For users. A name that the client chose must not pass for one that the operator gave. */
+export function shownName({ name, selfRegistered }: ClientSettings): string {
+  return selfRegistered ? `${name} (unverified)` : name
+}
+
 export function usesSecret({ authMethod }: Pick<Client, 'authMethod'>): boolean {
   return authMethod !== 'none' && authMethod !== 'private_key_jwt'
 }

@@ -23,12 +23,26 @@ export interface ServerClaim extends Claim {
   status: Status
 }
 
+/** The terms for clients that the operator has not set up. */
+export interface SelfRegistrationSettings {
+  scopes: string[]
+  endpoint: 'closed' | 'open' | 'token'
+  /** Hashed. */
+  initialAccessTokens: string[]
+  metadataDocuments: boolean
+  maxClients: number
+  unusedLifetime: number
+}
+
 /** A custom server's document. Its scopes, claims, policies and rules are its parts. */
 export interface ServerSettings {
   name: string
   description?: string
   status: Status
   audience: string
+  /** What a client may name in place of the audience (RFC 8707). */
+  resources?: string[]
+  selfRegistration?: SelfRegistrationSettings
   issuerMode?: (typeof ISSUER_MODES)[number]
   profile: ProfileName
   signingAlgorithm: SigningAlgorithm

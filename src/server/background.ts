@@ -1,5 +1,6 @@
 import { pruneEvents } from '../audit/retention.ts'
 import { BEAT_PAUSE } from '../limits/overload.ts'
+import { removeUnusedClients } from '../provisioning/self-registration/roster.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { sweepExpired } from '../store/sweep.ts'
 import { MINUTE } from '../time/clock.ts'
@@ -54,8 +55,10 @@ export function startBackgroundWork(services: Services, siblings?: Siblings): Re
   }
 }
 
-export async function sweep({ queries, installation, clock }: Services): Promise<void> {
+export async function sweep(services: Services): Promise<void> {
+  const { queries, installation, clock } = services
   await sweepExpired(queries, clock.now())
+  await removeUnusedClients(services)
   await pruneEvents(queries, (await installation.settings()).audit, clock.now())
 }
 

@@ -17,6 +17,7 @@ import { Cookies } from '../pages/cookies.ts'
 import { Pages } from '../pages/pages.tsx'
 import { AccessControl } from '../policy/access.ts'
 import { Provisioning } from '../provisioning/provisioning.ts'
+import { ClientDocuments } from '../provisioning/self-registration/client-documents.ts'
 import type { Delivery } from '../registry/channels.ts'
 import { Clients } from '../registry/clients.ts'
 import { Documents } from '../registry/documents.ts'
@@ -231,6 +232,7 @@ function buildRules(records: ReturnType<typeof buildSignIn>) {
     attempts: new Attempts(records),
     flow: new AuthorizationFlow({ ...records, access }),
     provisioning,
+    clientDocuments: new ClientDocuments({ ...records, provisioning }),
     passwordResets: new PasswordResets({ ...records, mailedLinks }),
     registrations: new Registrations({ ...records, mailedLinks, provisioning }),
   }

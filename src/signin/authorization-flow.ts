@@ -105,11 +105,12 @@ export class AuthorizationFlow {
     const answer = readAnswer(parties, admitted, consent)
     const answered = [...answer.granted, ...answer.declined]
     const asked = toAsk.map((scope) => scope.name)
-    const mustConfirm = request.prompt.includes('confirm')
+    // RFC 8252 §8.6: any program can pose as a self-registered client, so no earlier answer counts.
+    const mustConfirm = request.prompt.includes('confirm') || client.selfRegistered !== undefined
     const isUnconfirmed = mustConfirm && !isAnswerOf(session.user, consent)
     if (isUnconfirmed || asked.some((name) => !answered.includes(name))) {
       if (request.prompt.includes('none'))
-        throw consentRequired(asked, 'prompt=none allows no page')
+        throw consentRequired(mustConfirm ? scopes : asked, 'prompt=none allows no page')
       const shown = mustConfirm ? allScopesShown(server, scopes, toAsk) : toAsk
       return { next: 'consent', session, scopes: shown, question: questionFor(session.user, toAsk) }
     }
@@ -177,6 +178,7 @@ export class AuthorizationFlow {
       sessionId: 'device' in request ? null : session.id,
       grantType: grantTypes[0],
       scopes,
+      resources: request.resources,
       namedClaims: namedClaims && (await allowedClaims(change.tx, occasion, namedClaims)),
       acr,
       amr,

@@ -8,6 +8,8 @@ export interface UserRequest extends Pick<Demand, 'acrValues' | 'enroll'> {
   clientId: string
   /** Left out when the client asked for the default scopes. */
   scopes?: string[]
+  /** Left out when the client named none. */
+  resources?: string[]
   namedClaims?: NamedClaims
   /** The policy must admit each. The first names the grant. */
   grantTypes: [string, ...string[]]

@@ -7,6 +7,7 @@ import { findCredentials, holdUser } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Trace } from '../http/trace.ts'
 import type { Messenger } from '../messages/messenger.ts'
+import { shownName } from '../registry/clients.ts'
 import type { Installation } from '../registry/installation.ts'
 import type { Clock } from '../time/clock.ts'
 import type { AccountNotices } from './account-notices.ts'
@@ -193,7 +194,7 @@ export class FactorSteps {
       seed,
       token,
       challenge,
-      appName: client?.name ?? organizationName,
+      appName: client ? shownName(client) : organizationName,
       organizationName,
       channels: await messenger.channels(),
       origin: trace.origin,

@@ -21,7 +21,7 @@ interface Limit {
   /** The right password clears an account's count, but not what a source tried on others. */
   clearedBySuccess: boolean
   /** Left out: failures. */
-  counts?: 'messages'
+  counts?: 'messages' | 'registrations'
 }
 
 const LIMITS = {
@@ -45,6 +45,13 @@ const LIMITS = {
     clearedBySuccess: false,
     counts: 'messages',
   },
+  registration: {
+    of: 'clients from this address',
+    free: 60,
+    window: HOUR,
+    clearedBySuccess: false,
+    counts: 'registrations',
+  },
 } satisfies Record<string, Limit>
 
 type Guess = PasswordGuess | SourceBound | LoginBound
@@ -56,9 +63,9 @@ interface LoginBound {
   kind: string
 }
 
-/** A try of a device's code (RFC 8628 §5.1), or a request for a link by email. */
+/** A try of a device's code (RFC 8628 §5.1), a request for a link by email, or a new client. */
 interface SourceBound {
-  of: 'userCode' | 'linkFrom'
+  of: 'userCode' | 'linkFrom' | 'registration'
   address: string
 }
 

@@ -9,6 +9,7 @@ import { factors } from './migrations/005-factors.ts'
 import { management } from './migrations/006-management.ts'
 import { claimsParameter } from './migrations/007-claims-parameter.ts'
 import { operations } from './migrations/008-operations.ts'
+import { selfRegistration } from './migrations/009-self-registration.ts'
 import type { Queries } from './tables.ts'
 
 /** A statement, or a function for what SQL cannot do. */
@@ -24,6 +25,7 @@ const MIGRATIONS: ((engine: Engine) => Step[])[] = [
   management,
   claimsParameter,
   operations,
+  selfRegistration,
 ]
 
 /** Brings the schema up to date in one transaction, so nodes that start together do it once. */

@@ -120,6 +120,16 @@ export interface Tables {
   }
   /** `assignee_id` is a user's or a group's id. */
   assignments: { client_id: string; assignee_id: string; priority: number; assigned_at: number }
+  self_registrations: {
+    client_id: string
+    /** The server whose limit it counts against. */
+    server_id: string
+    /** Of its registration access token. The client of a metadata document has none. */
+    token_hash: string | null
+    created_at: number
+    used_at: number | null
+    expires_at: number
+  }
   authorization_servers: Managed & { id: string; settings: string }
   api_tokens: {
     id: string
@@ -200,6 +210,7 @@ export interface Tables {
     refresh_ends_at: number | null
     acr: string | null
     named_claims: string | null
+    resources: string | null
     parent_id: string | null
     provider_id: string | null
     key_thumbprint: string | null
@@ -231,6 +242,7 @@ export interface Tables {
     server_id: string
     client_id: string
     scopes: string | null
+    resources: string | null
     status: 'pending' | 'approved' | 'denied' | 'spent'
     grant_id: string | null
     poll_interval: number

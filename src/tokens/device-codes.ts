@@ -28,11 +28,15 @@ export interface Addressee {
   acrValues?: string[]
 }
 
-export interface DeviceAuthorization {
+interface Asked {
+  scopes?: string[]
+  resources?: string[]
+}
+
+export interface DeviceAuthorization extends Asked {
   hash: string
   serverId: string
   clientId: string
-  scopes?: string[]
   status: Row['status']
   grantId: string | null
   endsAt: number
@@ -68,7 +72,7 @@ export class DeviceCodes {
     this.#deps = deps
   }
 
-  async issue(caller: Caller, { scopes, sender }: { scopes?: string[]; sender: Sender }) {
+  async issue(caller: Caller, { sender, ...asked }: Asked & { sender: Sender }) {
     const { queries, capacity, vault, clock, random } = this.#deps
     const share = await capacity.claim(queries, 'device_authorizations', sender)
     const deviceCode = randomToken(random)
@@ -78,7 +82,7 @@ export class DeviceCodes {
       const { numInsertedOrUpdatedRows } = await queries
         .insertInto('device_authorizations')
         .values({
-          ...pendingRow(deviceCode, caller, scopes, endsAt),
+          ...pendingRow(deviceCode, caller, asked, endsAt),
           ...share,
           // Keyed, since 34 bits could be searched through.
           user_code_hash: vault.digest('user-code', userCode),
@@ -93,10 +97,10 @@ export class DeviceCodes {
   async issueTo(
     { tx, now }: Change,
     caller: Caller,
-    asked: { addressee: Addressee; scopes?: string[]; lifetime: number },
+    asked: Asked & { addressee: Addressee; lifetime: number },
   ) {
     const code = randomToken(this.#deps.random)
-    const row = pendingRow(code, caller, asked.scopes, now + asked.lifetime)
+    const row = pendingRow(code, caller, asked, now + asked.lifetime)
     const { userId, ...details } = asked.addressee
     const sender = { kind: 'client', id: caller.client.id } as const
     const share = await this.#deps.capacity.claim(tx, 'device_authorizations', sender)
@@ -190,12 +194,13 @@ export class DeviceCodes {
   }
 }
 
-function pendingRow(code: string, caller: Caller, scopes: string[] | undefined, endsAt: number) {
+function pendingRow(code: string, caller: Caller, { scopes, resources }: Asked, endsAt: number) {
   return {
     hash: hashToken(code),
     server_id: caller.server.id,
     client_id: caller.client.id,
     scopes: scopes && JSON.stringify(scopes),
+    resources: resources && JSON.stringify(resources),
     status: 'pending' as const,
     poll_interval: POLL_INTERVAL,
     polled_at: 0,
@@ -210,6 +215,7 @@ function toAuthorization(row: Row): DeviceAuthorization {
     serverId: row.server_id,
     clientId: row.client_id,
     scopes: row.scopes === null ? undefined : JSON.parse(row.scopes),
+    resources: row.resources === null ? undefined : JSON.parse(row.resources),
     status: row.status,
     grantId: row.grant_id,
     endsAt: row.ends_at,

@@ -31,6 +31,7 @@ export interface Drafts {
 
 interface DraftRequest extends Caller {
   grant?: DraftGrant
+  audiences?: string[]
   nonce?: string
   /** At a refresh, the nonce that the first tokens had. OIDC Core §12.2 keeps it out of the ID token. */
   firstNonce?: string
@@ -75,7 +76,7 @@ export class Drafter {
     { rule, scopes }: Admission,
   ): Promise<Drafts & { access: Draft }> {
     const { random } = this.#deps
-    const { client, grant, keyThumbprint } = request
+    const { client, grant, keyThumbprint, audiences } = request
     const facts = await this.#facts(request, grant, scopes)
 
     // As at Okta, an access token's jti ends with the id of the refresh token beside it.
@@ -83,7 +84,7 @@ export class Drafter {
     const jti = newJti('access', grant?.id ?? client.epoch, random) + suffix
     const lifetime = rule.accessTokenLifetime
     const grantNonce = request.nonce ?? request.firstNonce
-    const claims = accessTokenClaims({ ...facts, grantNonce }, jti, lifetime)
+    const claims = accessTokenClaims({ ...facts, grantNonce, audiences }, jti, lifetime)
     // RFC 9449 §6.1
     if (keyThumbprint) claims.cnf = { jkt: keyThumbprint }
     const access = { claims, lifetime }

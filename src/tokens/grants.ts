@@ -15,6 +15,8 @@ export interface NewGrant {
   sessionId: string | null
   grantType: string
   scopes: string[]
+  /** What its tokens may be for (RFC 8707). Left out: the server's audience. */
+  resources?: string[]
   namedClaims?: NamedClaims
   amr: string[]
   signedInAt: number
@@ -55,6 +57,7 @@ export async function insertGrant(change: Change, id: string, grant: NewGrant, e
       session_id: grant.sessionId,
       grant_type: grant.grantType,
       scopes: JSON.stringify(grant.scopes),
+      resources: grant.resources && JSON.stringify(grant.resources),
       named_claims: grant.namedClaims && JSON.stringify(grant.namedClaims),
       amr: JSON.stringify(grant.amr),
       signed_in_at: grant.signedInAt,
@@ -134,6 +137,7 @@ function toGrant(row: Selectable<Tables['grants']>, user: User): Grant {
     sessionId: row.session_id,
     grantType: row.grant_type,
     scopes: JSON.parse(row.scopes),
+    resources: row.resources ? JSON.parse(row.resources) : undefined,
     namedClaims: row.named_claims ? JSON.parse(row.named_claims) : undefined,
     amr: JSON.parse(row.amr),
     signedInAt: row.signed_in_at,

@@ -1,6 +1,7 @@
 import type { KeyRing } from '../keys/key-ring.ts'
 import { isAssigned } from '../registry/assignments.ts'
 import type { Client, Clients } from '../registry/clients.ts'
+import { isKnownAt } from '../registry/self-registrations.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
 import type { Queries } from '../store/tables.ts'
 import { type Clock, SECOND } from '../time/clock.ts'
@@ -68,7 +69,7 @@ export class TokenInspector {
       return { status: 'invalid', cause: 'It is not valid yet.' }
     }
     const client = await clients.find(jwt.clientId)
-    if (client?.status !== 'active') return revoked('Its client is inactive or gone.')
+    if (!isServed(server, client)) return revoked('Its client is inactive or gone.')
     if (await this.#isRevoked(jwt)) return revoked('It was revoked by its client.')
 
     if ('clientEpoch' in jwt.lineage) {
@@ -94,7 +95,7 @@ export class TokenInspector {
     const unusable = whyUnusable(token, now) ?? (await this.#whyBarred(grant))
     if (unusable) return revoked(unusable)
     const client = await clients.find(grant.clientId)
-    if (client?.status !== 'active') return revoked('Its client is inactive or gone.')
+    if (!isServed(server, client)) return revoked('Its client is inactive or gone.')
     const { gracePeriod } = client.refreshToken
     if (token.rotatedAt && !(await refreshTokens.isInGrace(queries, token, gracePeriod, now))) {
       return revoked('It has been replaced by a newer refresh token.')
@@ -115,6 +116,10 @@ export class TokenInspector {
       .executeTakeFirst()
     return row !== undefined
   }
+}
+
+function isServed(server: AuthorizationServer, client: Client | undefined): client is Client {
+  return client?.status === 'active' && isKnownAt(server, client)
 }
 
 function expired(overdue: number): Inactive {

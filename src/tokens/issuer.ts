@@ -4,7 +4,9 @@ import { Refusal } from '../http/refusal.ts'
 import type { Trace } from '../http/trace.ts'
 import { type AccessControl, type Admission, ruleForGrant } from '../policy/access.ts'
 import { reviewConsent } from '../policy/consents.ts'
+import { audiencesFor } from '../policy/resources.ts'
 import { isPublic } from '../registry/clients.ts'
+import { noteUse } from '../registry/self-registrations.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
 import { hashToken } from '../secrets/digest.ts'
 import type { Random } from '../secrets/random.ts'
@@ -61,10 +63,11 @@ export class TokenIssuer {
   }
 
   async issue(request: TokenRequest, trace: Trace, front?: FrontChannel): Promise<IssuedTokens> {
-    const { drafter, tokenHook, signer, random } = this.#deps
+    const { drafter, tokenHook, signer, queries, clock, random } = this.#deps
     const { server, client, grantType, grant, keyThumbprint } = request
     const admission = await this.#admit(request)
     const { scopes } = admission
+    const audiences = audiencesFor(server, grant, request.resources)
 
     const isRefresh = grantType === 'refresh_token'
     const withRefreshToken = !front && (isRefresh || scopes.includes('offline_access'))
@@ -74,7 +77,7 @@ export class TokenIssuer {
 
     const nonce = request.authorization?.nonce
     const plain = await drafter.tokens(
-      { ...request, nonce, withRefreshToken, deviceHash },
+      { ...request, audiences, nonce, withRefreshToken, deviceHash },
       admission,
     )
     const wanted = front?.withIdToken === false ? { access: plain.access, id: undefined } : plain
@@ -88,6 +91,7 @@ export class TokenIssuer {
     const lifetimes = (grant && ruleForGrant(server, grant)) ?? admission.rule
     const isBound = isPublic(client) || server.profile.bindsEveryRefreshToken
     const terms = { ...lifetimes, deviceHash, keyThumbprint: isBound ? keyThumbprint : undefined }
+    if (client.selfRegistered) await noteUse(queries, server, client.id, clock.now())
     // Last, so that a refusal above spends nothing and the client can try again.
     const refreshToken = await request.commit?.(terms, withRefreshToken)
 
@@ -154,7 +158,9 @@ export class TokenIssuer {
   ): void {
     const { server, client, grant, grantType } = request
     const parties = grant ? [userParty(grant.user), serverParty(server)] : [serverParty(server)]
-    const facts = { grantType, scopes, policy: policy.name, rule: rule.name, ...request.facts }
+    const resources = request.resources ?? grant?.resources
+    const decision = { grantType, scopes, policy: policy.name, rule: rule.name }
+    const facts = { ...decision, ...(resources && { resources }), ...request.facts }
 
     for (const [kind, id] of tokenIds) {
       if (typeof id !== 'string') continue

@@ -34,6 +34,8 @@ export interface ProvenGrant {
 
 export interface TokenRequest extends Caller, ProvenGrant {
   grantType: string
+  /** Those that the token request names. */
+  resources?: string[]
   /** The key of the request's DPoP proof. */
   keyThumbprint?: string
 }

@@ -8,7 +8,7 @@ import { ADA, BEN, byId, example, SERVICE, SPA } from '../support/example.ts'
 import { deliveryOf, HYBRID } from '../support/front-channel.ts'
 import { useDevServer } from '../support/interop.ts'
 import { issuerKey, JWT_BEARER } from '../support/trusted-issuer.ts'
-import { form, isSignInPage, UserAgent } from '../support/user-agent.ts'
+import { form, isConsentPage, isSignInPage, UserAgent } from '../support/user-agent.ts'
 
 const TOKEN_EXCHANGE = 'urn:ietf:params:oauth:grant-type:token-exchange'
 const PARTNER = 'https://partner.test'
@@ -41,11 +41,22 @@ const MAC = { ...SERVICE, id: 'mac', authMethod: 'client_secret_jwt' }
 const GATEWAY = { ...SERVICE, id: 'gateway', grantTypes: [TOKEN_EXCHANGE, JWT_BEARER] }
 const LEGACY = byId(example().clients, 'legacy')
 
+const INITIAL_TOKEN = 'an-initial-access-token-0123456789abcdef'
+const NOTES = 'https://notes.test/mcp'
+
 const dev = useDevServer(
   example((config) => {
     config.users[0].id = 'ada'
     config.users[1].id = 'ben'
     config.clients.push(WEB, STRICT, KEYED, MAC, GATEWAY, DESK)
+    Object.assign(byId(config.authorizationServers, 'modern'), {
+      resources: [NOTES],
+      selfRegistration: {
+        scopes: ['openid', 'email', 'offline_access'],
+        endpoint: 'token',
+        initialAccessTokens: [INITIAL_TOKEN],
+      },
+    })
     const allow = [{ client: GATEWAY.id, claims: { sub: 'job' } }]
     config.trustedIssuers = [{ name: 'Partner', issuer: PARTNER, jwks: partner.jwks, allow }]
   }),
@@ -57,6 +68,7 @@ const browser = new UserAgent()
 async function visit(url) {
   let page = await browser.open(url)
   if (isSignInPage(page)) page = await browser.signIn(page, ADA)
+  if (isConsentPage(page)) page = await browser.submit(page, { decision: 'allow' })
   if (page.callback) return page.callback
   const { to, fields } = deliveryOf(page)
   return new Request(to, { method: 'POST', body: form(fields) })
@@ -68,6 +80,32 @@ function configOf(server, { id, secret }, authentication) {
 }
 
 const SIGN_IN = { redirect_uri: REDIRECT_URI, scope: 'openid email offline_access' }
+
+describe('dynamic registration', () => {
+  const metadata = {
+    redirect_uris: [REDIRECT_URI],
+    grant_types: ['authorization_code', 'refresh_token'],
+    token_endpoint_auth_method: 'client_secret_post',
+  }
+
+  test('a new client signs a user in for a resource, and refreshes', async () => {
+    const config = await grants.register(dev.at('modern').issuer, metadata, INITIAL_TOKEN)
+
+    const first = await grants.codeFlow(config, { ...SIGN_IN, resource: NOTES }, visit)
+    const next = await client.refreshTokenGrant(config, first.refresh_token, { resource: NOTES })
+
+    expect(first.claims()).toMatchObject({ sub: 'ada', aud: config.clientMetadata().client_id })
+    expect(decodeJwt(next.access_token).aud).toBe(NOTES)
+  })
+
+  test('it is told when its initial access token is wrong', async () => {
+    await expect(grants.register(dev.at('modern').issuer, metadata, 'wrong')).rejects.toMatchObject(
+      {
+        cause: [{ scheme: 'bearer', parameters: { error: 'invalid_token' } }],
+      },
+    )
+  })
+})
 
 describe.each(['default', 'org', 'modern'])('in a browser, at the server %s', (server) => {
   test.each([

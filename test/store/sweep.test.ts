@@ -42,8 +42,10 @@ test('every table whose rows expire is swept', async () => {
   const expiring = (await grantor.queries.introspection.getTables())
     .filter(({ columns }) => columns.some(({ name }) => name === 'expires_at'))
     .map(({ name }) => name)
-  const withTheirGrant = ['authorization_codes']
-  expect(expiring.sort()).toEqual([...SWEPT.map(([name]) => name), ...withTheirGrant].sort())
+  const withTheirGrantOrClient = ['authorization_codes', 'self_registrations']
+  expect(expiring.sort()).toEqual(
+    [...SWEPT.map(([name]) => name), ...withTheirGrantOrClient].sort(),
+  )
 })
 
 test('a sweep goes on past one batch', async () => {

@@ -1,7 +1,8 @@
 import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
 import { SIGNING_ALGORITHMS } from '../../keys/signing-key.ts'
-import { formatRotation } from '../../provisioning/server-config.ts'
+import { selfRegistrationDefinition } from '../../provisioning/definitions/self-registration.ts'
+import { formatRotation, selfRegistrationToConfig } from '../../provisioning/server-config.ts'
 import type { ServerFields } from '../../provisioning/server-edits/settings.ts'
 import { stampsOf } from '../../registry/ownership.ts'
 import {
@@ -25,6 +26,8 @@ const ownSettings = z
     signingAlgorithm: z.enum(SIGNING_ALGORITHMS),
     keyRotation: z.string().describe('A duration, such as 90d, or manual.'),
     trustedServers: z.array(z.string()),
+    resources: z.array(z.string()).nullish().describe('null switches it off.'),
+    selfRegistration: selfRegistrationDefinition.nullish().describe('null switches it off.'),
   })
   .describe("Grantor's own settings, as in the config file. One that is left out stays.")
 
@@ -75,8 +78,12 @@ type ServerObject = z.input<typeof serverObject>
 
 export function toServerFields(body: ServerBody, known?: StoredServer): ServerFields {
   const issuerMode = body.issuerMode ?? known?.issuerMode
+  const { resources = known?.resources, selfRegistration = known?.selfRegistration } =
+    body.grantor ?? {}
   return {
     ...body.grantor,
+    resources: resources ?? undefined,
+    selfRegistration: selfRegistration ? selfRegistrationToConfig(selfRegistration) : undefined,
     name: body.name,
     description: body.description,
     audience: body.audiences[0],
@@ -127,6 +134,9 @@ export async function showServer(
       signingAlgorithm,
       keyRotation: formatRotation(keyRotation),
       trustedServers,
+      resources: server.resources,
+      selfRegistration:
+        server.selfRegistration && selfRegistrationToConfig(server.selfRegistration),
     },
     ...showStamp(stamp),
     _links: {

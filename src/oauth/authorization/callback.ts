@@ -3,8 +3,10 @@ import { traceRefusal } from '../../http/errors.ts'
 import { OverLimit } from '../../http/limit-refusals.ts'
 import type { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { isLoopbackHost } from '../../http/urls.ts'
 import type { Client, Clients } from '../../registry/clients.ts'
 import { isRegisteredUri } from '../../registry/redirect-uris.ts'
+import { ConsentDenied } from '../../signin/authorization-flow.ts'
 import type { Callback } from '../../signin/authorization-request.ts'
 import { requireNamedClient } from '../client-auth/identify.ts'
 import type { Call } from '../endpoint.ts'
@@ -64,7 +66,7 @@ export function findCallback(client: Client, parameters: Parameters): Callback |
 
 /** Runs the rest of an authorization request, and sends a refusal from it to the client. */
 export async function refusingToClient(
-  call: Call,
+  call: Call & { client: Client },
   services: OAuthServices,
   callback: Callback | undefined,
   work: () => Promise<FastifyReply>,
@@ -75,6 +77,7 @@ export async function refusingToClient(
     const isForClient = error instanceof Refusal && !(error instanceof UnregisteredRedirect)
     // An app that answers an error by starting again would make the browser loop.
     if (!isForClient || !callback || error instanceof OverLimit) throw error
+    if (!mayRedirect(call.client, callback, error)) throw error
     traceRefusal(error, call.request.trace)
     auditRefusal(call, services, 'authorize', error)
     return answerClient(call, services, callback, {
@@ -82,4 +85,14 @@ export async function refusingToClient(
       error_description: error.description,
     })
   }
+}
+
+/**
+ * RFC 9700 §4.11.2: whoever can register a URI could make a link of ours lead there. So the browser
+ * leaves this machine for such a client only after its user has seen where to.
+ */
+function mayRedirect(client: Client, { redirectUri }: Callback, refusal: Refusal): boolean {
+  if (!client.selfRegistered || refusal instanceof ConsentDenied) return true
+  const { protocol, hostname } = new URL(redirectUri)
+  return protocol === 'http:' && isLoopbackHost(hostname)
 }

@@ -6,6 +6,7 @@ import { firstStepView } from '../../pages/sign-in/first-step.ts'
 import { stepUp } from '../../pages/sign-in/progress.ts'
 import { toProvider } from '../../pages/sign-in/providers.ts'
 import { consentView } from '../../pages/views/consent.tsx'
+import type { UnverifiedApp } from '../../pages/views/unverified.tsx'
 import type { Client } from '../../registry/clients.ts'
 import type { Attempt } from '../../signin/attempts.ts'
 import type { Progress } from '../../signin/authorization-flow.ts'
@@ -70,6 +71,16 @@ export async function proceed(
       scopes,
       question,
       device,
+      resources: request.resources,
+      unverified: unverifiedApp(authorization),
     }),
   )
+}
+
+function unverifiedApp({ client, request }: Authorization): UnverifiedApp | undefined {
+  if (!client.selfRegistered) return undefined
+  return {
+    documentUrl: client.selfRegistered.by === 'document' ? client.id : undefined,
+    redirectUri: 'device' in request ? undefined : request.redirectUri,
+  }
 }

@@ -1,6 +1,7 @@
 import type { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { resolveScopes } from '../../policy/requested-scopes.ts'
+import { requestedResources } from '../../policy/resources.ts'
 import type { ResponsePart } from '../../registry/clients.ts'
 import type { Servers } from '../../registry/servers.ts'
 import type { AuthorizationRequest, Callback } from '../../signin/authorization-request.ts'
@@ -58,6 +59,7 @@ export async function readAuthorizationRequest(
     serverId: server.id,
     clientId: client.id,
     scopes,
+    resources: requestedResources(server, parameters),
     responseType,
     grantTypes,
     codeChallenge,

@@ -49,6 +49,12 @@ export async function unpackRequestObject(
   // OIDC Core §6.3.3 merges the two. Where a signature is required, what lacks one can't count.
   const merged = new URLSearchParams(client.requireSignedRequests ? '' : String(sent))
   for (const [name, value] of Object.entries(jwt.claims)) merged.set(name, asParameter(value))
+  const { resource } = jwt.claims
+  // RFC 8707 §2.1: several resources are a list here.
+  if (Array.isArray(resource)) {
+    merged.delete('resource')
+    for (const one of resource) merged.append('resource', asParameter(one))
+  }
   return new Parameters(merged)
 }
 

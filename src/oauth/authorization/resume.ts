@@ -73,6 +73,6 @@ async function findWaiting(
   const tellingClient = (work: () => Promise<FastifyReply>) =>
     'device' in request
       ? refusingToDevice(call, services, { client, request, session }, work)
-      : refusingToClient(call, services, request, work)
+      : refusingToClient({ ...call, client }, services, request, work)
   return { call, waiting: { client, request, attempt, session }, tellingClient }
 }

@@ -24,12 +24,13 @@ export async function openRequest(
     return pages.refuse(reply, refusal, staleRequestView())
   }
 
-  const { serverId, clientId, scopes } = found
+  const { serverId, clientId, scopes, resources } = found
   const { userId, loginHint, acrValues, bindingMessage } = found.addressee
   const waiting: DeviceRequest = {
     serverId,
     clientId,
     scopes,
+    resources,
     grantTypes: [CIBA],
     prompt: ['confirm'],
     expectedUserId: userId,

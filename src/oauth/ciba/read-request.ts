@@ -2,6 +2,7 @@ import { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { requireOpenid } from '../../policy/access.ts'
 import { resolveScopes } from '../../policy/requested-scopes.ts'
+import { requestedResources } from '../../policy/resources.ts'
 import { list, printable } from '../../text/quote.ts'
 import { MINUTE, SECOND } from '../../time/clock.ts'
 import type { Caller } from '../../tokens/grants.ts'
@@ -26,6 +27,7 @@ export async function readBackchannelRequest(
   const scopes = requestedScopes(parameters)
   requireOpenid(scopes)
   await resolveScopes(services.servers, { ...caller, scopes }, true)
+  const resources = requestedResources(caller.server, parameters)
   const lifetime = readLifetime(parameters)
   const bindingMessage = readBindingMessage(parameters)
 
@@ -36,7 +38,7 @@ export async function readBackchannelRequest(
     bindingMessage,
     acrValues: readAcrValues(parameters),
   }
-  return { user, addressee, scopes, lifetime }
+  return { user, addressee, scopes, resources, lifetime }
 }
 
 /** CIBA Core §7.1.1: beside a signed request, no other parameter counts. */

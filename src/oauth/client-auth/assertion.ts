@@ -1,4 +1,5 @@
 import { Refusal } from '../../http/refusal.ts'
+import { strangerAt } from '../../http/senders.ts'
 import type { KeySet } from '../../keys/foreign-keys.ts'
 import type { Client } from '../../registry/clients.ts'
 import { HOUR } from '../../time/clock.ts'
@@ -53,7 +54,7 @@ export function readAssertion(
       const problem =
         claimsProblem(jwt, client, call, services.clock.now()) ??
         (await signatureProblem(jwt, await keysOf(client, services, jwt.kid))) ??
-        (await replayProblem(jwt, client, services))
+        (await replayProblem(jwt, client, call, services))
       return problem === undefined
         ? undefined
         : { cause: `The client_assertion is not good. ${problem}` }
@@ -77,12 +78,17 @@ function claimsProblem(jwt: ForeignJwt, client: Client, call: Call, now: number)
 async function replayProblem(
   jwt: ForeignJwt,
   client: Client,
+  { request }: Call,
   { queries, spentIds }: OAuthServices,
 ) {
   const id = textIn(jwt.claims, 'jti')
   if (id === undefined) return undefined
   const expiresAt = replayableUntil(jwt)
   const once = { kind: 'client-assertion', issuer: client.id, id, expiresAt } as const
-  const isNew = await spentIds.spend(queries, once, { kind: 'client', id: client.id })
+  // Registering more clients must not earn anybody a larger share of the store.
+  const sender = client.selfRegistered
+    ? strangerAt(request.trace.origin)
+    : ({ kind: 'client', id: client.id } as const)
+  const isNew = await spentIds.spend(queries, once, sender)
   return isNew ? undefined : 'Its jti has been used before.'
 }

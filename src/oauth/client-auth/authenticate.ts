@@ -3,7 +3,7 @@ import type { Parameters } from '../../http/parameters.ts'
 import { type Diagnosis, Refusal } from '../../http/refusal.ts'
 import type { Trace } from '../../http/trace.ts'
 import { inactiveClient } from '../../policy/access.ts'
-import { type AuthMethod, type Client, isPublic } from '../../registry/clients.ts'
+import { type AuthMethod, type Client, isAccountable, isPublic } from '../../registry/clients.ts'
 import { isClientOrigin } from '../../registry/redirect-uris.ts'
 import { isTrustedOrigin } from '../../registry/trusted-origins.ts'
 import { quote } from '../../text/quote.ts'
@@ -27,11 +27,12 @@ export const AUTH_METHOD_NAMES = [...PROVING_METHODS, none].map((method) => meth
 /**
  * The first step of every endpoint that clients call. `exactMethod` holds a client to the method that
  * it names; without it Basic and the form are the same, as Okta's JS SDK needs for revocation.
+ * Without `followsDocument` a metadata document counts as last seen, so revoking works while it is down.
  */
 export async function authenticateClient(
   call: Call,
   services: OAuthServices,
-  { exactMethod }: { exactMethod: boolean },
+  { exactMethod, followsDocument }: { exactMethod: boolean; followsDocument?: boolean },
 ): Promise<{ client: Client; parameters: Parameters }> {
   const header = call.request.headers.authorization
   await allowClientOrigin(call, services)
@@ -40,6 +41,13 @@ export async function authenticateClient(
   const { method, credentials } = chooseMethod(call, { header, parameters })
   const basic = readBasicHeader(header)
   const sentSecret = basic?.secrets[0] ?? parameters.get('client_secret')
+  if (followsDocument) {
+    await services.clientDocuments.follow(
+      call.server,
+      credentials.clientId,
+      call.request.trace.origin,
+    )
+  }
   const client = await requireNamedClient(call, services.clients, credentials.clientId, sentSecret)
   if ([basic?.clientId, parameters.get('client_id')].some((id) => id && id !== client.id)) {
     throw failed({
@@ -56,9 +64,9 @@ export async function authenticateClient(
   return { client, parameters }
 }
 
-/** Anybody can send a public client's id, so that is charged to the address and not to the client. */
+/** Anybody can send a public client's id, or register a client, so those are charged to the address. */
 function admit(client: Client, trace: Trace, { rateLimits }: OAuthServices): void {
-  trace.proven = !isPublic(client)
+  trace.proven = isAccountable(client)
   if (trace.proven) {
     trace.sender = { kind: 'client', id: client.id }
     rateLimits.countClient(trace, client.id)

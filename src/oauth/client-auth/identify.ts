@@ -1,5 +1,10 @@
 import { Refusal } from '../../http/refusal.ts'
+import {
+  documentUrlProblem,
+  looksLikeDocumentUrl,
+} from '../../provisioning/self-registration/document-url.ts'
 import { CLIENT_ID, type Client, type Clients } from '../../registry/clients.ts'
+import { isKnownAt } from '../../registry/self-registrations.ts'
 import { quote } from '../../text/quote.ts'
 import { didYouMean } from '../../text/spelling.ts'
 import type { Call } from '../endpoint.ts'
@@ -9,7 +14,9 @@ const LONGEST_LOGGED_ID = 20
 
 /** Finds the client that a request names, which it has not yet proved to be. */
 export async function findNamedClient(call: Call, clients: Clients, id: string | undefined) {
-  const client = id !== undefined && CLIENT_ID.test(id) ? await clients.find(id) : undefined
+  const isWellFormed = id !== undefined && (CLIENT_ID.test(id) || !documentUrlProblem(id))
+  const found = isWellFormed ? await clients.find(id) : undefined
+  const client = found && isKnownAt(call.server, found) ? found : undefined
   call.request.trace.client = client
   return client
 }
@@ -34,6 +41,8 @@ export async function requireNamedClient(
     cause: isSwapped
       ? 'The client id and the secret are swapped.'
       : `No client has the id ${shown}.${didYouMean(id, ids)}`,
-    fix: 'Send the id of a configured client.',
+    fix: looksLikeDocumentUrl(id)
+      ? 'A URL is an id only at a server with `selfRegistration.metadataDocuments`.'
+      : 'Send the id of a configured client.',
   })
 }

@@ -68,10 +68,18 @@ async function findRequest(
   }
   await guessLimits.refund(guess)
 
-  const { hash, serverId, clientId, scopes } = pending
+  const { hash, serverId, clientId, scopes, resources } = pending
   const device = { hash, sealedUserCode: vault.seal('activation', hash, userCode) }
   // RFC 8628 §5.4: somebody may have sent the user this code, so they always confirm.
-  return { serverId, clientId, scopes, grantTypes: [DEVICE_CODE], prompt: ['confirm'], device }
+  return {
+    serverId,
+    clientId,
+    scopes,
+    resources,
+    grantTypes: [DEVICE_CODE],
+    prompt: ['confirm'],
+    device,
+  }
 }
 
 function outOfDate(): Refusal {

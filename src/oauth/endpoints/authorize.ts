@@ -36,12 +36,15 @@ export const authorizationEndpoint: Endpoint = {
 
   async handle(call, services) {
     const sent = parametersOf(call)
-    const client = await requireActiveClient(call, services.clients, namedClientId(sent))
+    const clientId = namedClientId(sent)
+    await services.clientDocuments.follow(call.server, clientId, call.request.trace.origin)
+    const client = await requireActiveClient(call, services.clients, clientId)
     const answer = sent.has('request_uri') ? answerPushed : answerDirect
     const isSingleUse = sent.has('request_uri') || sent.has('request')
+    const clientCall = { ...call, client, isSingleUse }
     // Until a pushed or signed request has been opened, errors go where the plain parameters say.
-    return refusingToClient(call, services, findCallback(client, sent), () =>
-      answer({ ...call, client, isSingleUse }, sent, services),
+    return refusingToClient(clientCall, services, findCallback(client, sent), () =>
+      answer(clientCall, sent, services),
     )
   },
 }

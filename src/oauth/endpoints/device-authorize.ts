@@ -4,6 +4,7 @@ import { appendQuery } from '../../http/urls.ts'
 import { PATHS } from '../../pages/paths.ts'
 import { requireGrantType } from '../../policy/access.ts'
 import { resolveScopes } from '../../policy/requested-scopes.ts'
+import { requestedResources } from '../../policy/resources.ts'
 import { DEVICE_CODE } from '../../registry/grant-types.ts'
 import { toSeconds } from '../../time/clock.ts'
 import { DEVICE_CODE_LIFETIME, POLL_INTERVAL } from '../../tokens/device-codes.ts'
@@ -25,7 +26,8 @@ export const deviceAuthorizationEndpoint: Endpoint = {
     const scopes = requestedScopes(parameters)
     await resolveScopes(services.servers, { server, client, scopes }, true)
 
-    const asked = { scopes, sender: senderOf(call.request.trace) }
+    const resources = requestedResources(server, parameters)
+    const asked = { scopes, resources, sender: senderOf(call.request.trace) }
     const { deviceCode, userCode } = await services.deviceCodes.issue({ server, client }, asked)
     const page = services.url + PATHS.activate
     return reply.headers(NO_STORE).send({

@@ -20,6 +20,7 @@ import type { Endpoint } from '../endpoint.ts'
 import { parametersOf } from '../endpoint.ts'
 import { grantTypesOf } from '../grants/index.ts'
 import { CHALLENGE_METHOD } from '../pkce.ts'
+import { takesRegistrations } from './register.ts'
 
 export const GLOBAL_REVOCATION_PATH = '/oauth2/v1/global-token-revocation'
 
@@ -74,6 +75,8 @@ function oauthMetadata(server: AuthorizationServer, clientId: string | undefined
     backchannel_user_code_parameter_supported: false,
     dpop_signing_alg_values_supported: PUBLIC_KEY_ALGORITHMS,
     authorization_response_iss_parameter_supported: true,
+    registration_endpoint: takesRegistrations(server) ? `${base}/register` : undefined,
+    client_id_metadata_document_supported: server.selfRegistration?.metadataDocuments || undefined,
   }
 }
 
@@ -116,7 +119,7 @@ function document(name: string, describe: typeof oauthMetadata): Endpoint {
       const registers = management && call.server.profile.advertisesClientsApi
       return call.reply.headers(cacheFor(DAY, clock.now())).send({
         ...describe(call.server, clientId),
-        registration_endpoint: registers ? `${url}/oauth2/v1/clients` : undefined,
+        ...(registers && { registration_endpoint: `${url}/oauth2/v1/clients` }),
       })
     },
   }

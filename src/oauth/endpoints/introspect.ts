@@ -1,5 +1,6 @@
 import { NO_STORE } from '../../http/headers.ts'
-import { type Client, isPublic } from '../../registry/clients.ts'
+import { audienceClaim } from '../../policy/resources.ts'
+import { type Client, isAccountable } from '../../registry/clients.ts'
 import { sharesDevices } from '../../registry/grant-types.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
 import { toSeconds } from '../../time/clock.ts'
@@ -58,7 +59,7 @@ async function describeDeviceSecret(
 /** An API checks other clients' access tokens. Any other token is for its own client alone. */
 function maySee(caller: Client, found: Active): boolean {
   const isAccessToken = found.status === 'jwt' && found.jwt.kind === 'access'
-  return caller.id === found.client.id || (isAccessToken && !isPublic(caller))
+  return caller.id === found.client.id || (isAccessToken && isAccountable(caller))
 }
 
 function describe(server: AuthorizationServer, found: Active) {
@@ -79,6 +80,7 @@ function describe(server: AuthorizationServer, found: Active) {
       sub: server.profile.tokenShape === 'okta' ? grant.user.login : grant.user.id,
       uid: grant.user.id,
       iss: server.issuer,
+      aud: grant.resources && audienceClaim(grant.resources),
       jti: grant.id,
     }
   }

@@ -21,6 +21,7 @@ export const pushedRequestEndpoint: Endpoint = {
   async handle(call, services) {
     const { client, parameters: sent } = await authenticateClient(call, services, {
       exactMethod: true,
+      followsDocument: true,
     })
     if (sent.has('request_uri')) {
       throw new Refusal('invalid_request', "A pushed request must not have a 'request_uri'.")

@@ -1,6 +1,6 @@
 import { NO_STORE } from '../../http/headers.ts'
 import { Refusal } from '../../http/refusal.ts'
-import { isPublic } from '../../registry/clients.ts'
+import { isAccountable } from '../../registry/clients.ts'
 import { toSeconds } from '../../time/clock.ts'
 import { readFeed } from '../../tokens/revocation-feed.ts'
 import { authenticateClient } from '../client-auth/authenticate.ts'
@@ -15,10 +15,11 @@ export const revocationFeedEndpoint: Endpoint = {
   async handle(call, services) {
     const { server, request, reply } = call
     const caller = await authenticateClient(call, services, { exactMethod: false })
-    if (isPublic(caller.client)) {
+    if (!isAccountable(caller.client)) {
       throw new Refusal(
         'invalid_client',
         'Only a client with a secret or a key may follow the feed.',
+        { fix: 'Use a client that the operator has set up, and not one that registered itself.' },
       )
     }
     const page = await readFeed(services, server.id, caller.parameters.get('cursor'))

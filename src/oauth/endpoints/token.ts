@@ -1,6 +1,7 @@
 import { NO_STORE } from '../../http/headers.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { requireGrantType } from '../../policy/access.ts'
+import { requestedResources } from '../../policy/resources.ts'
 import { JWT_BEARER } from '../../registry/grant-types.ts'
 import { toSeconds } from '../../time/clock.ts'
 import { authenticateClient } from '../client-auth/authenticate.ts'
@@ -20,14 +21,19 @@ export const tokenEndpoint: Endpoint = {
 
   async handle(call, services) {
     const { server, request, reply } = call
-    const { client, parameters } = await authenticateClient(call, services, { exactMethod: true })
+    const { client, parameters } = await authenticateClient(call, services, {
+      exactMethod: true,
+      followsDocument: true,
+    })
     const grantType = parameters.require('grant_type')
     const prove = chooseProof(call, grantType)
     requireGrantType(client, grantType)
     requirePkceOfBrowser(call, grantType, parameters.has('code_verifier'))
 
     const keyThumbprint = await provenKey(call, services, client)
-    const context = { server, client, grantType, keyThumbprint, parameters, trace: request.trace }
+    const resources = requestedResources(server, parameters)
+    const { trace } = request
+    const context = { server, client, grantType, keyThumbprint, resources, parameters, trace }
     const proof = await prove(context, services)
     // After the proof, so that naming a user costs them nothing, and before anything is spent.
     if (proof.grant) services.rateLimits.countUser(request.trace, proof.grant.user.id, client.id)
@@ -36,7 +42,7 @@ export const tokenEndpoint: Endpoint = {
 }
 
 async function issue(context: GrantContext, proof: Proof, { issuer }: OAuthServices) {
-  const { server, client, grantType, keyThumbprint, trace } = context
+  const { server, client, grantType, keyThumbprint, resources, trace } = context
   const { assertionFor, grant, scopes, facts } = proof
   if (assertionFor && grant) {
     const redemption = { server: assertionFor, client, grantType: JWT_BEARER, grant, scopes, facts }
@@ -51,7 +57,8 @@ async function issue(context: GrantContext, proof: Proof, { issuer }: OAuthServi
     }
   }
 
-  const tokens = await issuer.issue({ server, client, grantType, keyThumbprint, ...proof }, trace)
+  const request = { server, client, grantType, keyThumbprint, resources, ...proof }
+  const tokens = await issuer.issue(request, trace)
   return {
     token_type: keyThumbprint ? 'DPoP' : 'Bearer',
     expires_in: toSeconds(tokens.lifetime),

@@ -11,6 +11,7 @@ export interface GrantContext extends Caller {
   grantType: string
   /** The key of the request's DPoP proof. */
   keyThumbprint?: string
+  resources?: string[]
   parameters: Parameters
   trace: Trace
 }

@@ -43,6 +43,7 @@ export async function newGrant(
     userId: vouching.user.id,
     grantType,
     scopes,
+    resources: context.resources,
     sessionId: null,
     refreshEndsAt: null,
     revokedBecause: null,

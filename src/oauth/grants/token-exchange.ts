@@ -22,10 +22,11 @@ export const tokenExchangeGrant: GrantType = {
 
     // Okta names the server by its audience, and OpenID Connect Native SSO §4.1 by its issuer.
     const accepted = isNativeSso ? [server.audience, server.issuer] : [server.audience]
-    const named = [parameters.get('audience'), parameters.get('resource')].filter(
-      (one) => one !== undefined,
-    )
-    if (named.length === 0 || !named.every((one) => accepted.includes(one))) {
+    // A server that lists resources has checked those that were sent.
+    const unchecked = context.resources ? [] : parameters.all('resource')
+    const named = [...parameters.all('audience'), ...unchecked]
+    const hasTarget = named.length > 0 || context.resources !== undefined
+    if (!hasTarget || !named.every((one) => accepted.includes(one))) {
       const description = "The 'audience' must be that of this authorization server."
       throw new Refusal('invalid_target', description, { fix: `Send audience=${server.audience}.` })
     }

@@ -4,6 +4,7 @@ import { MAY_SIGN_IN } from '../../directory/user-statuses.ts'
 import { findUser } from '../../directory/users.ts'
 import { traceRefusal } from '../../http/errors.ts'
 import { Refusal } from '../../http/refusal.ts'
+import { shownName } from '../../registry/clients.ts'
 import { socialProviders } from '../../registry/identity-providers.ts'
 import { verifyPasskeyAlone } from '../../signin/authenticators/passkey.ts'
 import { badPasskey } from '../../signin/authenticators/passkey-ceremony.ts'
@@ -30,7 +31,7 @@ export async function firstStepView(
   const choices = await providerChoices(attempt.handle, services)
   return signInView({
     attempt: attempt.handle,
-    appName: client?.name ?? (await installation.settings()).organization.name,
+    appName: client ? shownName(client) : (await installation.settings()).organization.name,
     passkeyOptions: takesPasskeys ? requestOptions(ceremony, services, undefined) : undefined,
     ...(await selfServiceOffers(attempt, services)),
     ...choices,

@@ -2,6 +2,7 @@ import type { Scope } from '../../registry/scopes.ts'
 import { PATHS } from '../paths.ts'
 import { Account } from './account.tsx'
 import { Heading, type View } from './layout.tsx'
+import { type UnverifiedApp, UnverifiedNotice } from './unverified.tsx'
 
 interface Props {
   attempt: string
@@ -11,6 +12,8 @@ interface Props {
   scopes: Scope[]
   /** Set if the app is not in this browser. It has what the user can tell the request by. */
   device?: { userCode?: string; bindingMessage?: string }
+  resources?: string[]
+  unverified?: UnverifiedApp
 }
 
 /** Each checkbox has a name of its own, since a repeated parameter is refused. */
@@ -18,7 +21,8 @@ export function scopeField(scope: string): string {
   return `scope:${scope}`
 }
 
-export function consentView({ attempt, question, appName, login, scopes, device }: Props): View {
+export function consentView(props: Props): View {
+  const { attempt, question, appName, login, scopes, device, resources, unverified } = props
   const title = (
     <>
       <bdi>{appName}</bdi> asks for access
@@ -27,6 +31,7 @@ export function consentView({ attempt, question, appName, login, scopes, device 
   const content = (
     <>
       <Heading title={title}>Allow it only if {conditionFor(device)}.</Heading>
+      {unverified && <UnverifiedNotice {...unverified} />}
       {device?.userCode && <DeviceCode code={device.userCode} />}
       {device?.bindingMessage && <BindingMessage text={device.bindingMessage} />}
       <Account login={login} />
@@ -43,7 +48,8 @@ export function consentView({ attempt, question, appName, login, scopes, device 
             ))}
           </ul>
         </div>
-        {!device && <p class="note">What you allow is remembered.</p>}
+        {resources && <Resources resources={resources} />}
+        {!device && !unverified && <p class="note">What you allow is remembered.</p>}
         <div class="choices">
           <button type="submit" name="decision" value="deny">
             Deny
@@ -62,6 +68,19 @@ function conditionFor(device: Props['device']): string {
   if (!device) return 'you trust this app'
   if (device.userCode) return 'a device in front of you shows this code'
   return `you began this yourself${device.bindingMessage ? ', and were given this same message' : ''}`
+}
+
+function Resources({ resources }: { resources: string[] }) {
+  return (
+    <div>
+      <h2 class="caption">It can use this access at:</h2>
+      <ul class="resources">
+        {resources.map((resource) => (
+          <li key={resource}>{resource}</li>
+        ))}
+      </ul>
+    </div>
+  )
 }
 
 /** CIBA Core §7.1. The words are the client's, and must not pass for ours. */

@@ -23,6 +23,7 @@ import {
 } from './fields.ts'
 import { policyDefinition } from './policy.ts'
 import { scopeDefinition } from './scope.ts'
+import { resourceDefinition, selfRegistrationDefinition } from './self-registration.ts'
 
 const keyRotation = z.union([z.literal('manual'), duration(DAY, 1825 * DAY)], {
   error: 'Must be a duration, such as 90d, or manual.',
@@ -38,6 +39,15 @@ const fields = z.strictObject({
   audience: name
     .optional()
     .describe('The `aud` of access tokens. Only `default` may leave it out.'),
+  resources: z
+    .array(resourceDefinition)
+    .min(1)
+    .max(1000)
+    .optional()
+    .describe('The APIs that a client may name in `resource`, which then becomes the `aud`.'),
+  selfRegistration: selfRegistrationDefinition
+    .optional()
+    .describe('Lets in clients that you have not set up, such as those of MCP.'),
   profile: z
     .enum(['okta', 'standard'])
     .default('okta')
@@ -72,10 +82,14 @@ function checkScopeReferences(server: Fields, report: Report): void {
   const check = (scopes: string[] = [], path: Path) => {
     for (const [index, scope] of scopes.entries()) {
       if (known.includes(scope)) continue
-      const hint = scope === '*' ? ' Leave the key out for all scopes.' : didYouMean(scope, known)
+      const hint =
+        scope === '*' && path[0] !== 'selfRegistration'
+          ? ' Leave the key out for all scopes.'
+          : didYouMean(scope, known)
       report([...path, 'scopes', index], `This server has no scope ${quote(scope)}.${hint}`)
     }
   }
+  check(server.selfRegistration?.scopes, ['selfRegistration'])
   for (const [index, claim] of server.claims.entries()) check(claim.scopes, ['claims', index])
   for (const [policyIndex, { rules }] of server.policies.entries()) {
     for (const [index, rule] of rules.entries()) {
@@ -99,6 +113,9 @@ export const serverDefinition = fields.transform((server, context) => {
   const report = reporter(context)
   if (server.audience === undefined && server.id !== DEFAULT_SERVER_ID) {
     report(['audience'], 'This key is missing.')
+  }
+  for (const key of ['resources', 'selfRegistration'] as const) {
+    if (server[key] && server.profile !== 'standard') report([key], 'Needs `profile: standard`.')
   }
   checkScopeReferences(server, report)
   checkClaimNames(server, report)

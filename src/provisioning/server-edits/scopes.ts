@@ -44,14 +44,19 @@ export function deleteScope(edit: Edit, server: StoredServer, scope: ServerScope
   })
 }
 
-/** The claims and rules that list the scope, in words. */
+/** The claims, rules and settings that list the scope, in words. */
 export function partsNaming(server: StoredServer, scope: ServerScope): string[] {
   const namesIn = (kind: string, parts: { name: string; scopes?: string[] }[]) =>
     parts
       .filter(({ scopes }) => scopes?.includes(scope.name))
       .map(({ name }) => `the ${kind} ${quote(name)}`)
   const rules = server.policies.flatMap((policy) => policy.rules)
-  return [...namesIn('claim', server.claims), ...namesIn('rule', rules)]
+  const settings = [{ name: 'selfRegistration', scopes: server.selfRegistration?.scopes }]
+  return [
+    ...namesIn('claim', server.claims),
+    ...namesIn('rule', rules),
+    ...namesIn('setting', settings),
+  ]
 }
 
 function requireBuiltInIntact({ name, publish }: ScopeConfig, known: ServerScope): void {
@@ -61,11 +66,12 @@ function requireBuiltInIntact({ name, publish }: ScopeConfig, known: ServerScope
   }
 }
 
-function renamed({ claims, policies }: StoredServer, from: string, to: string) {
+function renamed({ claims, policies, selfRegistration }: StoredServer, from: string, to: string) {
   const follow = <Part extends { scopes?: string[] }>(part: Part): Part => {
     return { ...part, scopes: part.scopes?.map((name) => (name === from ? to : name)) }
   }
   return {
+    selfRegistration: selfRegistration && follow(selfRegistration),
     claims: claims.map(follow),
     policies: policies.map((policy) => ({ ...policy, rules: policy.rules.map(follow) })),
   }

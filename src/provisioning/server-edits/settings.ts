@@ -54,6 +54,7 @@ async function toSettings(
     if (trusted === ORG_SERVER_ID || (await readServer(edit.tx, trusted))) continue
     throw new ProvisioningError(`There is no server ${quote(trusted)}.`, 'trustedServers')
   }
-  const { description, idTokenClaims } = own
-  return { ...own, description, idTokenClaims, issuerMode, trustedServers }
+  const { description, idTokenClaims, resources, selfRegistration } = own
+  const optional = { description, idTokenClaims, resources, selfRegistration, issuerMode }
+  return { ...own, ...optional, trustedServers }
 }

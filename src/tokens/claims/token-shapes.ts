@@ -1,6 +1,7 @@
 import { EVERYONE } from '../../directory/groups.ts'
 import type { User } from '../../directory/users.ts'
 import type { ExpressionContext } from '../../policy/expression/index.ts'
+import { audienceClaim } from '../../policy/resources.ts'
 import type { Claim } from '../../registry/claims.ts'
 import type { Json, JsonObject } from '../../store/json.ts'
 import { HOUR, toSeconds } from '../../time/clock.ts'
@@ -24,6 +25,8 @@ export interface SignIn {
 export interface ClaimFacts extends Caller {
   signIn?: SignIn
   scopes: string[]
+  /** Of an access token. Left out: the server's. */
+  audiences?: string[]
   namedClaims?: NamedClaims
   /** Of the authorization request that began the grant. Only an access token's claims see it. */
   grantNonce?: string
@@ -38,7 +41,8 @@ type ExpressionFacts = Omit<ClaimFacts, 'client' | 'signIn'> & {
 
 export function accessTokenClaims(facts: ClaimFacts, jti: string, lifetime: number): JsonObject {
   const { server, client, signIn, scopes } = facts
-  const common = { iss: server.issuer, aud: server.audience, ...times(facts.now, lifetime) }
+  const aud = audienceClaim(facts.audiences ?? [server.audience])
+  const common = { iss: server.issuer, aud, ...times(facts.now, lifetime) }
   const authTime = signIn && { ...acrOf(signIn), auth_time: toSeconds(signIn.signedInAt) }
   const custom = configuredClaims(facts, (claim) => claim.token === 'access')
 

@@ -1,3 +1,4 @@
+import { shownName } from '../../../registry/clients.ts'
 import type { ConnectedApp } from '../../../signin/account/connected-apps.ts'
 import { ACCOUNT_PATHS } from '../paths.ts'
 import { Action, Ago, Row, Section } from './parts.tsx'
@@ -39,14 +40,14 @@ function AppRow({ app, formToken, now }: Omit<Props, 'apps'> & { app: ConnectedA
       path={ACCOUNT_PATHS.revokeApp}
       token={formToken}
       fields={{ client: client.id }}
-      subject={client.name}
+      subject={shownName(client)}
       isDestructive
     >
       Remove access
     </Action>
   )
   return (
-    <Row icon="app" title={client.name} note={note} action={action}>
+    <Row icon="app" title={shownName(client)} note={note} action={action}>
       {access.map(({ server, scopes }) => (
         <div key={server.id}>
           {access.length > 1 && <h4>{server.isOrg ? 'Your account' : server.name}</h4>}
