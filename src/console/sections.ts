@@ -1,7 +1,10 @@
 import { apiTokenPages } from './api-tokens/pages.tsx'
 import { auditPages } from './audit/pages.ts'
+import { hookPages } from './hooks/pages.tsx'
+import { originPages } from './origins/pages.tsx'
 import { overviewPages } from './overview/pages.tsx'
 import type { Page } from './page.ts'
+import { providerPages } from './providers/pages.tsx'
 import { serverPages } from './servers/pages.ts'
 
 interface Section {
@@ -17,6 +20,9 @@ export const MENU: { heading?: string; sections: Section[] }[] = [
   {
     heading: 'Security',
     sections: [
+      { label: 'Identity providers', pages: providerPages },
+      { label: 'Hooks', pages: hookPages },
+      { label: 'Trusted origins', pages: originPages },
       { label: 'API tokens', pages: apiTokenPages },
       { label: 'Audit log', pages: auditPages },
     ],

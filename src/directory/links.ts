@@ -67,6 +67,16 @@ export function linksAt(queries: Queries, issuer: string, search: LinkSearch): P
   return query.orderBy('subject').limit(limit).execute()
 }
 
+/** How many users are linked at an issuer, and how many of them it made. */
+export async function countLinksAt(queries: Queries, issuer: string) {
+  const { all, madeUsers } = await queries
+    .selectFrom('identity_links')
+    .select(({ fn }) => [fn.countAll().as('all'), fn.sum('made_user').as('madeUsers')])
+    .where('issuer', '=', issuer)
+    .executeTakeFirstOrThrow()
+  return { all: Number(all), madeUsers: Number(madeUsers) }
+}
+
 export async function removeLinksAt(tx: Queries, issuer: string): Promise<void> {
   await tx.deleteFrom('identity_links').where('issuer', '=', issuer).execute()
 }

@@ -45,7 +45,7 @@ export const TRUSTED_ORIGINS: DocumentKind<TrustedOrigin> = {
   partyType: 'TrustedOrigin',
   events: eventsUnder('security.trusted_origin'),
   statusEvents: statusEventsUnder('security.trusted_origin'),
-  uniqueKeys: ['name', 'origin'],
+  uniqueKeys: ['origin', 'name'],
   storeOf: (edit) => edit.trustedOrigins,
 }
 

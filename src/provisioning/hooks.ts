@@ -1,8 +1,9 @@
 import type { z } from 'zod'
 import { isActive } from '../registry/documents.ts'
 import type { Hook, HookOAuthClient } from '../registry/hooks.ts'
-import type { Rule } from '../registry/policies.ts'
+import type { Reference, Rule } from '../registry/policies.ts'
 import { readServers } from '../registry/servers.ts'
+import type { Queries } from '../store/tables.ts'
 import { quote } from '../text/quote.ts'
 import { checked } from './definitions/check.ts'
 import { hookDefinition } from './definitions/hook.ts'
@@ -40,6 +41,20 @@ export async function deleteHook(edit: Edit, hook: Hook): Promise<void> {
   await deleteDocument(edit, HOOKS, hook)
   await matchRulesToHooks(edit)
   if (isActive(hook)) throw new ProvisioningError('Deactivate the hook first.', 'status')
+}
+
+export interface HookUse {
+  server: Reference
+  rule: Reference
+}
+
+export async function usesOfHook(queries: Queries, { id }: Hook): Promise<HookUse[]> {
+  return (await readServers(queries)).flatMap((server) =>
+    server.policies
+      .flatMap(({ rules }) => rules)
+      .filter(({ hook }) => hook?.id === id)
+      .map((rule) => ({ server, rule })),
+  )
 }
 
 /** After hooks have changed: refuses the loss of one that a rule uses, and passes new names on. */

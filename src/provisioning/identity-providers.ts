@@ -1,16 +1,17 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { z } from 'zod'
+import { findGroup } from '../directory/groups.ts'
 import { linkedIssuersOf, removeLinksAt } from '../directory/links.ts'
 import { mayVouchFor } from '../policy/vouching.ts'
 import type { IdentityProvider } from '../registry/identity-providers.ts'
 import { managerOf } from '../registry/ownership.ts'
+import type { Queries } from '../store/tables.ts'
 import { quote } from '../text/quote.ts'
 import { formatDuration } from '../time/duration.ts'
 import { checked } from './definitions/check.ts'
 import { identityProviderDefinition } from './definitions/identity-provider.ts'
 import { deleteDocument, identityOf, keptSecret, putDocument } from './document-edits.ts'
 import { IDENTITY_PROVIDERS } from './documents.ts'
-import { requireGroups } from './groups.ts'
 import { requireEditable } from './ownership.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
 
@@ -63,8 +64,8 @@ export async function deleteProvider(edit: Edit, provider: IdentityProvider): Pr
 }
 
 /** Whether whoever runs this provider could sign in as an administrator without their help. */
-export async function reachesAdministrator({ tx }: Edit, provider: IdentityProvider) {
-  const administrators = await tx
+export async function reachesAdministrator(queries: Queries, provider: IdentityProvider) {
+  const administrators = await queries
     .selectFrom('users')
     .select(['id', 'login'])
     .where('is_admin', '=', 1)
@@ -72,7 +73,7 @@ export async function reachesAdministrator({ tx }: Edit, provider: IdentityProvi
   for (const { id, login } of administrators) {
     if (!mayVouchFor(provider, login)) continue
     if (provider.type === 'saml' || provider.linkByEmail.length > 0) return true
-    if ((await linkedIssuersOf(tx, id)).includes(provider.issuer)) return true
+    if ((await linkedIssuersOf(queries, id)).includes(provider.issuer)) return true
   }
   return false
 }
@@ -84,7 +85,10 @@ function urlsOf(provider: IdentityProvider) {
 
 async function requireReferences(edit: Edit, provider: IdentityProvider): Promise<void> {
   if (provider.type !== 'saml') {
-    await requireGroups(edit, Object.keys(provider.groups))
+    for (const name of Object.keys(provider.groups)) {
+      if (await findGroup(edit.tx, name)) continue
+      throw new ProvisioningError(`There is no group ${quote(name)}.`, `groups.${name}`)
+    }
     return
   }
   for (const id of provider.clients ?? []) {

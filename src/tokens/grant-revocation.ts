@@ -1,5 +1,6 @@
 import type { Change } from '../audit/audit-log.ts'
 import { clientParty, oauthEvent, serverParty, userParty } from '../audit/event.ts'
+import type { Queries } from '../store/tables.ts'
 import { deleteDeviceSecrets, type Holder } from './device-secrets.ts'
 import type { Caller, Grant } from './grants.ts'
 import { announceEnded } from './revocation-feed.ts'
@@ -32,6 +33,18 @@ export async function revokeGrants(change: Change, of: GrantFilter, because: str
     for (const { id } of children) parents.push(id)
   }
   return ended.length
+}
+
+/** How many users would lose tokens with a provider. */
+export async function countGrantHoldersOf(queries: Queries, providerId: string, now: number) {
+  const { holders } = await queries
+    .selectFrom('grants')
+    .select(({ fn }) => fn.count('user_id').distinct().as('holders'))
+    .where('provider_id', '=', providerId)
+    .where('revoked_at', 'is', null)
+    .where('expires_at', '>', now)
+    .executeTakeFirstOrThrow()
+  return Number(holders)
 }
 
 function revoking({ tx, now }: Change, because: string) {

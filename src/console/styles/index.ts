@@ -1,4 +1,5 @@
 import audit from '../audit/audit.css?raw'
+import documents from '../documents/documents.css?raw'
 import overview from '../overview/overview.css?raw'
 import servers from '../servers/servers.css?raw'
 import blocks from './blocks.css?raw'
@@ -16,6 +17,7 @@ export const STYLES = [
   blocks,
   table,
   audit,
-  overview,
   servers,
+  documents,
+  overview,
 ].join('')

@@ -39,7 +39,7 @@ export const PROVIDERS: Resource<IdentityProvider, typeof providerBody> = {
     putProvider(edit, await toProviderInput(edit, body, known), known),
   remove: deleteProvider,
   async guard(edit, provider, caller) {
-    if (await reachesAdministrator(edit, provider)) requireScope(caller, 'okta.roles.manage')
+    if (await reachesAdministrator(edit.tx, provider)) requireScope(caller, 'okta.roles.manage')
   },
 }
 

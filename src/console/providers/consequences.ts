@@ -1,0 +1,40 @@
+import { countLinksAt } from '../../directory/links.ts'
+import { isActive } from '../../registry/documents.ts'
+import type { IdentityProvider } from '../../registry/identity-providers.ts'
+import { countGrantHoldersOf } from '../../tokens/grant-revocation.ts'
+import type { ConsoleServices } from '../services.ts'
+
+export async function ifDeactivated(provider: IdentityProvider, services: ConsoleServices) {
+  const links = await countLinksAt(services.queries, provider.issuer)
+  return [
+    ...(await lossOfAccess(provider, services)),
+    links.all > 0 && `It is linked to ${people(links.all)}, who will need another way to sign in.`,
+    'Its settings and links are kept, so you can activate it again.',
+  ]
+}
+
+export async function ifDeleted(provider: IdentityProvider, services: ConsoleServices) {
+  const { all, madeUsers } = await countLinksAt(services.queries, provider.issuer)
+  return [
+    ...(await lossOfAccess(provider, services)),
+    all > 0 && `Its links to ${people(all)} are removed. Their accounts stay.`,
+    madeUsers > 0 &&
+      `It made the accounts of ${people(madeUsers)}, who may have no other way to sign in.`,
+    'This cannot be undone.',
+  ]
+}
+
+async function lossOfAccess(provider: IdentityProvider, { queries, clock }: ConsoleServices) {
+  if (!isActive(provider)) return []
+  const holders = await countGrantHoldersOf(queries, provider.id, clock.now())
+  return [
+    provider.type === 'saml'
+      ? 'Apps can no longer trade its assertions for tokens.'
+      : 'Nobody can sign in with it, and sessions that began with it end.',
+    holders > 0 && `Tokens that ${people(holders)} got through it are revoked.`,
+  ]
+}
+
+function people(count: number): string {
+  return count === 1 ? '1 person' : `${count.toLocaleString('en')} people`
+}
