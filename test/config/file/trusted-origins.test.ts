@@ -22,6 +22,6 @@ test('an origin is written as a browser sends it, and allows cors and redirect',
   const { data } = await load({ trustedOrigins: [{ origin: 'HTTP://[::1]:80/' }] })
 
   expect(data.trustedOrigins).toEqual([
-    { origin: 'http://[::1]', name: 'http://[::1]', allow: ['cors', 'redirect'] },
+    { origin: 'http://[::1]', name: 'http://[::1]', status: 'active', allow: ['cors', 'redirect'] },
   ])
 })
