@@ -68,7 +68,7 @@ export async function changeClient(
   return client
 }
 
-function definitionOf(selfRegistered: SelfRegistered | undefined) {
+export function definitionOf(selfRegistered: SelfRegistered | undefined) {
   return selfRegistered ? selfRegisteredDefinition(selfRegistered) : clientDefinition
 }
 

@@ -9,10 +9,9 @@ import {
 import { type Client, usesSecret } from '../registry/clients.ts'
 import type { IdKind } from '../secrets/ids.ts'
 import type { JsonObject } from '../store/json.ts'
-import { makeClientSecret } from './client-changes.ts'
+import { definitionOf, makeClientSecret } from './client-changes.ts'
 import { newCredential, updateClient } from './clients.ts'
 import { checked } from './definitions/check.ts'
-import { clientDefinition } from './definitions/client.ts'
 import { toClientInput } from './definitions/client-input.ts'
 import { requireEditable } from './ownership.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
@@ -130,7 +129,7 @@ export async function renewSecret(edit: Edit, client: Client): Promise<Client> {
 }
 
 function requireSound(client: Client): void {
-  checked(clientDefinition, toClientInput(client))
+  checked(definitionOf(client.selfRegistered), toClientInput(client))
 }
 
 function record(
