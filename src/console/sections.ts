@@ -1,4 +1,5 @@
 import { apiTokenPages } from './api-tokens/pages.tsx'
+import { appPages } from './apps/pages.ts'
 import { auditPages } from './audit/pages.ts'
 import { hookPages } from './hooks/pages.tsx'
 import { originPages } from './origins/pages.tsx'
@@ -16,7 +17,13 @@ interface Section {
 /** The console's menu, and with it every page. */
 export const MENU: { heading?: string; sections: Section[] }[] = [
   { sections: [{ label: 'Overview', pages: overviewPages }] },
-  { heading: 'Applications', sections: [{ label: 'Authorization servers', pages: serverPages }] },
+  {
+    heading: 'Applications',
+    sections: [
+      { label: 'Apps', pages: appPages },
+      { label: 'Authorization servers', pages: serverPages },
+    ],
+  },
   {
     heading: 'Security',
     sections: [

@@ -149,7 +149,7 @@ function assignmentsOf(queries: Queries, clientId: string) {
 }
 
 /** `assigneeIdsOf` in SQL, for the user whose id is in the column. */
-function coversUser(column: 'users.id' | 'grants.user_id') {
+export function coversUser(column: 'users.id' | 'grants.user_id') {
   const userId = sql.ref(column)
   return sql<SqlBool>`assignee_id in (select ${userId} union all select ${EVERYONE.id}
     union all select group_id from group_members where group_members.user_id = ${userId})`

@@ -26,6 +26,23 @@ export async function searchClientIds(queries: Queries, search: ClientSearch): P
   return (await query.execute()).map(({ id }) => id)
 }
 
+/** A page of ids, in the order of the clients' names. `text` is a part of a name, or a whole id. */
+export async function clientIdsByName(
+  queries: Queries,
+  { text, after, limit }: { text?: string; after?: string; limit: number },
+): Promise<string[]> {
+  let query = queries.selectFrom('clients').select('id').orderBy('name_key').orderBy('id')
+  if (text) {
+    const holdsText = sql`replace(name_key, ${nameKey(text)}, '') <> name_key`
+    query = query.where(sql<SqlBool>`(id = ${text} or ${holdsText})`)
+  }
+  if (after !== undefined) {
+    const last = sql`select name_key, id from clients where id = ${after}`
+    query = query.where(sql<SqlBool>`(name_key, id) > (${last})`)
+  }
+  return (await query.limit(limit).execute()).map(({ id }) => id)
+}
+
 export function keyStartsWith(column: 'name_key' | 'login_key', prefix: string) {
   const key = nameKey(prefix)
   return sql<SqlBool>`substr(${sql.ref(column)}, 1, length(${key})) = ${key}`

@@ -1,3 +1,4 @@
+import apps from '../apps/apps.css?raw'
 import audit from '../audit/audit.css?raw'
 import documents from '../documents/documents.css?raw'
 import overview from '../overview/overview.css?raw'
@@ -16,6 +17,7 @@ export const STYLES = [
   buttons,
   blocks,
   table,
+  apps,
   audit,
   servers,
   documents,

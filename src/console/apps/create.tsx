@@ -1,0 +1,97 @@
+import { z } from 'zod'
+import { EVERYONE } from '../../directory/groups.ts'
+import { addClient } from '../../provisioning/client-changes.ts'
+import { checked } from '../../provisioning/definitions/check.ts'
+import type { Client } from '../../registry/clients.ts'
+import { page, type Screen } from '../page.ts'
+import { ButtonLink, Card } from '../parts/blocks.tsx'
+import { Choices, TextField } from '../parts/fields.tsx'
+import { Button, Form } from '../parts/form.tsx'
+import { adminPath } from '../paths.ts'
+import { APPS, appPath } from './app.tsx'
+import { KINDS } from './kinds.ts'
+import { UriFields } from './settings-fields.tsx'
+
+const NEW = { label: 'New app', href: adminPath('apps', 'new') }
+
+const AUDIENCES = [
+  { value: 'everyone', label: 'Everyone', hint: 'Every active person in the directory.' },
+  { value: 'chosen', label: 'Only those I choose', hint: 'Nobody, until you assign them.' },
+] as const
+
+const audience = z.object({ assignments: z.enum(AUDIENCES.map(({ value }) => value)) })
+
+export const create = page({
+  path: '/admin/apps/new',
+  async show({ query }) {
+    const type = query.get('type')
+    return isKind(type) ? detailsScreen(type) : kindScreen()
+  },
+  actions: {
+    async create({ edit }, form) {
+      const type = form.text('type')
+      const { assignments } = checked(audience, { assignments: form.text('assignments') })
+      const client = await edit((edit) =>
+        addClient(edit, {
+          type,
+          name: form.text('name'),
+          redirectUris: form.lines('redirectUris'),
+          postLogoutRedirectUris: form.lines('postLogoutRedirectUris'),
+          assignments: { groups: assignments === 'everyone' ? [EVERYONE.name] : [] },
+        }),
+      )
+      const secret = client.secrets[0]?.value
+      return { goTo: appPath(client), notice: 'The app was added.', secret }
+    },
+  },
+})
+
+function isKind(type: string | undefined): type is Client['type'] {
+  return type !== undefined && Object.hasOwn(KINDS, type)
+}
+
+function kindScreen(): Screen {
+  const content = (
+    <div class="app-kinds">
+      {Object.entries(KINDS).map(([type, { label, hint }]) => (
+        <a key={type} class="card" href={`${NEW.href}?type=${type}`}>
+          <strong>{label}</strong> <span class="note">{hint}</span>
+        </a>
+      ))}
+    </div>
+  )
+  return { title: NEW.label, lead: 'What kind of app is it?', trail: [APPS], content }
+}
+
+function detailsScreen(type: Client['type']): Screen {
+  const { label, hint, uris } = KINDS[type]
+  const content = (
+    <Card isNarrow>
+      <Form action="create" fields={uris ? { type } : { type, assignments: 'chosen' }}>
+        <TextField
+          name="name"
+          label="Name"
+          hint={uris && 'People see it when they sign in.'}
+          required
+        />
+        {uris && (
+          <>
+            <UriFields redirect={uris.redirect} afterLogout={uris.afterLogout} />
+            <Choices
+              type="radio"
+              name="assignments"
+              label="Who may sign in"
+              options={[...AUDIENCES]}
+              chosen={['everyone']}
+            />
+          </>
+        )}
+        <div class="buttons">
+          <Button tone="primary">Add app</Button>
+          <ButtonLink href={NEW.href}>Back</ButtonLink>
+        </div>
+      </Form>
+    </Card>
+  )
+  return { title: `New ${label.toLowerCase()}`, lead: hint, trail: [APPS, NEW], content }
+}
