@@ -12,7 +12,7 @@ const INTEROP = 'test/{interop,conformance}/**/*.test.ts'
 const WITHOUT_STORAGE = [
   'test/{client,debugger,examples,outbound,resource}/**',
   'test/authn/okta-sdk.test.ts',
-  'test/cli/{options,storage,tls}.test.ts',
+  'test/cli/{options,storage,tls,user-files}.test.ts',
   'test/cli/commands/{clients,config,dev,explain-*,init,token,token-inspect,users}.test.ts',
   'test/config/file/**',
   'test/keys/foreign-keys.test.ts',

@@ -13,12 +13,16 @@ const MAX_QUEUED = 10_000
 const ROWS_PER_STATEMENT = 100
 const ANONYMOUS_PER_MINUTE = 600
 
+type ChangeEvent = Omit<AuditEvent, 'actor'> & { actor?: Party }
+
 /** A transaction, and the events that commit with it or not at all. */
 export interface Change {
   readonly tx: Queries
   readonly now: number
   /** The actor is the change's author unless the event names another. */
-  record(event: Omit<AuditEvent, 'actor'> & { actor?: Party }): void
+  record(event: ChangeEvent): void
+  /** For more events than memory should hold. They are asked for at the end, and are not watched. */
+  recordMany(batches: Iterable<ChangeEvent[]>): void
   /** Puts a write off to the end, where its sequence numbers follow the order of commits. */
   inCommitOrder(write: () => Promise<unknown>): void
 }
@@ -65,13 +69,23 @@ export class AuditLog {
       const now = clock.now()
       const events: AuditEvent[] = []
       const rows: NewEventRow[] = []
-      const record: Change['record'] = (recorded) => {
-        const event = { actor: author.actor, ...recorded }
-        events.push(event)
-        rows.push(toRow(event, author.origin, now, random))
+      const rowOf = (event: ChangeEvent) =>
+        toRow({ actor: author.actor, ...event }, author.origin, now, random)
+      const record: Change['record'] = (event) => {
+        events.push({ actor: author.actor, ...event })
+        rows.push(rowOf(event))
       }
       const writes: (() => Promise<unknown>)[] = []
-      const result = await work({ tx, now, record, inCommitOrder: (write) => writes.push(write) })
+      const insertMany = async (batches: Iterable<ChangeEvent[]>) => {
+        for (const batch of batches) await this.#insert(tx, batch.map(rowOf))
+      }
+      const result = await work({
+        tx,
+        now,
+        record,
+        recordMany: (batches) => writes.push(() => insertMany(batches)),
+        inCommitOrder: (write) => writes.push(write),
+      })
       if (writes.length > 0) await database.lock(tx, 'commitOrder')
       for (const write of writes) await write()
       await this.#insert(tx, rows)

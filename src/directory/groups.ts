@@ -28,6 +28,10 @@ export async function findGroupById(queries: Queries, id: string): Promise<Group
   return queries.selectFrom('groups').select(['id', 'name']).where('id', '=', id).executeTakeFirst()
 }
 
+export function allGroups(queries: Queries): Promise<Group[]> {
+  return queries.selectFrom('groups').select(['id', 'name']).execute()
+}
+
 export function groupsManagedBy(queries: Queries, manager: ManagedBy): Promise<Group[]> {
   return queries
     .selectFrom('groups')
@@ -110,7 +114,7 @@ export async function noteUsedByApi(tx: Queries, id: string): Promise<void> {
     .execute()
 }
 
-async function noteMembersChanged(tx: Queries, id: string, now: number): Promise<void> {
+export async function noteMembersChanged(tx: Queries, id: string, now: number): Promise<void> {
   await tx
     .updateTable('groups')
     .set({ members_changed_at: now })

@@ -1,5 +1,15 @@
 import type { UserStatus } from './users.ts'
 
+export const USER_STATUSES: UserStatus[] = [
+  'ACTIVE',
+  'STAGED',
+  'PROVISIONED',
+  'RECOVERY',
+  'PASSWORD_EXPIRED',
+  'SUSPENDED',
+  'DEPROVISIONED',
+]
+
 // Only an ACTIVE user has sessions and tokens. These say who may take steps to become one.
 
 /** Their password is taken. If it has expired, it leads only to choosing a new one. */

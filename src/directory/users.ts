@@ -135,8 +135,8 @@ export async function putIsAdmin(tx: Queries, id: string, isAdmin: boolean): Pro
   return numUpdatedRows > 0n
 }
 
-export async function putUser(tx: Queries, user: UserRecord, manager: ManagedBy, now: number) {
-  const values = {
+export function profileColumns(user: UserRecord, now: number) {
+  return {
     login: user.login,
     login_key: nameKey(user.login),
     short_login_key: shortFormOf(nameKey(user.login)),
@@ -147,6 +147,10 @@ export async function putUser(tx: Queries, user: UserRecord, manager: ManagedBy,
     email_verified: Number(user.emailVerified),
     updated_at: now,
   }
+}
+
+export async function putUser(tx: Queries, user: UserRecord, manager: ManagedBy, now: number) {
+  const values = profileColumns(user, now)
   const made = { id: user.id, managed_by: manager, created_at: now }
   await tx
     .insertInto('users')

@@ -5,7 +5,7 @@ import { NO_STORE } from '../http/headers.ts'
 import { jsonOf, sendOktaError, validationFailed } from '../http/okta-api.ts'
 import type { Refusal } from '../http/refusal.ts'
 import type { Route } from '../http/routes.ts'
-import type { Json, JsonObject } from '../store/json.ts'
+import { type JsonObject, storageProblem } from '../store/json.ts'
 import { identifyCaller } from './caller.ts'
 import { organizationRoute } from './organization.ts'
 import type { ManagementServices } from './services.ts'
@@ -75,21 +75,9 @@ async function answer(request: FastifyRequest, reply: FastifyReply, services: Ma
 function readBody(request: FastifyRequest): JsonObject {
   if (!request.body) return {}
   const body = jsonOf(request)
-  requireStorable(body)
+  const problem = storageProblem(body)
+  if (problem) throw validationFailed('body', problem)
   return body
-}
-
-/** Neither database keeps a NUL or half a surrogate pair, and no object can safely have that key. */
-function requireStorable(value: Json): void {
-  if (typeof value === 'string' && /[\0\p{Cs}]/u.test(value)) {
-    throw validationFailed('body', 'Text must be valid Unicode, without a NUL character.')
-  }
-  if (typeof value !== 'object' || value === null) return
-  for (const [key, member] of Object.entries(value)) {
-    if (key === '__proto__') throw validationFailed('body', 'No member may be named __proto__.')
-    requireStorable(key)
-    requireStorable(member)
-  }
 }
 
 function recordDenial({ trace }: FastifyRequest, refusal: Refusal, { audit }: ManagementServices) {

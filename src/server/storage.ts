@@ -85,7 +85,7 @@ function givenSecret({ secret = process.env.GRANTOR_SECRET }: StorageOptions) {
   return secret?.trim()
 }
 
-function locate({ data = DEFAULT_FOLDER, databaseUrl }: StorageOptions): DatabaseLocation {
+export function locate({ data = DEFAULT_FOLDER, databaseUrl }: StorageOptions): DatabaseLocation {
   // Checked here and not by the options' parsers, whose messages would repeat the password.
   if (databaseUrl === undefined) {
     if (!POSTGRES_URL.test(data)) return { kind: 'sqlite', file: join(data, DATABASE_FILE) }

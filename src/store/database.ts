@@ -13,6 +13,7 @@ const LOCKS = { migration: 7_263_001, commitOrder: 7_263_002, configuration: 7_2
 
 const DEADLOCK = '40P01'
 const MAX_TRIES = 3
+const WIDE_CACHE_KIB = 48 * 1024
 
 export class Database {
   private constructor(
@@ -56,6 +57,13 @@ export class Database {
       mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock',
     )
     await sql`select ${take}(${sql.lit(LOCKS[name])})`.execute(tx)
+  }
+
+  /** Before many rows are written. With SQLite's usual 2 MiB, each index page goes to disk many times. */
+  async widenCache(): Promise<void> {
+    if (this.engine !== 'sqlite') return
+    await sql`pragma cache_size = ${sql.lit(-WIDE_CACHE_KIB)}`.execute(this.queries)
+    await sql`pragma temp_store = memory`.execute(this.queries)
   }
 
   close(): Promise<void> {

@@ -22,3 +22,17 @@ export function parseJsonObject(text: string): JsonObject | undefined {
     return undefined
   }
 }
+
+/** Neither database keeps a NUL or half a surrogate pair, and no object can safely have that key. */
+export function storageProblem(value: Json): string | undefined {
+  if (typeof value === 'string' && /[\0\p{Cs}]/u.test(value)) {
+    return 'Text must be valid Unicode, without a NUL character.'
+  }
+  if (typeof value !== 'object' || value === null) return undefined
+  for (const [key, member] of Object.entries(value)) {
+    if (key === '__proto__') return 'No member may be named __proto__.'
+    const problem = storageProblem(key) ?? storageProblem(member)
+    if (problem) return problem
+  }
+  return undefined
+}

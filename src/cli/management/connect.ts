@@ -38,6 +38,6 @@ export function serverOf(target: Target): { url: string; apiToken: string } | un
   return { url: `http://localhost:${port}`, apiToken }
 }
 
-function namesDatabase({ data, databaseUrl }: Target): boolean {
+export function namesDatabase({ data, databaseUrl }: Target): boolean {
   return data !== undefined || databaseUrl !== undefined
 }

@@ -1,10 +1,17 @@
+import { existsSync } from 'node:fs'
 import { userInfo } from 'node:os'
 import type { Author } from '../../audit/audit-log.ts'
 import { quietLogger } from '../../logging/quiet-logger.ts'
 import { randomId } from '../../secrets/ids.ts'
 import type { Random } from '../../secrets/random.ts'
 import { closeServices, openServices, type Services } from '../../server/services.ts'
-import { existingDatabase, prepareStorage, readMasterSecret } from '../../server/storage.ts'
+import {
+  existingDatabase,
+  inMemory,
+  locate,
+  prepareStorage,
+  readMasterSecret,
+} from '../../server/storage.ts'
 import { Database, type DatabaseLocation } from '../../store/database.ts'
 import { isUnused } from '../../store/migrate.ts'
 import { DEV_ORIGIN } from '../token/defaults.ts'
@@ -13,22 +20,20 @@ import type { Target } from './options.ts'
 export interface Opening {
   /** A database that is not there yet is made. */
   create?: boolean
+  /** For a database that is not there yet, an empty one in memory stands in. */
+  pretend?: boolean
 }
 
 /** An older schema is left alone, since a server of that version may be running on it. */
 export async function withDatabase<T>(
   target: Target,
   work: (services: Services) => Promise<T>,
-  { create = false }: Opening = {},
+  opening: Opening = {},
 ): Promise<T> {
-  const storage = create
-    ? await prepareStorage(target)
-    : { location: existingDatabase(target), secret: await readMasterSecret(target) }
   const services = await openServices({
-    ...storage,
+    ...(await storageOf(target, opening)),
     url: target.url ?? DEV_ORIGIN,
     logger: quietLogger,
-    readOnly: !(create && (await isNew(storage.location))),
   })
   try {
     return await work(services)
@@ -46,7 +51,16 @@ export function commandAuthor({ random }: { random: Random }): Author {
   }
 }
 
+async function storageOf(target: Target, { create, pretend }: Opening) {
+  if ((create || pretend) && (await isNew(locate(target)))) {
+    return pretend ? inMemory() : prepareStorage(target)
+  }
+  const location = existingDatabase(target)
+  return { location, secret: await readMasterSecret(target), readOnly: true }
+}
+
 async function isNew(location: DatabaseLocation): Promise<boolean> {
+  if (location.kind === 'sqlite' && !existsSync(location.file)) return true
   const database = await Database.open(location, quietLogger)
   return isUnused(database).finally(() => database.close())
 }

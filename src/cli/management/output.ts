@@ -23,7 +23,12 @@ export async function printList<T>(
   items: AsyncIterable<T> | Iterable<T>,
   columns: Columns<T>,
 ): Promise<void> {
-  for await (const text of json ? jsonArray(items) : table(items, columns)) {
+  await printAll(json ? jsonArray(items) : table(items, columns))
+}
+
+/** No faster than the reader takes it. */
+export async function printAll(pieces: AsyncIterable<string>): Promise<void> {
+  for await (const text of pieces) {
     if (!process.stdout.write(text)) await once(process.stdout, 'drain')
   }
 }

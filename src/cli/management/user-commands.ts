@@ -1,18 +1,15 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
+import { USER_STATUSES } from '../../directory/user-statuses.ts'
 import type { Json, JsonObject } from '../../store/json.ts'
 import { wholeNumber } from '../options.ts'
 import { lazily, managementCommand, repeated, yesOption } from './options.ts'
-
-const STATUSES = [
-  ...['ACTIVE', 'STAGED', 'PROVISIONED', 'RECOVERY'],
-  ...['PASSWORD_EXPIRED', 'SUSPENDED', 'DEPROVISIONED'],
-]
 
 const sendEmailOption = () => new Option('--send-email', 'mail the link, and do not print it')
 
 export function addUserCommands(users: Command): void {
   addProfileCommands(users)
   addLifecycleCommands(users)
+  addFileCommands(users)
 }
 
 function addProfileCommands(users: Command): void {
@@ -75,10 +72,34 @@ function addLifecycleCommands(users: Command): void {
   command('delete', 'erase a user').addOption(yesOption()).action(run('erase'))
 }
 
+function addFileCommands(users: Command): void {
+  managementCommand(users, 'import <file>', 'add the users of a CSV or JSON file, all or none')
+    .option('--dry-run', 'check the file, and change nothing')
+    .option('--create-groups', 'make the groups that it names and that are missing')
+    .option('--skip-existing', 'pass over users who are here already')
+    .option('--allow-weak-passwords', 'take passwords that the rules for new ones refuse')
+    .option('--encoding <name>', 'such as windows-1252 (default: UTF-8 or UTF-16)', encoding)
+    .addHelpText('after', '\nThe file - is standard input. It needs the database, not a server.')
+    .action(lazily(() => import('../commands/users-import.ts'))('importFile'))
+  const format = new Option('--format <format>', "default: by the file's name, or else csv")
+  managementCommand(users, 'export [file]', 'write all users, without passwords, as CSV or JSON')
+    .addOption(format.choices(['csv', 'json']).conflicts('json'))
+    .addOption(yesOption())
+    .action(lazily(() => import('../commands/users-export.ts'))('exportFile'))
+}
+
+function encoding(name: string): string {
+  try {
+    return new TextDecoder(name).encoding
+  } catch {
+    throw new InvalidArgumentError('It must name an encoding, such as windows-1252 or shift_jis.')
+  }
+}
+
 function status(text: string): string {
   const name = text.toUpperCase().replaceAll('-', '_')
-  if (STATUSES.includes(name)) return name
-  throw new InvalidArgumentError(`It must be one of ${STATUSES.join(', ').toLowerCase()}.`)
+  if (USER_STATUSES.some((known) => known === name)) return name
+  throw new InvalidArgumentError(`It must be one of ${USER_STATUSES.join(', ').toLowerCase()}.`)
 }
 
 function attribute(text: string, earlier: JsonObject = {}): JsonObject {
