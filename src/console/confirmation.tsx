@@ -3,7 +3,7 @@ import { type Link, type Outcome, type Page, page, type Visit } from './page.ts'
 import { ButtonLink, Card } from './parts/blocks.tsx'
 import { Button, Form } from './parts/form.tsx'
 
-export interface Question {
+interface Question {
   title: string
   /** The pages above. Cancel leads to the last. */
   trail: [Link, ...Link[]]
@@ -32,16 +32,7 @@ export function confirmation<const Path extends string>(definition: {
 
 function Asked({ trail, consequences, button, obstacles = [] }: Question) {
   const back = (trail.at(-1) ?? trail[0]).href
-  if (obstacles.some(Boolean)) {
-    return (
-      <Card title="This cannot be done now" isNarrow>
-        <Points points={obstacles} />
-        <div class="buttons">
-          <ButtonLink href={back}>Go back</ButtonLink>
-        </div>
-      </Card>
-    )
-  }
+  if (obstacles.some(Boolean)) return <Obstacles obstacles={obstacles} back={back} />
   return (
     <Card title="What will happen" isNarrow>
       <Points points={consequences} />
@@ -55,7 +46,18 @@ function Asked({ trail, consequences, button, obstacles = [] }: Question) {
   )
 }
 
-function Points({ points }: { points: ComponentChildren[] }) {
+export function Obstacles({ obstacles, back }: { obstacles: ComponentChildren[]; back: string }) {
+  return (
+    <Card title="This cannot be done now" isNarrow>
+      <Points points={obstacles} />
+      <div class="buttons">
+        <ButtonLink href={back}>Go back</ButtonLink>
+      </div>
+    </Card>
+  )
+}
+
+export function Points({ points }: { points: ComponentChildren[] }) {
   return (
     <ul class="consequences">
       {points.filter(Boolean).map((point, index) => (

@@ -36,7 +36,11 @@ export class SentForm {
     return this.#fields.getAll(name)
   }
 
-  isTicked(name: string): boolean {
+  has(name: string): boolean {
     return this.#fields.has(name)
+  }
+
+  isTicked(name: string): boolean {
+    return this.has(name)
   }
 }

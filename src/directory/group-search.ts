@@ -1,6 +1,7 @@
 import type { Queries } from '../store/tables.ts'
 import { EVERYONE, type Group } from './groups.ts'
 import { nameKey } from './names.ts'
+import { hasStatus } from './user-conditions.ts'
 
 export interface GroupDetails extends Group {
   description: string | null
@@ -45,8 +46,23 @@ export async function countMembers(queries: Queries, ids: string[]): Promise<Map
     .execute()
   const counts = new Map(rows.map((row) => [row.group_id, row.count]))
   if (!ids.includes(EVERYONE.id)) return counts
-  const users = queries.selectFrom('users').select(count).where('status', '<>', 'DEPROVISIONED')
-  return counts.set(EVERYONE.id, (await users.executeTakeFirstOrThrow()).count)
+  // Both of these read only an index.
+  const users = queries.selectFrom('users').select(count)
+  const all = await users.executeTakeFirstOrThrow()
+  const deactivated = await users.where(hasStatus('DEPROVISIONED')).executeTakeFirstOrThrow()
+  return counts.set(EVERYONE.id, all.count - deactivated.count)
+}
+
+/** Those of the users who are in the group. */
+export async function membersAmong(queries: Queries, groupId: string, userIds: string[]) {
+  if (groupId === EVERYONE.id || userIds.length === 0) return userIds
+  const rows = await queries
+    .selectFrom('group_members')
+    .select('user_id')
+    .where('group_id', '=', groupId)
+    .where('user_id', 'in', userIds)
+    .execute()
+  return rows.map((row) => row.user_id)
 }
 
 function detailsIn(queries: Queries) {

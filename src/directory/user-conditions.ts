@@ -1,6 +1,7 @@
 import { type RawBuilder, type SqlBool, sql } from 'kysely'
 import type { Comparison, Filter, Operator } from '../text/scim-filter.ts'
 import { searchKey } from './names.ts'
+import type { UserStatus } from './users.ts'
 
 // The conditions of a search for users, as SQL that can use the indexes.
 
@@ -26,6 +27,16 @@ export const TIME_COLUMNS = new Map([
 ])
 
 const SIGNS: Partial<Record<Operator, string>> = { eq: '=', gt: '>', ge: '>=', lt: '<', le: '<=' }
+
+// The literals in these two let the partial indexes serve.
+
+export const IS_ADMINISTRATOR: Condition = sql`is_admin = 1`
+
+export function hasStatus(status: UserStatus): Condition {
+  return status === 'ACTIVE'
+    ? sql`status = 'ACTIVE'`
+    : sql`status <> 'ACTIVE' and status = ${status}`
+}
 
 export function hasPrefix(prefix: string): Condition {
   const key = searchKey(prefix)

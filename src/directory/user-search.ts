@@ -3,10 +3,11 @@ import { type SqlBool, sql } from 'kysely'
 import type { Queries } from '../store/tables.ts'
 import type { Filter } from '../text/scim-filter.ts'
 import { EVERYONE } from './groups.ts'
-import { hasPrefix, mayMatch } from './user-conditions.ts'
-import { type ListedUser, toListedUser } from './users.ts'
+import { hasPrefix, hasStatus, IS_ADMINISTRATOR, mayMatch } from './user-conditions.ts'
+import { type ListedUser, toListedUser, type UserStatus } from './users.ts'
 
 const SCAN_BATCH = 1000
+const LARGE_GROUP = 2000
 
 /** By Okta's names. A time that is unset sorts first. */
 const ORDERS = {
@@ -34,6 +35,8 @@ export interface UserSearch {
   prefix?: string
   groupId?: string
   withoutDeactivated?: boolean
+  status?: UserStatus
+  onlyAdministrators?: boolean
   /** `filter` lets the database leave most users out. `accepts` decides on the rest. */
   match?: { filter: Filter; accepts(user: ListedUser): boolean }
   orderBy?: UserOrder
@@ -55,8 +58,9 @@ export async function searchUsers(
   const users: ListedUser[] = []
   let lastShown: Place | undefined
   let { after } = search
+  const isMember = await membership(queries, search)
   for (let size = limit + 1; ; size = SCAN_BATCH) {
-    const rows = await candidates(queries, search, after).limit(size).execute()
+    const rows = await candidates(queries, search, after).where(isMember).limit(size).execute()
     for (const row of rows) {
       after = [row.sort_key, row.id]
       const user = toListedUser(row)
@@ -72,7 +76,7 @@ export async function searchUsers(
 }
 
 function candidates(queries: Queries, search: UserSearch, after: Place | undefined) {
-  const { prefix, groupId, withoutDeactivated, match, orderBy = 'id', descending } = search
+  const { prefix, withoutDeactivated, match, orderBy = 'id', descending } = search
   const key = sql.raw<Place[0]>(ORDERS[orderBy])
   const direction = descending ? 'desc' : 'asc'
   let query = queries.selectFrom('users').selectAll().select(key.as('sort_key'))
@@ -84,15 +88,25 @@ function candidates(queries: Queries, search: UserSearch, after: Place | undefin
   if (prefix?.trim()) query = query.where(hasPrefix(prefix))
   if (match) query = query.where(mayMatch(match.filter))
   if (withoutDeactivated) query = query.where('status', '<>', 'DEPROVISIONED')
-  if (groupId !== undefined && groupId !== EVERYONE.id) {
-    const members = queries.selectFrom('group_members').where('group_id', '=', groupId)
-    query = query.where('id', 'in', members.select('user_id'))
-  }
+  if (search.status) query = query.where(hasStatus(search.status))
+  if (search.onlyAdministrators) query = query.where(IS_ADMINISTRATOR)
   return query.orderBy('id', direction)
 }
 
+/** A small group's members are fetched and sorted. A large one's are soon met among all users. */
+async function membership(queries: Queries, { groupId, orderBy = 'id' }: UserSearch) {
+  if (groupId === undefined || groupId === EVERYONE.id) return sql<SqlBool>`1 = 1`
+  const members = queries
+    .selectFrom('group_members')
+    .select('user_id')
+    .where('group_id', '=', groupId)
+  const isLarge =
+    orderBy !== 'id' && (await members.limit(1).offset(LARGE_GROUP).executeTakeFirst())
+  if (!isLarge) return sql<SqlBool>`id in ${members}`
+  return sql<SqlBool>`exists ${members.where('user_id', '=', sql.ref<string>('users.id'))}`
+}
+
 export async function allAdministrators(queries: Queries): Promise<ListedUser[]> {
-  // A literal, or the partial index would not serve.
-  const query = queries.selectFrom('users').selectAll().where('is_admin', '=', sql.lit(1))
+  const query = queries.selectFrom('users').selectAll().where(IS_ADMINISTRATOR)
   return (await query.orderBy('login_key').execute()).map(toListedUser)
 }

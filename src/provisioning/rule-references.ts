@@ -1,6 +1,7 @@
 import { changedKeys } from '../audit/differences.ts'
 import type { Reference, Rule } from '../registry/policies.ts'
 import { putServer, readServers } from '../registry/servers.ts'
+import type { Queries } from '../store/tables.ts'
 import { quote } from '../text/quote.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
 
@@ -8,16 +9,31 @@ import { type Edit, ProvisioningError } from './provisioning.ts'
 
 const LISTS = ['users', 'groups', 'excludeUsers', 'excludeGroups'] as const
 
-/** Each rule that names the user or group, in words. */
-export async function rulesNaming(edit: Edit, id: string): Promise<string[]> {
-  const places: string[] = []
-  for (const server of await readServers(edit.tx)) {
-    for (const rule of server.policies.flatMap(({ rules }) => rules)) {
-      const isNamed = LISTS.some((list) => rule[list]?.some((named) => named.id === id))
-      if (isNamed) places.push(placeOf(rule, server.id))
+export interface RuleUse {
+  server: Reference
+  policy: Reference
+  rule: Rule
+  /** The rule shuts the user or group out. */
+  excludes: boolean
+}
+
+export async function rulesUsing(queries: Queries, id: string): Promise<RuleUse[]> {
+  const isIn = (list: Reference[] = []) => list.some((named) => named.id === id)
+  const uses: RuleUse[] = []
+  for (const server of await readServers(queries)) {
+    for (const policy of server.policies) {
+      for (const rule of policy.rules) {
+        const excludes = isIn(rule.excludeUsers) || isIn(rule.excludeGroups)
+        if (LISTS.some((list) => isIn(rule[list]))) uses.push({ server, policy, rule, excludes })
+      }
     }
   }
-  return places
+  return uses
+}
+
+/** Each rule that names the user or group, in words. */
+export async function rulesNaming({ tx }: Edit, id: string): Promise<string[]> {
+  return (await rulesUsing(tx, id)).map(({ rule, server }) => placeOf(rule, server.id))
 }
 
 export function renameInRules(edit: Edit, renamed: Reference): Promise<void> {

@@ -1,12 +1,13 @@
 import { clientParty, oauthEvent, serverParty, userParty } from '../audit/event.ts'
 import type { UserRecord } from '../directory/users.ts'
-import { type Consent, deleteConsent } from '../policy/given-consents.ts'
+import { type Consent, consentsOf, deleteConsent } from '../policy/given-consents.ts'
 import { ORG_SERVER_ID } from '../registry/servers.ts'
 import { endAppSessions } from '../signin/logout/app-sessions.ts'
 import type { Session } from '../signin/sessions.ts'
 import { revokeGrants, revokeGrantsWithScopes } from '../tokens/grant-revocation.ts'
 import { deviceHashesOf, type TokenHolders } from '../tokens/held-tokens.ts'
 import type { Edit } from './provisioning.ts'
+import { endAccess } from './users.ts'
 
 // How an administrator takes access back. No config file undoes these, so they serve its users too.
 
@@ -42,6 +43,20 @@ export async function revokeConsent(edit: Edit, user: UserRecord, consent: Conse
   })
   const because = "an administrator withdrew the user's consent"
   await revokeGrantsWithScopes(edit, { server, client, user }, scopes, because)
+}
+
+/** All that one app holds of the user's: tokens and consents. */
+export async function revokeAppAccess(edit: Edit, user: UserRecord, clientId: string) {
+  await revokeTokens(edit, { user_id: user.id, client_id: clientId })
+  for (const consent of await consentsOf(edit.tx, user.id)) {
+    if (consent.clientId === clientId) await revokeConsent(edit, user, consent)
+  }
+}
+
+/** Ends every session and every token. */
+export async function signOutEverywhere(edit: Edit, user: UserRecord): Promise<void> {
+  await endAccess(edit, user, 'an administrator signed its user out')
+  edit.record({ type: 'user.authentication.universal_logout', targets: [userParty(user)] })
 }
 
 /** Signs one browser out, and tells its apps. */

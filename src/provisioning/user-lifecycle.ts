@@ -2,7 +2,9 @@ import { userParty } from '../audit/event.ts'
 import { MAY_CHOOSE_PASSWORD, MAY_SIGN_IN } from '../directory/user-statuses.ts'
 import { findCredentials, type User, type UserStatus } from '../directory/users.ts'
 import { type Random, randomText } from '../secrets/random.ts'
-import { clearGuessesAt } from '../signin/guess-limits.ts'
+import type { Vault } from '../secrets/vault.ts'
+import { clearGuessesAt, lastWaitAt } from '../signin/guess-limits.ts'
+import type { Queries } from '../store/tables.ts'
 import { requireEditable } from './ownership.ts'
 import { issuePasswordLink, type PasswordLink } from './password-links.ts'
 import { setPassword } from './passwords.ts'
@@ -50,9 +52,17 @@ export async function unsuspend(edit: Edit, id: string): Promise<void> {
 /** Ends the waits that wrong passwords and codes have brought on the user. */
 export async function unlock(edit: Edit, id: string): Promise<void> {
   const user = await heldUser(edit, id, MAY_CHOOSE_PASSWORD)
-  const { guessKey } = await findCredentials(edit.tx, user.login)
-  await clearGuessesAt(edit.tx, edit.vault, [user.login, guessKey])
+  await clearGuessesAt(edit.tx, edit.vault, await guessedNamesOf(edit.tx, user))
   edit.record({ type: 'user.account.unlock', targets: [userParty(user)] })
+}
+
+/** The end of the waits that `unlock` would lift. It is in the past if there is none. */
+export async function lockedUntil(queries: Queries, vault: Vault, user: User): Promise<number> {
+  return lastWaitAt(queries, vault, await guessedNamesOf(queries, user))
+}
+
+async function guessedNamesOf(queries: Queries, { login }: User): Promise<string[]> {
+  return [login, (await findCredentials(queries, login)).guessKey]
 }
 
 /** The password then serves only to choose a new one. */

@@ -165,6 +165,15 @@ export async function clientIdsAssignedTo(queries: Queries, assigneeIds: string[
   return rows.map((row) => row.client_id)
 }
 
+/** Which of these users and groups is assigned to which client. */
+export function assignmentsTo(queries: Queries, assigneeIds: string[]) {
+  return queries
+    .selectFrom('assignments')
+    .select(['client_id as clientId', 'assignee_id as assigneeId'])
+    .where('assignee_id', 'in', assigneeIds)
+    .execute()
+}
+
 /** For a user or group that is deleted. No foreign key does it, since the column holds both. */
 export async function unassignEverywhere(tx: Queries, assigneeId: string): Promise<void> {
   await tx.deleteFrom('assignments').where('assignee_id', '=', assigneeId).execute()

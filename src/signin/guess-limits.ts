@@ -175,11 +175,22 @@ export class GuessLimits {
 
 /** Clears the logins' counts, whatever address or browser they came from. Those of sources stay. */
 export async function clearGuessesAt(tx: Queries, vault: Vault, logins: string[]): Promise<void> {
+  await tx.deleteFrom('guess_counters').where(isOfLogins(vault, logins)).execute()
+}
+
+/** When the longest of the logins' waits ends or ended. Zero if they have had none. */
+export async function lastWaitAt(queries: Queries, vault: Vault, logins: string[]) {
+  const { until } = await queries
+    .selectFrom('guess_counters')
+    .select(({ fn }) => fn.max<number | null>('locked_until').as('until'))
+    .where(isOfLogins(vault, logins))
+    .executeTakeFirstOrThrow()
+  return until ?? 0
+}
+
+function isOfLogins(vault: Vault, logins: string[]) {
   const prefixes = logins.map((login) => prefixOf(vault, login))
-  await tx
-    .deleteFrom('guess_counters')
-    .where(sql`substr(key, 1, ${sql.lit(PREFIX_LENGTH)})`, 'in', prefixes)
-    .execute()
+  return sql<boolean>`substr(key, 1, ${sql.lit(PREFIX_LENGTH)}) in (${sql.join(prefixes)})`
 }
 
 /** What the keys of all of a login's counters begin with. */

@@ -2,6 +2,7 @@ import apps from '../apps/apps.css?raw'
 import audit from '../audit/audit.css?raw'
 import documents from '../documents/documents.css?raw'
 import overview from '../overview/overview.css?raw'
+import people from '../people/people.css?raw'
 import servers from '../servers/servers.css?raw'
 import blocks from './blocks.css?raw'
 import buttons from './buttons.css?raw'
@@ -17,6 +18,7 @@ export const STYLES = [
   buttons,
   blocks,
   table,
+  people,
   apps,
   audit,
   servers,

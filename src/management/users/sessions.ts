@@ -1,8 +1,6 @@
 import { z } from 'zod'
-import { userParty } from '../../audit/event.ts'
 import { link } from '../../http/okta-api.ts'
-import { revokeSession } from '../../provisioning/user-access.ts'
-import { endAccess } from '../../provisioning/users.ts'
+import { revokeSession, signOutEverywhere } from '../../provisioning/user-access.ts'
 import { sessionSummary } from '../../signin/session-summary.ts'
 import { endSessionsOf } from '../../signin/sessions.ts'
 import { operation } from '../api/operation.ts'
@@ -60,9 +58,7 @@ export const sessionOperations = [
     handle: (call) =>
       call.edit(async (edit) => {
         const user = await namedUser(call, edit.tx)
-        if (!call.query.oauthTokens) return endSessionsOf(edit, user)
-        await endAccess(edit, user, 'an administrator signed its user out')
-        edit.record({ type: 'user.authentication.universal_logout', targets: [userParty(user)] })
+        await (call.query.oauthTokens ? signOutEverywhere(edit, user) : endSessionsOf(edit, user))
       }),
   }),
 

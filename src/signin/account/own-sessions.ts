@@ -17,27 +17,39 @@ export interface ListedSession {
   isCurrent: boolean
 }
 
+interface Dependencies {
+  queries: Queries
+  installation: Installation
+  clock: Clock
+}
+
 /** The live sessions of `current`'s user: that one first, then by their last use. */
 export async function sessionsBeside(
-  deps: { queries: Queries; installation: Installation; clock: Clock },
+  deps: Dependencies,
   current: Session,
 ): Promise<ListedSession[]> {
+  return (await liveSessionsOf(deps, current.user.id))
+    .map((session) => ({ ...session, isCurrent: session.id === current.id }))
+    .sort((one, other) => Number(other.isCurrent) - Number(one.isCurrent))
+}
+
+/** By their last use, the latest first. */
+export async function liveSessionsOf(deps: Dependencies, userId: string) {
   const now = deps.clock.now()
   const { lifetime, idleTimeout } = (await deps.installation.settings()).sessions
   const rows = await deps.queries
     .selectFrom('sessions')
     .select(['id', 'address', 'user_agent'])
     .select(['signed_in_at as signedInAt', 'last_used_at as lastUsedAt'])
-    .where('user_id', '=', current.user.id)
+    .where('user_id', '=', userId)
     .where('expires_at', '>', now)
     .where('signed_in_at', '>', now - lifetime)
     .where('last_used_at', '>', now - idleTimeout)
-    .orderBy((row) => row('id', '=', current.id), 'desc')
     .orderBy('last_used_at', 'desc')
     .execute()
   return rows.map(({ user_agent, ...row }) => {
     const browser = describeBrowser(user_agent ?? undefined)
-    return { ...row, browser, isCurrent: row.id === current.id }
+    return { ...row, browser }
   })
 }
 

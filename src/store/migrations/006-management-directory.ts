@@ -25,6 +25,8 @@ export function directory(engine: Engine) {
       last_login_at = ${lastEvent("event_type = 'user.session.start'")}`,
     fillSearchKeys,
     ...KEYS.map((name) => `create index users_by_${name} on users (${name}, id)`),
+    'create index users_by_creation on users (created_at, id)',
+    "create index users_not_active on users (status, login_key) where status <> 'ACTIVE'",
 
     'alter table groups add column description text',
     'alter table groups add column used_by_api integer not null default 0',

@@ -6,7 +6,7 @@ import { directory } from './006-management-directory.ts'
 export function management(engine: Engine) {
   return [
     'alter table users add column is_admin integer not null default 0',
-    'create index administrators on users (id) where is_admin = 1',
+    'create index administrators on users (is_admin, login_key) where is_admin = 1',
     ...directory(engine),
 
     'alter table signing_keys add column activated_at bigint',

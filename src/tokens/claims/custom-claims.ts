@@ -55,7 +55,7 @@ function readerFor(claim: Claim): Reader {
     return (context) => expression.evaluate(context)
   }
   const { limit } = claim.source.groups
-  const passes = nameTest(claim.source.groups)
+  const passes = groupNameTest(claim.source.groups)
   return ({ user }) => {
     const names = user?.groups.map((group) => group.name).filter(passes) ?? []
     if (names.length <= limit) return names
@@ -66,7 +66,7 @@ function readerFor(claim: Claim): Reader {
 }
 
 // As at Okta, only a pattern minds letter case.
-function nameTest({ type, value }: GroupFilter): (name: string) => boolean {
+export function groupNameTest({ type, value }: GroupFilter): (name: string) => boolean {
   if (type === 'matches') {
     const pattern = compilePattern(value)
     return (name) => pattern.matches(name)
