@@ -86,6 +86,7 @@ describe('a refused form', () => {
   test.each([
     ['settings', { audience: ' ' }, 'audience'],
     ['settings', { keyRotation: 'often' }, 'keyRotation'],
+    ['settings', { resources: 'https://api.example.com' }, 'resources'],
     ['trust', { trustedServers: 'gone' }, 'trustedServers'],
     ['scope', { name: 'two words' }, 'name'],
     ['scope', { name: 'read' }, 'name'],
@@ -124,6 +125,21 @@ test("the config file's server, whatever its id, is shown and refuses every chan
 
   expect(words(await admin.open(path))).toContain('The config file owns this server')
   expect(answers.map(({ status }) => status)).toEqual([403, 403, 403, 403])
+})
+
+test('saving the settings keeps the terms of self-registration, which are shown', async () => {
+  const { server, path } = await newServer()
+  const selfRegistration = { scopes: ['read'], endpoint: 'open' }
+  await api.ok(
+    'PUT',
+    self(server),
+    serverBody({ grantor: { profile: 'standard', selfRegistration } }),
+  )
+  const resources = ['https://a.example.com', 'https://b.example.com']
+
+  const fields = { ...SETTINGS, profile: 'standard', resources: resources.join('\r\n') }
+  expect(words(await post(path, 'save', fields))).toContain('Open to anyone')
+  expect((await api.ok('GET', self(server))).grantor).toMatchObject({ resources, selfRegistration })
 })
 
 test('the org server has keys and a preview, and nothing to change', async () => {

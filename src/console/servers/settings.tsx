@@ -6,13 +6,13 @@ import {
   updateServer,
 } from '../../provisioning/server-edits/settings.ts'
 import type { StoredServer } from '../../registry/server-settings.ts'
-import { type AuthorizationServer, DEFAULT_SERVER_ID } from '../../registry/servers.ts'
+import { DEFAULT_SERVER_ID } from '../../registry/servers.ts'
 import { page } from '../page.ts'
-import { ButtonLink, Card, Copyable, Facts } from '../parts/blocks.tsx'
+import { ButtonLink, Card } from '../parts/blocks.tsx'
 import { Choices, Select, TextArea, TextField } from '../parts/fields.tsx'
 import { Button, Form } from '../parts/form.tsx'
 import type { SentForm } from '../sent-form.ts'
-import { ORG_SERVER_PURPOSE } from './list.tsx'
+import { Addresses, SelfRegistration } from './facts.tsx'
 import { SaveButtons } from './parts.tsx'
 import { anyServerOf, anyServerTab, editServer, LIST, serverPath, serverTab } from './place.tsx'
 
@@ -51,18 +51,29 @@ const settings = page({
         <Card title="Settings" isNarrow>
           <Form action="save" isReadOnly={isReadOnly}>
             <Basics server={server} />
+            <TextArea
+              name="resources"
+              label="Resources"
+              hint="The APIs that an app may name in place of the audience, one URL to a line. Only with tokens as in the RFCs."
+              value={server.resources?.join('\n')}
+              rows={2}
+              isCode
+            />
             <KeyFields server={server} />
             <Button tone="primary">Save settings</Button>
           </Form>
         </Card>
+        {server.selfRegistration && <SelfRegistration terms={server.selfRegistration} />}
         {!isReadOnly && <Lifecycle server={server} />}
       </>,
     )
   },
   actions: {
     async save(visit, form) {
+      const resources = form.lines('resources')
       const fields = {
         ...basicsIn(form),
+        resources: resources.length > 0 ? resources : undefined,
         signingAlgorithm: form.text('signingAlgorithm') as ServerFields['signingAlgorithm'],
         keyRotation: form.optional('keyRotation')?.toLowerCase(),
       }
@@ -75,25 +86,6 @@ const settings = page({
     },
   },
 })
-
-function Addresses({ server }: { server: AuthorizationServer }) {
-  const addresses = [
-    ['Issuer', server.issuer],
-    ['Discovery', `${server.issuer}/.well-known/openid-configuration`],
-    ['Public keys', `${server.endpointBase}/keys`],
-  ] as const
-  const lead = server.isOrg ? ORG_SERVER_PURPOSE : 'Most libraries need only the issuer.'
-  return (
-    <Card title="Addresses" lead={lead}>
-      <Facts
-        facts={addresses.map(([label, text]) => [
-          label,
-          <Copyable key={label} label={label} text={text} />,
-        ])}
-      />
-    </Card>
-  )
-}
 
 const PROFILES = [
   { value: 'okta', label: 'As at Okta', hint: 'For apps and APIs that were written for Okta.' },

@@ -18,13 +18,13 @@ export const GRANT_NAMES = new Map([
   [TOKEN_EXCHANGE, 'Token exchange'],
   [JWT_BEARER, 'JWT bearer'],
   [SAML_BEARER, 'SAML bearer'],
-  [CIBA, 'Backchannel (CIBA)'],
+  [CIBA, 'CIBA'],
   ['implicit', 'Implicit'],
   ['password', 'Password'],
   [OTP, 'One-time code'],
   [OOB, 'Out of band'],
-  [MFA_OTP, 'Second factor: code'],
-  [MFA_OOB, 'Second factor: out of band'],
+  [MFA_OTP, 'One-time code, as second step'],
+  [MFA_OOB, 'Out of band, as second step'],
 ])
 
 export function grantName(grantType: string): string {
