@@ -20,7 +20,7 @@ export class Database {
     readonly queries: Queries,
     readonly engine: Engine,
     /** For a server that has started. Before that, and for a command, a statement may take its time. */
-    readonly limitWaits: () => void = () => {},
+    readonly limitWaits: () => void,
   ) {}
 
   static async open(location: DatabaseLocation, logger: Logger): Promise<Database> {
@@ -83,7 +83,7 @@ export function describeLocation(location: DatabaseLocation): string {
 async function dialectFor(
   location: DatabaseLocation,
   logger: Logger,
-): Promise<Dialect & { limitWaits?(): void }> {
+): Promise<Dialect & { limitWaits(): void }> {
   if (location.kind === 'postgres') {
     const { postgresDialect } = await import('./postgres.ts')
     return postgresDialect(location.url, logger)

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { SECOND } from '../time/clock.ts'
+import { MINUTE, SECOND } from '../time/clock.ts'
 import { DatabaseUnavailable } from './unavailable.ts'
 
-const LOCK_WAIT = 5 * SECOND
+/** Another process may be migrating the database, or applying a long config file. */
+const START_WAIT = MINUTE
+const REQUEST_WAIT = 5 * SECOND
 const RETRY_PAUSE = 2
 
 const BUSY = 5
@@ -14,12 +16,17 @@ const OUTAGES = [BUSY, READ_ONLY, IO_ERROR, FULL, CANNOT_OPEN]
 
 /** Waits for another process's lock. SQLite's own way to wait would stop the whole event loop. */
 export class LockWaiter {
+  #patience = START_WAIT
   #gaveUpAt = -Infinity
+
+  limitWaits(): void {
+    this.#patience = REQUEST_WAIT
+  }
 
   async run<T>(statement: () => Promise<T>): Promise<T> {
     const startedAt = performance.now()
     // Statements queue for the one connection. Once one has waited in vain, the others needn't.
-    const isHopeless = startedAt - this.#gaveUpAt < LOCK_WAIT
+    const isHopeless = startedAt - this.#gaveUpAt < this.#patience
     while (true) {
       try {
         return await statement()
@@ -27,7 +34,7 @@ export class LockWaiter {
         const code = resultCodeOf(error)
         if (!OUTAGES.includes(code)) throw error
         if (code !== BUSY) throw DatabaseUnavailable.from(error)
-        if (isHopeless || performance.now() - startedAt > LOCK_WAIT) {
+        if (isHopeless || performance.now() - startedAt > this.#patience) {
           this.#gaveUpAt = performance.now()
           throw DatabaseUnavailable.from(error)
         }

@@ -7,6 +7,7 @@ import {
   type Driver,
   type SqliteDatabase,
   SqliteDialect,
+  type SqliteDialectConfig,
   SqliteDriver,
   type SqliteStatement,
 } from 'kysely'
@@ -15,17 +16,25 @@ import { messageOf } from '../logging/operator-error.ts'
 import { LockWaiter } from './sqlite-locks.ts'
 
 /** Without a file, the database lives in memory. */
-export function sqliteDialect(file: string | undefined): Dialect {
+export function sqliteDialect(file: string | undefined): Dialect & { limitWaits(): void } {
+  const waiter = new LockWaiter()
   const config = { database: () => openSqlite(file) }
   return new (class extends SqliteDialect {
     override createDriver(): Driver {
-      return new ImmediateDriver(config)
+      return new ImmediateDriver(config, waiter)
     }
+
+    limitWaits = () => waiter.limitWaits()
   })(config)
 }
 
 class ImmediateDriver extends SqliteDriver {
-  readonly #waiter = new LockWaiter()
+  readonly #waiter: LockWaiter
+
+  constructor(config: SqliteDialectConfig, waiter: LockWaiter) {
+    super(config)
+    this.#waiter = waiter
+  }
 
   override async acquireConnection(): Promise<DatabaseConnection> {
     const connection = await super.acquireConnection()

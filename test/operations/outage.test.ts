@@ -72,15 +72,18 @@ async function expectNothingVouchedFor(node, { live, revoked }) {
   }
 }
 
+async function expectStillRead(node, { live, revoked }) {
+  const tokens = [live.access_token, revoked.access_token]
+  expect(await activity(node.at(), APP, ...tokens)).toEqual([true, false])
+  expect((await node.at().userinfo(live.access_token)).status).toBe(200)
+  expect(outcome(await machineToken(node))).toBe('200')
+}
+
 async function expectRecovered(node, { live, revoked, code }) {
   await readiness(node).toBe(200)
-  expect(await activity(node.at(), APP, live.access_token, revoked.access_token)).toEqual([
-    true,
-    false,
-  ])
+  await expectStillRead(node, { live, revoked })
   expect(outcome(await node.at().post('token', APP, code))).toBe('200')
   expect(outcome(await node.at().refresh(APP, live.refresh_token))).toBe('200')
-  expect(outcome(await machineToken(node))).toBe('200')
   expect((await authn(node, ADA)).body.status).toBe('SUCCESS')
   expect(await new Api(node).ok('GET', '/groups?q=Lost')).toEqual([])
 }
@@ -186,13 +189,14 @@ describe.runIf(engine() === 'postgres')('PostgreSQL', () => {
     await readiness(node).toBe(503)
     await expectStillPublic(node, held)
     await expectNothingWritten(node, held)
+    await expectStillRead(node, held)
     await allowWrites()
     await expectRecovered(node, held)
   })
 })
 
 describe.runIf(engine() === 'sqlite')('SQLite', () => {
-  test('locked by another program: writes get 503, and the server recovers', async () => {
+  test('locked by another program: writes get 503, a start waits, and all recovers', async () => {
     const cluster = await prepareCluster(config)
     const node = await cluster.startNode()
     const held = await beInUse(node)
@@ -200,10 +204,12 @@ describe.runIf(engine() === 'sqlite')('SQLite', () => {
     const other = new DatabaseSync(cluster.storage.location.file, { timeout: 20_000 })
     onTestFinished(() => other.close())
     other.exec('begin immediate')
+    const starting = cluster.startNode()
     await readiness(node).toBe(503)
     await expectStillPublic(node, held)
     await expectNothingWritten(node, held)
     other.exec('rollback')
+    await starting
     await expectRecovered(node, held)
   })
 
@@ -221,7 +227,7 @@ describe.runIf(engine() === 'sqlite')('SQLite', () => {
       await readiness(node).toBe(503)
       await expectStillPublic(node, held)
       await expectNothingWritten(node, held)
-      expect(await activity(node.at(), APP, held.revoked.access_token)).toEqual([false])
+      await expectStillRead(node, held)
       const issuedMeanwhile = await machineToken(node)
 
       limitFiles('unlimited')
