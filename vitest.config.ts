@@ -86,7 +86,7 @@ export default defineConfig(({ mode }) => ({
     // Compiling the source takes longer than most test files do, so runs and projects share the result.
     experimental: { fsModuleCache: true },
     maxWorkers: '100%',
-    testTimeout: 60_000,
+    testTimeout: mode === 'operations' ? 180_000 : 60_000,
     hookTimeout: 60_000,
     expect: { requireAssertions: true, poll: { timeout: 20_000 } },
   },

@@ -88,14 +88,16 @@ test(`what was acknowledged holds after ${KILLS} kills under load`, async ({ ann
   const cluster = await prepareCluster(smallExample({ clients: [APP] }))
   const browser = new UserAgent()
   let node = await cluster.startNode()
-  await node.at().tokens({ browser, client: APP, user: ADA })
+  const { access_token } = await node.at().tokens({ browser, client: APP, user: ADA })
 
-  const promised = []
+  const checked = []
   for (let round = 0; round < KILLS; round += 1) {
-    promised.push(...(await killUnderLoad(node, browser, round)))
+    const promised = await killUnderLoad(node, browser, round)
     node = await cluster.startNode()
+    // Their code is loaded on first use, and the other callers would run far ahead meanwhile.
+    await Promise.all([new Api(node).get('/groups'), node.at().introspect(APP, access_token)])
+    await Promise.all(promised.map(({ check }) => check(node)))
+    checked.push(...promised.map(({ kind }) => kind))
   }
-
-  for (const { check } of promised) await check(node)
-  await annotate(JSON.stringify(tally(promised.map(({ kind }) => kind))))
-}, 240_000)
+  await annotate(JSON.stringify(tally(checked)))
+}, 600_000)

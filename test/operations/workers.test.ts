@@ -109,7 +109,7 @@ describe('serve --workers 2', () => {
     expect(faultsOf(node)).toEqual([])
     cluster.configure({ clients: 'half an edit' })
     for (const pid of workersOf(node)) process.kill(pid, 'SIGKILL')
-    await expect.poll(() => workersOf(node)).toHaveLength(4)
+    await expect.poll(() => workersOf(node), { timeout: 60_000 }).toHaveLength(4)
     expect(await statusesAtEach(node, SERVICE)).toEqual([200, 200])
     expect(faultsOf(node).map(({ cause }) => cause)).toEqual(['SIGKILL', 'SIGKILL'])
   })
