@@ -3,7 +3,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { parse } from 'csv-parse/sync'
 import { describe, expect, test } from 'vitest'
-import { databaseFlags, run, workingFolder } from '../../support/command.ts'
+import { databaseFlags, launch, run, workingFolder } from '../../support/command.ts'
 import { commandsFor, runHere } from '../../support/command-here.ts'
 import { startManagedGrantor } from '../../support/management.ts'
 
@@ -15,7 +15,7 @@ const BCRYPT = '$2a$05$CCCCCCCCCCCCCCCCCCCCC.E5YPO9kmyuRGyh0XouQYb4YMJKvyOeW'
 async function newDatabase() {
   const flags = await databaseFlags()
   const cli = (line, input) => runHere([...line.split(' '), ...flags], { input })
-  return { cli, users: async () => JSON.parse((await cli('users export --json')).stdout) }
+  return { flags, cli, users: async () => JSON.parse((await cli('users export --json')).stdout) }
 }
 
 describe('grantor users import', () => {
@@ -124,6 +124,21 @@ describe('grantor users import', () => {
     expect(stdout).toBe('Imported 600 users. Made 1 group: "Staff".\n')
     expect(stderr).toMatch(/^Checked 250\n.*Stored 250 of 600 \(41%\)/s)
     expect((await cli('groups list')).stdout).toMatch(/Staff +600/)
+  })
+
+  test('a login that is taken after its check undoes the whole import', async () => {
+    const { flags, cli, users } = await newDatabase()
+    const command = launch(['users', 'import', '-', '--create-groups', ...flags])
+    const rows = Array.from({ length: 300 }, (_, index) => `user${index},New,${'x'.repeat(2000)}\n`)
+    command.stdin.write(`login,groups,title\n${rows.join('')}`)
+    await expect.poll(() => command.stderr).toContain('Checked 250')
+    await cli('users add user0', PASSWORD)
+    command.stdin.end()
+
+    expect(await command.ended).toBe(1)
+    expect(command.stderr).toContain('The database changed during the import. "user0" is here')
+    expect(await users()).toHaveLength(1)
+    expect((await cli('groups list')).stdout).not.toContain('New')
   })
 
   test('--skip-existing passes over a user, but not over one with another id', async () => {
