@@ -43,6 +43,7 @@ export const FAMILIES = [
       'app.oauth2.client.',
       'app.oauth2.credentials.',
       'app.oauth2.admin.',
+      ...ofEitherServer('register'),
       'application.',
       'group.application_assignment.',
     ],
