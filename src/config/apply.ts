@@ -44,7 +44,10 @@ export async function applyConfig(deps: Dependencies, config: Config): Promise<v
   const applying = deps.provisioning.edit(authorOf(config, deps.random), 'config', async (edit) => {
     // What is named goes in before what names it, and comes out after.
     const groups = groupNames(data)
-    for (const name of groups.values()) await saveGroup(edit, name)
+    for (const [index, group] of data.groups.entries()) {
+      await saveGroup(edit, group).catch(blame(config, ['groups', index]))
+    }
+    for (const name of groups.values()) await saveGroup(edit, { name })
     await applyDocuments(edit, config)
     for (const id of await unlisted(edit, 'clients', data.clients)) await removeClient(edit, id)
     await applyUsers(edit, config, users)
@@ -88,7 +91,11 @@ function systemUser(): string {
 /** Each group's first spelling, by its key. */
 function groupNames(data: ConfigData): Map<string, string> {
   const mentioned = mentionsIn(data).filter((mention) => mention.kind === 'group')
-  const names = [...data.users.flatMap((user) => user.groups), ...mentioned.map(({ name }) => name)]
+  const names = [
+    ...data.groups.map(({ name }) => name),
+    ...data.users.flatMap((user) => user.groups),
+    ...mentioned.map(({ name }) => name),
+  ]
   return new Map(names.toReversed().map((name) => [nameKey(name), name]))
 }
 

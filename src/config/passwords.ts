@@ -16,8 +16,8 @@ export async function preparePassword(
   { queries, passwordCost: cost }: { queries: Queries; passwordCost: PasswordCost },
   user: UserDefinition,
 ): Promise<FilePassword> {
-  const { password } = user
-  if (password === undefined) return { hash: null, isStoredAs: async (stored) => stored === null }
+  const { password, passwordHash: given = null } = user
+  if (password === undefined) return { hash: given, isStoredAs: async (stored) => stored === given }
 
   const known = await findDefinedUser(queries, user)
   const seen = known ? (await passwordHashesOf(queries, known.id)).configured : null

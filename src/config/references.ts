@@ -1,5 +1,6 @@
 import { EVERYONE } from '../directory/groups.ts'
 import { nameKey } from '../directory/names.ts'
+import { isReferenceById } from '../provisioning/user-references.ts'
 import { DEFAULT_SERVER_ID, ORG_SERVER_ID } from '../registry/servers.ts'
 import { quote } from '../text/quote.ts'
 import { didYouMean } from '../text/spelling.ts'
@@ -66,6 +67,7 @@ export function checkReferences(config: ConfigData): { errors: Problem[]; warnin
     group: namesOf(
       [
         EVERYONE.name,
+        ...config.groups.map((group) => group.name),
         ...config.registration.groups,
         ...mappedGroups,
         ...config.users.flatMap((user) => user.groups),
@@ -84,7 +86,7 @@ export function checkReferences(config: ConfigData): { errors: Problem[]; warnin
   const warnings: Problem[] = []
 
   for (const { kind, name, path } of mentionsIn(config)) {
-    if (defined[kind].has(name)) continue
+    if (defined[kind].has(name) || (kind === 'user' && isReferenceById(name))) continue
     const hint = didYouMean(name, defined[kind].names)
     if (kind === 'group') warnings.push({ path, message: `No user is in ${quote(name)}.${hint}` })
     else errors.push({ path, message: `There is no ${kind} ${quote(name)}.${hint}` })

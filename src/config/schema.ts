@@ -5,6 +5,7 @@ import { isHostEntry } from '../outbound/reach.ts'
 import { clientDefinition } from '../provisioning/definitions/client.ts'
 import { deliveryDefinition } from '../provisioning/definitions/delivery.ts'
 import { duration, name, uniqueBy } from '../provisioning/definitions/fields.ts'
+import { listedGroupDefinition } from '../provisioning/definitions/group.ts'
 import { hookDefinition } from '../provisioning/definitions/hook.ts'
 import { identityProviderDefinition } from '../provisioning/definitions/identity-provider.ts'
 import { rateLimitsDefinition, storeLimitsDefinition } from '../provisioning/definitions/limits.ts'
@@ -96,6 +97,12 @@ export const configSchema = z.strictObject({
         .describe("Private hosts that a client's jwksUri and backchannelLogoutUri may reach."),
     })
     .prefault({}),
+  groups: z
+    .array(listedGroupDefinition)
+    .superRefine(uniqueBy('name', nameKey))
+    .superRefine(uniqueBy('id'))
+    .default([])
+    .describe('A group exists once it is named. List it to give it an id, or before it has users.'),
   users: z
     .array(userDefinition)
     .superRefine(uniqueBy('login', nameKey))
@@ -132,6 +139,7 @@ export const configSchema = z.strictObject({
     .describe('The server `default` exists even when it is not listed.'),
 })
 
+export type ConfigInput = z.input<typeof configSchema>
 export type ConfigData = z.output<typeof configSchema>
 
 export function configJsonSchema(): z.core.JSONSchema.BaseSchema {

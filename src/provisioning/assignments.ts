@@ -1,6 +1,6 @@
 import { membershipChanges } from '../audit/differences.ts'
 import { clientParty, groupParty, type Party, userParty } from '../audit/event.ts'
-import { EVERYONE, type Group } from '../directory/groups.ts'
+import type { Group } from '../directory/groups.ts'
 import type { User } from '../directory/users.ts'
 import {
   assign,
@@ -49,8 +49,10 @@ export async function unassignGroup(edit: Edit, client: Client, group: Group): P
 
 /** As a definition lists them. */
 export async function setAssignees(edit: Edit, client: Client, wanted: Party[]): Promise<void> {
-  const current = (await assigneesOf(edit.tx, client.id)).map(({ id, login, name }) =>
-    login === null ? groupParty({ id, name: name ?? EVERYONE.name }) : userParty({ id, login }),
+  const current = (await assigneesOf(edit.tx, client.id)).map(({ id, login, groupName }) =>
+    groupName === null
+      ? userParty({ id, login: login ?? id })
+      : groupParty({ id, name: groupName }),
   )
   const { added, removed } = membershipChanges(current, wanted)
   for (const party of added) await add(edit, client, party)

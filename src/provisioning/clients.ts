@@ -16,7 +16,7 @@ import type { ClientDefinition } from './definitions/client.ts'
 import { requireGroups } from './groups.ts'
 import { requireEditable } from './ownership.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
-import { requireUsers } from './users.ts'
+import { requireUsers } from './user-references.ts'
 
 /** Makes a client just what the definition says, and nothing more. */
 export async function saveClient(edit: Edit, definition: ClientDefinition): Promise<Client> {

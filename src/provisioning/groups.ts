@@ -5,17 +5,19 @@ import {
   deleteGroup,
   EVERYONE,
   findGroup,
+  findGroupById,
   type Group,
   isUsedBeyondConfig,
   noteUsedByApi,
   putGroup,
 } from '../directory/groups.ts'
 import { nameKey } from '../directory/names.ts'
+import { findUser } from '../directory/users.ts'
 import { clientIdsAssignedTo, unassignEverywhere } from '../registry/assignments.ts'
 import { managerOf, putManager } from '../registry/ownership.ts'
 import { quote } from '../text/quote.ts'
 import { revokeUnassigned } from './assignments.ts'
-import type { GroupDefinition } from './definitions/group.ts'
+import type { GroupDefinition, ListedGroup } from './definitions/group.ts'
 import { settingsNaming } from './group-uses.ts'
 import { newIdFor } from './new-ids.ts'
 import { requireEditable } from './ownership.ts'
@@ -24,11 +26,19 @@ import { renameInRules, rulesNaming } from './rule-references.ts'
 import { TakenError } from './taken-error.ts'
 
 /** For a group that the config file names. One that the API made is the file's while it does. */
-export async function saveGroup(edit: Edit, name: string): Promise<void> {
-  const known = await findGroup(edit.tx, name)
-  if (known === EVERYONE) return
+export async function saveGroup(edit: Edit, definition: ListedGroup): Promise<void> {
+  const { id, name } = definition
+  const holder = await findGroup(edit.tx, name)
+  if (holder === EVERYONE) return
+  if (holder && id !== undefined && holder.id !== id) {
+    throw new ProvisioningError(
+      `The name ${quote(name)} belongs to the stored group ${holder.id}, and a group's id cannot ` +
+        'change. Give that id, or another name.',
+    )
+  }
+  const known = id === undefined ? holder : await findGroupById(edit.tx, id)
   if (!known) {
-    await createGroup(edit, { name })
+    await createGroup(edit, definition)
     return
   }
   if (known.name !== name) await updateGroup(edit, { id: known.id, name }, ['name'])
@@ -42,16 +52,20 @@ export async function releaseGroup(edit: Edit, group: Group): Promise<void> {
   await takeOver({ ...edit, manager: 'api' }, group)
 }
 
-export async function createGroup(edit: Edit, definition: GroupDefinition): Promise<Group> {
+export async function createGroup(edit: Edit, definition: ListedGroup): Promise<Group> {
   const { name } = definition
   if (await findGroup(edit.tx, name)) throw new TakenError('name')
-  const group = { id: await newIdFor(edit, 'group', name), name }
+  const group = { id: definition.id ?? (await newIdFor(edit, 'group', name)), name }
+  // Assignments hold the ids of both in one column.
+  if (await findUser(edit.tx, group.id)) {
+    throw new ProvisioningError(`The id ${group.id} belongs to a user.`, 'id')
+  }
   await putGroup(edit.tx, { ...definition, ...group }, edit.manager, edit.now)
   edit.record({ type: 'group.lifecycle.create', targets: [groupParty(group)] })
   return group
 }
 
-/** The config file gives no descriptions, so its groups may get one here. */
+/** The config file gives a description only to a new group, so its groups' may change here. */
 export async function changeGroup(edit: Edit, known: GroupDetails, definition: GroupDefinition) {
   requireNotEveryone(known)
   const { name, description = null } = definition

@@ -14,7 +14,7 @@ import { requireHook } from './documents.ts'
 import { requireGroups } from './groups.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
 import { partIdsOf, partTimesAfter, recordServerChanges } from './server-events.ts'
-import { requireUsers } from './users.ts'
+import { requireUsers } from './user-references.ts'
 
 export async function saveServer(edit: Edit, definition: ServerDefinition): Promise<void> {
   const { hook, ...own } = definition

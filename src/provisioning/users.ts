@@ -1,7 +1,13 @@
 import { changedKeys, membershipChanges } from '../audit/differences.ts'
 import { type EventType, groupParty, userParty } from '../audit/event.ts'
 import { verifiedEmailOf } from '../directory/addresses.ts'
-import { addMember, EVERYONE, type Group, removeMember } from '../directory/groups.ts'
+import {
+  addMember,
+  EVERYONE,
+  findGroupById,
+  type Group,
+  removeMember,
+} from '../directory/groups.ts'
 import { removeLinksOf } from '../directory/links.ts'
 import {
   findUser,
@@ -120,16 +126,6 @@ export async function lockedUser(edit: Edit, id: string): Promise<User> {
   return user
 }
 
-export async function requireUsers(edit: Edit, logins: string[]): Promise<User[]> {
-  const users: User[] = []
-  for (const login of logins) {
-    const user = await findUserByLogin(edit.tx, login)
-    if (!user) throw new ProvisioningError(`There is no user ${quote(login)}.`)
-    users.push(user)
-  }
-  return users
-}
-
 export async function requireFreeNames(edit: Edit, user: UserRecord, known: User | undefined) {
   const holder = await findUserByLogin(edit.tx, user.login)
   if (holder && holder.id !== user.id) {
@@ -140,6 +136,9 @@ export async function requireFreeNames(edit: Edit, user: UserRecord, known: User
   }
   if (!known && (await findUser(edit.tx, user.id))) {
     throw new ProvisioningError(`The id ${user.id} is taken. Give ${quote(user.login)} an id.`)
+  }
+  if (!known && (await findGroupById(edit.tx, user.id))) {
+    throw new ProvisioningError(`The id ${user.id} belongs to a group.`, 'id')
   }
   // RFC 9700 §4.15: a client's own tokens have its id as `sub`.
   for (const subject of [user.id, user.login]) {

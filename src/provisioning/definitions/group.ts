@@ -1,5 +1,7 @@
 import { z } from 'zod'
-import { name } from './fields.ts'
+import { EVERYONE } from '../../directory/groups.ts'
+import { nameKey } from '../../directory/names.ts'
+import { name, plainId } from './fields.ts'
 
 export const groupDefinition = z.strictObject({
   name,
@@ -10,4 +12,19 @@ export const groupDefinition = z.strictObject({
     .nullish(),
 })
 
+const BUILT_IN = 'Everyone is built in, and cannot be listed.'
+
+/** An entry of the config file's `groups`. */
+export const listedGroupDefinition = z.strictObject({
+  id: plainId
+    .refine((id) => id !== EVERYONE.id, BUILT_IN)
+    .optional()
+    .describe('Set it to keep an Okta id, or to change the name.'),
+  name: name.refine((text) => nameKey(text) !== nameKey(EVERYONE.name), BUILT_IN),
+  description: groupDefinition.shape.description.describe(
+    'What a new group starts with. The API and the console may change it.',
+  ),
+})
+
+export type ListedGroup = z.output<typeof listedGroupDefinition>
 export type GroupDefinition = z.output<typeof groupDefinition>

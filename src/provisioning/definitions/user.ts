@@ -4,6 +4,8 @@ import { attributes, name, reporter, secret } from './fields.ts'
 
 const PHONE_HINT = 'Must be a number with its country code, in quotes, such as "+1 415 555 0100".'
 
+const ARGON2ID_HASH = /^\$argon2id\$v=19\$m=\d{1,7},t=\d{1,2},p=\d{1,2}(\$[A-Za-z\d+/]{11,128}){2}$/
+
 export const userDefinition = z
   .strictObject({
     id: z
@@ -15,6 +17,11 @@ export const userDefinition = z
       'What the user types to sign in. Also the email, unless the profile has one.',
     ),
     password: secret.optional().describe('Without one, the user cannot sign in.'),
+    passwordHash: z
+      .string()
+      .regex(ARGON2ID_HASH, 'Must be an Argon2id hash, as `grantor export` writes them.')
+      .optional()
+      .describe('In place of `password`.'),
     status: z.enum(['active', 'suspended']).default('active'),
     profile: attributes
       .default({})
@@ -44,9 +51,13 @@ export const userDefinition = z
       .describe('Codes sent to this number, by text or call, are a second factor.'),
   })
   .superRefine((user, context) => {
+    if (user.password !== undefined && user.passwordHash !== undefined) {
+      reporter(context)(['passwordHash'], 'Give password or passwordHash, not both.')
+    }
     if ('login' in user.profile && user.profile.login !== user.login) {
       reporter(context)(['profile', 'login'], "Must be left out, or equal the user's login.")
     }
   })
 
+export type UserConfig = z.input<typeof userDefinition>
 export type UserDefinition = z.output<typeof userDefinition>
