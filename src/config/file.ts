@@ -4,7 +4,7 @@ import { type Config, parseConfig } from './config.ts'
 import { readEnvironment } from './environment.ts'
 import { readTextFile } from './small-file.ts'
 
-const MAX_CONFIG_BYTES = 2 * 1024 * 1024
+export const MAX_CONFIG_BYTES = 2 * 1024 * 1024
 
 const USUAL_NAMES = ['grantor.yaml', 'grantor.yml', 'grantor.json']
 

@@ -16,6 +16,11 @@ const MEDIA_TYPES = new Map([
   ['.gif', 'image/gif'],
 ])
 
+export function logoFileName({ mediaType }: { mediaType: string }): string {
+  const [extension] = [...MEDIA_TYPES].find(([, type]) => type === mediaType) ?? []
+  return `logo${extension}`
+}
+
 /** A file's content goes into the database, so that every node serves it without having the file. */
 export async function loadLogo(setting: string, folder: string): Promise<Logo> {
   // Two letters at least, since C:\ starts a path.
