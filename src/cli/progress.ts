@@ -1,8 +1,7 @@
 import { SECOND } from '../time/clock.ts'
 import { remark } from './management/output.ts'
 
-/** Less than this is over before anybody wonders. */
-const FEWEST_SHOWN = 100
+const BAR_WIDTH = 24
 const ERASE_LINE = '\r\u001b[K'
 
 /** Tells how far long work is, on standard error: in place on a terminal, and as lines in a log. */
@@ -11,14 +10,17 @@ export class Progress {
   #stage = ''
   #dueAt = 0
 
+  /** Work on fewer items than `fewestShown` is over before anybody wonders. */
+  constructor(private readonly fewestShown = 100) {}
+
   show(stage: string, done: number, total?: number): void {
-    if ((total ?? done) < FEWEST_SHOWN) return
+    if ((total ?? done) < this.fewestShown) return
     if (stage === this.#stage && performance.now() < this.#dueAt) return
     this.#stage = stage
     this.#dueAt = performance.now() + (this.#isTerminal ? 0.1 : 5) * SECOND
     const whole = total ? ` of ${grouped(total)} (${Math.floor((100 * done) / total)}%)` : ''
     const text = `${stage} ${grouped(done)}${whole}`
-    process.stderr.write(this.#isTerminal ? ERASE_LINE + text : `${text}\n`)
+    process.stderr.write(this.#isTerminal ? ERASE_LINE + bar(done, total) + text : `${text}\n`)
   }
 
   /** A line that stays. */
@@ -30,6 +32,11 @@ export class Progress {
   clear(): void {
     if (this.#isTerminal && this.#stage) process.stderr.write(ERASE_LINE)
   }
+}
+
+function bar(done: number, total: number | undefined): string {
+  if (!total) return ''
+  return `[${'#'.repeat(Math.floor((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH)}] `
 }
 
 /** Such as `1 user` and `1,200 users`. */

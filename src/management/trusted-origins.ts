@@ -20,7 +20,7 @@ import {
 const SCOPE_OF_USE = { cors: 'CORS', redirect: 'REDIRECT', iframe: 'IFRAME_EMBED' } as const
 const scopeType = z.enum(Object.values(SCOPE_OF_USE))
 
-const originBody = z.object({
+export const originBody = z.object({
   name: z.string(),
   origin: z.string(),
   status: oktaStatus.nullish(),
@@ -43,6 +43,12 @@ function ownMembersOf({ origin, allow }: TrustedOrigin) {
   return { origin, scopes: allow.map((use) => ({ type: SCOPE_OF_USE[use] })) }
 }
 
+export function toOriginInput(body: z.output<typeof originBody>) {
+  const types = [...new Set(body.scopes.map(({ type }) => type))]
+  const allow = types.flatMap((type) => ORIGIN_USES.filter((use) => SCOPE_OF_USE[use] === type))
+  return { name: body.name, origin: body.origin, status: statusIn(body), allow }
+}
+
 const ORIGINS: Resource<TrustedOrigin, typeof originBody> = {
   path: '/api/v1/trustedOrigins',
   area: 'trustedOrigins',
@@ -55,12 +61,7 @@ const ORIGINS: Resource<TrustedOrigin, typeof originBody> = {
     ...(await showDocument(ORIGINS, origin, context)),
     ...ownMembersOf(origin),
   }),
-  put(edit, body, known) {
-    const types = [...new Set(body.scopes.map(({ type }) => type))]
-    const allow = types.flatMap((type) => ORIGIN_USES.filter((use) => SCOPE_OF_USE[use] === type))
-    const input = { name: body.name, origin: body.origin, status: statusIn(body), allow }
-    return putTrustedOrigin(edit, input, known)
-  },
+  put: (edit, body, known) => putTrustedOrigin(edit, toOriginInput(body), known),
   remove: deleteTrustedOrigin,
 }
 

@@ -13,7 +13,7 @@ export interface StandardClaim {
 }
 
 /** What an access token's `sub` is when no claim replaces it. */
-const USUAL_SUBJECTS = {
+export const USUAL_SUBJECTS = {
   okta: '(appuser != null) ? appuser.userName : app.clientId',
   standard: '(user != null) ? user.id : app.clientId',
 }

@@ -11,7 +11,7 @@ export interface Call {
 /** Carries a call to the API. A refusal is thrown as an `ApiError`. */
 export type Transport = (call: Call) => Promise<{ body: unknown; next?: string }>
 
-type Query = Record<string, string | number | boolean | undefined>
+export type Query = Record<string, string | number | boolean | undefined>
 
 export class ApiError extends OperatorError {
   constructor(
@@ -61,10 +61,13 @@ export class ManagementApi {
     let page: string | undefined = fullPath(path, query)
     while (page !== undefined) {
       const { body, next } = await this.#transport({ method: 'GET', path: page })
+      if (!Array.isArray(body)) throw new OperatorError(`The answer to ${path} is not a list.`)
       yield* body as T[]
       // A link names the server's public URL, which need not be the one that was given the token.
-      const link: URL | undefined = next === undefined ? undefined : new URL(next)
-      page = link && link.pathname + link.search
+      const link: URL | null = next === undefined ? null : new URL(next, 'http://any')
+      const following: string | undefined = link ? link.pathname + link.search : undefined
+      if (following === page) throw new OperatorError(`The pages of ${path} do not end.`)
+      page = following
     }
   }
 

@@ -4,21 +4,28 @@ import { isJsonObject, type Json } from '../../store/json.ts'
 import { MINUTE, SECOND } from '../../time/clock.ts'
 import { ApiError, type Call, type Transport } from './api.ts'
 
-const MOST_TRIES = 5
+const MOST_TRIES = 10
+const GATEWAY_FAILURES = [502, 503, 504]
 
-export function overHttp(url: string, apiToken: string): Transport {
+/** `tokenName` is what messages call the token. */
+export function overHttp(
+  url: string,
+  apiToken: string,
+  tokenName = 'GRANTOR_API_TOKEN',
+): Transport {
   // Or fetch would refuse it with a message that repeats it.
   if (!/^[ -~]+$/.test(apiToken)) {
-    throw new OperatorError('GRANTOR_API_TOKEN has characters that no token has.')
+    throw new OperatorError(`There are characters in ${tokenName} that no token has.`)
   }
   return async (call) => {
     let response = await send(url, apiToken, call)
-    for (let tries = 1; response.status === 429 && tries < MOST_TRIES; tries += 1) {
+    for (let tries = 1; isWorthRetrying(call, response) && tries < MOST_TRIES; tries += 1) {
       await waitOut(response)
       response = await send(url, apiToken, call)
     }
     if (response.status === 204) return { body: undefined }
     const body = (await response.json().catch(() => undefined)) as Json | undefined
+    if (response.status === 401) throw new ApiError(401, `${url} does not accept ${tokenName}.`, [])
     if (!response.ok || body === undefined) throw failureOf(url, response.status, body)
     return { body, next: /<([^>]+)>; rel="next"/.exec(response.headers.get('link') ?? '')?.[1] }
   }
@@ -41,19 +48,30 @@ async function send(url: string, apiToken: string, { method, path, body }: Call)
   }
 }
 
-async function waitOut(response: Response): Promise<void> {
-  await response.body?.cancel()
-  const asked = Number(response.headers.get('retry-after') ?? 1)
-  const seconds = asked >= 0 ? Math.min(asked, 60) : 1
-  console.error(`The server's rate limit is reached. Waiting ${seconds} s.`)
+function isWorthRetrying({ method }: Call, { status }: Response): boolean {
+  return status === 429 || (method === 'GET' && GATEWAY_FAILURES.includes(status))
+}
+
+async function waitOut({ body, headers, status }: Response): Promise<void> {
+  await body?.cancel()
+  const asked = Number(headers.get('retry-after') ?? secondsToReset(headers))
+  const seconds = asked >= 0 ? Math.min(asked, 61) : 1
+  const why =
+    status === 429 ? "The server's rate limit is reached" : `The server gave status ${status}`
+  console.error(`${why}. Waiting ${seconds} s.`)
   await sleep(seconds * SECOND)
+}
+
+/** Okta names the time at which its window ends, by its own clock. */
+function secondsToReset(headers: Headers): number {
+  const now = Date.parse(headers.get('date') ?? '') / SECOND
+  return Number(headers.get('x-rate-limit-reset')) - now + 1
 }
 
 function failureOf(url: string, status: number, body: Json | undefined): OperatorError {
   if (!isJsonObject(body) || typeof body.errorSummary !== 'string') {
-    return new OperatorError(`${url} gave status ${status}, and no answer of Grantor's API.`)
+    return new OperatorError(`${url} gave status ${status}, and no answer of the management API.`)
   }
-  if (status === 401) return new ApiError(status, `${url} does not accept GRANTOR_API_TOKEN.`, [])
   const causes = Array.isArray(body.errorCauses) ? body.errorCauses.filter(isJsonObject) : []
   return new ApiError(
     status,

@@ -18,7 +18,7 @@ const FILTER_NAMES = {
   matches: 'REGEX',
 } as const satisfies Record<GroupFilter['type'], string>
 
-const claimInput = z.object({
+export const claimInput = z.object({
   issuerMode,
   name: z.string().nullish().describe('Without a name and a value, the app has no such claim.'),
   value: z.string().nullish(),
@@ -32,7 +32,7 @@ const claimObject = claimInput.extend({
   audience: z.string(),
 })
 
-function toDefinition(sent: z.output<typeof claimInput>, known: Claim | undefined) {
+export function toGroupsClaim(sent: z.output<typeof claimInput>, known: Claim | undefined) {
   const { name, value, valueType, groupFilterType } = sent
   if (!name && !value) return undefined
   if (!name || !value || !valueType) {
@@ -83,7 +83,7 @@ export const groupsClaimOperations = [
     async handle(call) {
       const { services, params, body } = call
       const client = await editApp(call, params.appId, (edit, known) => {
-        const groupsClaim = toDefinition(body, known.groupsClaim)
+        const groupsClaim = toGroupsClaim(body, known.groupsClaim)
         const issuer_mode = body.issuerMode ?? annotationsOf(known).issuer_mode
         return changeClient(edit, known, { groupsClaim }, annotated(known, { issuer_mode }))
       })

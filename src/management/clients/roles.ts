@@ -13,7 +13,7 @@ import { CLIENT } from './clients.ts'
 const PATH = `${CLIENT}/roles`
 const area = 'roles'
 
-const ROLES = {
+export const ROLES = {
   'super-admin': { type: 'SUPER_ADMIN', label: 'Super Organization Administrator' },
   'read-only-admin': { type: 'READ_ONLY_ADMIN', label: 'Read-only Administrator' },
 } as const

@@ -1,4 +1,4 @@
-import { findGroup, findGroupById } from '../../directory/groups.ts'
+import { findGroup } from '../../directory/groups.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import type { Queries } from '../../store/tables.ts'
 import { quote } from '../../text/quote.ts'
@@ -12,7 +12,10 @@ type Mapping = Record<string, string>
 const FIELD = 'policy.provisioning.groups'
 const SYNCED_CLAIM = /^Arrays\.contains\(idpuser\['([^']+)'\], /
 
-export async function toMapping(tx: Queries, groups: OktaGroups): Promise<Mapping> {
+export async function toMapping(
+  nameOf: (id: string) => Promise<string | undefined>,
+  groups: OktaGroups,
+): Promise<Mapping> {
   const { action, assignments, filter, sourceAttributeName: claim } = groups ?? {}
   if (action !== 'ASSIGN' && action !== 'SYNC') return {}
   const ids = (action === 'ASSIGN' ? assignments : filter) ?? []
@@ -22,9 +25,9 @@ export async function toMapping(tx: Queries, groups: OktaGroups): Promise<Mappin
   }
   const entries = []
   for (const id of ids) {
-    const group = await findGroupById(tx, id)
-    if (!group) throw new ProvisioningError(`There is no group ${quote(id)}.`, FIELD)
-    entries.push([group.name, action === 'SYNC' && claim ? synced(claim, group.name) : 'true'])
+    const name = await nameOf(id)
+    if (name === undefined) throw new ProvisioningError(`There is no group ${quote(id)}.`, FIELD)
+    entries.push([name, action === 'SYNC' && claim ? synced(claim, name) : 'true'])
   }
   return Object.fromEntries(entries)
 }

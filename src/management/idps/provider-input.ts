@@ -1,7 +1,6 @@
 import { providerConfig } from '../../provisioning/identity-providers.ts'
-import { type Edit, ProvisioningError } from '../../provisioning/provisioning.ts'
+import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import type { IdentityProvider, SocialProvider } from '../../registry/identity-providers.ts'
-import { allCertificates } from '../../registry/provider-certificates.ts'
 import { quote } from '../../text/quote.ts'
 import { formatDuration } from '../../time/duration.ts'
 import { statusIn } from '../documents/resource.ts'
@@ -23,6 +22,12 @@ const SOCIAL_TYPES: Record<string, SocialProvider['type']> = {
   'GITHUB OAUTH2': 'github',
 }
 
+/** Finds what Okta's object names by id. */
+export interface Lookups {
+  groupName(id: string): Promise<string | undefined>
+  certificate(kid: string): Promise<string | undefined>
+}
+
 /** The config file's keys that a provider shows under `grantor`. */
 export function ownSettingsOf(provider: IdentityProvider): Record<string, unknown> {
   const hasOktaGroups = provider.type !== 'saml' && actionOf(provider.groups) !== undefined
@@ -31,13 +36,17 @@ export function ownSettingsOf(provider: IdentityProvider): Record<string, unknow
 }
 
 /** Okta's object as an entry of `identityProviders`. What would mean something else is refused. */
-export async function toProviderInput(edit: Edit, body: ProviderBody, known?: IdentityProvider) {
+export async function toProviderInput(
+  lookups: Lookups,
+  body: ProviderBody,
+  known?: IdentityProvider,
+) {
   const { name, issuerMode, protocol, policy } = body
   const own = { ...(known && ownSettingsOf(known)), ...body.grantor }
   const specific =
     body.type === 'SAML2'
-      ? await samlKeysOf(edit, body)
-      : await socialKeysOf(edit, body, known?.type === 'saml' ? undefined : known)
+      ? await samlKeysOf(lookups, body)
+      : await socialKeysOf(lookups, body, known?.type === 'saml' ? undefined : known)
   const { algorithms, settings, relayState, endpoints, credentials } = protocol
   const pkce = credentials.client?.pkce_required
   const skew = policy.maxClockSkew
@@ -60,7 +69,7 @@ export async function toProviderInput(edit: Edit, body: ProviderBody, known?: Id
   })
 }
 
-async function samlKeysOf(edit: Edit, { protocol, policy }: ProviderBody) {
+async function samlKeysOf(lookups: Lookups, { protocol, policy }: ProviderBody) {
   const { provisioning, accountLink, subject } = policy
   const why = 'since a SAML assertion vouches for the user whose login is its NameID'
   const demand = (field: string, value: unknown, wanted: string | boolean) => {
@@ -74,19 +83,17 @@ async function samlKeysOf(edit: Edit, { protocol, policy }: ProviderBody) {
   demand('policy.subject.userNameTemplate', subject.userNameTemplate.template, SAML_TEMPLATE)
 
   const { issuer, audience, kid, additionalKids } = protocol.credentials.trust ?? {}
-  const all = await allCertificates(edit.tx, edit.identityProviders)
-  const certificates = [kid ?? '', ...(additionalKids ?? [])].map((wanted) => {
-    const key = all.find((known) => known.kid === wanted)
-    if (key) return key.certificate
-    throw new ProvisioningError(
-      `There is no key ${quote(wanted)}.`,
-      'protocol.credentials.trust.kid',
-    )
-  })
+  const certificates: string[] = []
+  for (const wanted of [kid ?? '', ...(additionalKids ?? [])]) {
+    const certificate = await lookups.certificate(wanted)
+    const missing = `There is no key ${quote(wanted)}.`
+    if (!certificate) throw new ProvisioningError(missing, 'protocol.credentials.trust.kid')
+    certificates.push(certificate)
+  }
   return { type: 'saml', issuer, audience: audience || undefined, certificates }
 }
 
-async function socialKeysOf(edit: Edit, body: ProviderBody, known?: SocialProvider) {
+async function socialKeysOf(lookups: Lookups, body: ProviderBody, known?: SocialProvider) {
   const { protocol, policy } = body
   const type = SOCIAL_TYPES[`${body.type} ${protocol.type}`]
   if (!type) throw new ProvisioningError(`${body.type} does not speak this.`, 'protocol.type')
@@ -107,7 +114,7 @@ async function socialKeysOf(edit: Edit, body: ProviderBody, known?: SocialProvid
     updateProfile: policy.provisioning.profileMaster ?? false,
     login: loginOf(policy.subject.userNameTemplate.template, known),
     ...linkingOf(body, known),
-    groups: await groupsOf(edit, body),
+    groups: await groupsOf(lookups, body),
   }
 }
 
@@ -162,8 +169,8 @@ function linkingOf({ policy, grantor }: ProviderBody, known?: SocialProvider) {
   )
 }
 
-async function groupsOf({ tx }: Edit, { policy, grantor }: ProviderBody) {
-  const mapping = await toMapping(tx, policy.provisioning.groups)
+async function groupsOf({ groupName }: Lookups, { policy, grantor }: ProviderBody) {
+  const mapping = await toMapping(groupName, policy.provisioning.groups)
   if (Object.keys(mapping).length === 0) return undefined
   if (!grantor?.groups) return mapping
   throw new ProvisioningError('Give this or `grantor.groups`.', 'policy.provisioning.groups')

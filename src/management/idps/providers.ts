@@ -1,11 +1,14 @@
 import { z } from 'zod'
+import { findGroupById } from '../../directory/groups.ts'
 import { IDENTITY_PROVIDERS } from '../../provisioning/documents.ts'
 import {
   deleteProvider,
   putProvider,
   reachesAdministrator,
 } from '../../provisioning/identity-providers.ts'
+import type { Edit } from '../../provisioning/provisioning.ts'
 import type { IdentityProvider } from '../../registry/identity-providers.ts'
+import { allCertificates } from '../../registry/provider-certificates.ts'
 import { listOperation } from '../api/operation.ts'
 import { requireScope } from '../caller.ts'
 import {
@@ -16,8 +19,16 @@ import {
   startsLike,
 } from '../documents/resource.ts'
 import { providerBody } from './provider-body.ts'
-import { toProviderInput } from './provider-input.ts'
+import { type Lookups, toProviderInput } from './provider-input.ts'
 import { OKTA_TYPE_OF, providerLinks, providerObject, showProvider } from './provider-object.ts'
+
+function lookupsIn({ tx, identityProviders }: Edit): Lookups {
+  return {
+    groupName: async (id) => (await findGroupById(tx, id))?.name,
+    certificate: async (kid) =>
+      (await allCertificates(tx, identityProviders)).find((key) => key.kid === kid)?.certificate,
+  }
+}
 
 export const PROVIDERS: Resource<IdentityProvider, typeof providerBody> = {
   path: '/api/v1/idps',
@@ -36,7 +47,7 @@ export const PROVIDERS: Resource<IdentityProvider, typeof providerBody> = {
     }
   },
   put: async (edit, body, known) =>
-    putProvider(edit, await toProviderInput(edit, body, known), known),
+    putProvider(edit, await toProviderInput(lookupsIn(edit), body, known), known),
   remove: deleteProvider,
   async guard(edit, provider, caller) {
     if (await reachesAdministrator(edit.tx, provider)) requireScope(caller, 'okta.roles.manage')

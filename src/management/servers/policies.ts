@@ -35,7 +35,7 @@ import {
 const POLICIES = `${SERVER}/policies`
 export const POLICY = `${POLICIES}/{policyId}`
 const TYPE = 'OAUTH_AUTHORIZATION_POLICY'
-const ALL_CLIENTS = 'ALL_CLIENTS'
+export const ALL_CLIENTS = 'ALL_CLIENTS'
 
 const include = z.array(z.string()).describe(`Client ids, or ${ALL_CLIENTS}. Empty: no client.`)
 
@@ -52,7 +52,7 @@ const policyObject = z.object({
   _links: links,
 })
 
-const policyBody = z.object({
+export const policyBody = z.object({
   type: only(TYPE),
   name: z.string(),
   description: optionalText,

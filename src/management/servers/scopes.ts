@@ -44,7 +44,7 @@ const scopeObject = z.object({
   _links: links,
 })
 
-const scopeBody = z.object({
+export const scopeBody = z.object({
   name: z.string(),
   displayName: optionalText,
   description: optionalText,
@@ -69,9 +69,12 @@ function show(view: ServerView, { publish, ...scope }: ServerScope): z.input<typ
   }
 }
 
+export function toScopeFields({ metadataPublish, ...same }: z.output<typeof scopeBody>) {
+  return { ...same, publish: metadataPublish && metadataPublish === 'ALL_CLIENTS' }
+}
+
 async function save(call: ServerCall & { body: z.output<typeof scopeBody> }, knownId?: string) {
-  const { metadataPublish, ...same } = call.body
-  const fields = { ...same, publish: metadataPublish && metadataPublish === 'ALL_CLIENTS' }
+  const fields = toScopeFields(call.body)
   const [view, id] = await editServer(call, (edit, server) =>
     saveScope(edit, server, fields, knownId ? scopeIn(server, knownId) : undefined),
   )
