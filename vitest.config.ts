@@ -36,6 +36,7 @@ const WITHOUT_STORAGE = [
  */
 const POSTGRES_CORE = [
   'test/{audit,keys,provisioning,store}/**/*.test.ts',
+  'test/cli/commands/backup.test.ts',
   'test/oauth/endpoints/{introspect,par,revocations,revoke}.test.ts',
   'test/oauth/grants/**/*.test.ts',
   'test/server/two-nodes.test.ts',
@@ -83,7 +84,7 @@ export default defineConfig(({ mode }) => ({
     // Otherwise Vitest empties stylesheets, and the pages would be tested without theirs.
     css: true,
     isolate: false,
-    // Compiling the source takes longer than most test files do, so runs and projects share the result.
+    // Compiling the source takes longer than most test files do, so later runs reuse the result.
     experimental: { fsModuleCache: true },
     maxWorkers: '100%',
     testTimeout: mode === 'operations' ? 180_000 : 60_000,

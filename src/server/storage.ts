@@ -59,8 +59,12 @@ export function existingDatabase(options: StorageOptions): DatabaseLocation {
   )
 }
 
+export function databaseFileIn({ data = DEFAULT_FOLDER }: StorageOptions): string {
+  return join(data, DATABASE_FILE)
+}
+
 export function hasDefaultDatabase(): boolean {
-  return existsSync(join(DEFAULT_FOLDER, DATABASE_FILE))
+  return existsSync(databaseFileIn({}))
 }
 
 export async function readMasterSecret(options: StorageOptions): Promise<string> {

@@ -29,6 +29,15 @@ export function managementCommand(parent: Command, usage: string, description: s
     .hook('preAction', settleTarget)
 }
 
+/** A subcommand that only works on a database. */
+export function databaseCommand(parent: Command, usage: string): Command {
+  return parent
+    .command(usage)
+    .addOption(dataOption())
+    .addOption(databaseUrlOption())
+    .hook('preAction', (command) => keepOneOf(command, ['data', 'databaseUrl']))
+}
+
 export const yesOption = () => new Option('-y, --yes', 'do not ask first')
 
 /** A server's environment has both its URL and its database, and a flag beats either. */
