@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander'
 import { USER_STATUSES } from '../../directory/user-statuses.ts'
 import type { Json, JsonObject } from '../../store/json.ts'
 import { wholeNumber } from '../options.ts'
-import { lazily, managementCommand, repeated, yesOption } from './options.ts'
+import { databaseCommand, lazily, managementCommand, repeated, yesOption } from './options.ts'
 
 const sendEmailOption = () => new Option('--send-email', 'mail the link, and do not print it')
 
@@ -70,6 +70,10 @@ function addLifecycleCommands(users: Command): void {
     .addOption(yesOption())
     .action(run('deactivate'))
   command('delete', 'erase a user').addOption(yesOption()).action(run('erase'))
+  databaseCommand(users, 'forget <id>')
+    .description("erase a deleted user's events from the audit log")
+    .addOption(yesOption())
+    .action(lazily(() => import('../commands/users-forget.ts'))('forget'))
 }
 
 function addFileCommands(users: Command): void {
