@@ -39,6 +39,7 @@ export const postgresFolder = findPostgres()
 export const chromiumPath = findChromium()
 export const curlPath = find(PATH, ['curl'])
 export const pgbouncerPath = find([...PATH, '/usr/sbin'], ['pgbouncer'])
+export const nginxPath = find([...PATH, '/usr/sbin'], ['nginx'])
 export const prlimitPath = find(PATH, ['prlimit'])
 
 export const leftOut = [
@@ -52,6 +53,7 @@ export const leftOut = [
     'the tests of the curl line that `grantor dev` prints. Install curl (apt install curl).',
   !pgbouncerPath &&
     'the PgBouncer tests of test:operations. Install it (apt install pgbouncer, brew install pgbouncer).',
+  !nginxPath && 'the nginx tests of test:operations. Install it (apt install nginx-light).',
   !prlimitPath &&
     'the full-disk tests of test:operations. They need Linux, and prlimit (apt install util-linux).',
 ].filter(Boolean)
