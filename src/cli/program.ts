@@ -2,6 +2,7 @@ import { createRequire } from 'node:module'
 import { Command, Option } from 'commander'
 import { LOG_LEVELS } from '../logging/logger.ts'
 import { addManagementCommands } from './management/commands.ts'
+import { addMovingCommands } from './moving-commands.ts'
 import {
   addressRanges,
   configOption,
@@ -28,6 +29,7 @@ export function buildProgram(): Command {
   addServerCommands(program)
   addConfigCommands(program)
   addTokenCommands(program)
+  addMovingCommands(program)
   addExplainCommand(program)
   addLogsCommand(program)
   addManagementCommands(program)
@@ -53,19 +55,10 @@ function addServerCommands(program: Command): void {
     .addOption(devUrl.env('GRANTOR_DEV_URL').argParser(publicUrl({ allowHttp: true })))
     .action(async (options) => (await import('./commands/dev.ts')).dev(options))
 
-  const proxies = setting('--trusted-proxies <list>', 'addresses whose X-Forwarded-For is believed')
-  program
-    .command('serve')
+  installationCommand(program, 'serve')
     .description('run in production, on SQLite (in ./grantor-data by default) or PostgreSQL')
-    .addOption(configOption())
     .addOption(portOption())
     .addOption(setting('--host <address>', 'the address to listen on (default: loopback)'))
-    .addOption(urlOption())
-    .addOption(dataOption())
-    .addOption(databaseUrlOption())
-    .addOption(setting('--tls-cert <file>', 'serve https with this certificate chain, in PEM'))
-    .addOption(setting('--tls-key <file>', "the certificate's private key, in PEM"))
-    .addOption(proxies.argParser(addressRanges))
     .addOption(
       setting('--workers <number>', 'how many processes answer on the port; one for each core')
         .argParser(wholeNumber(1, 256))
@@ -90,8 +83,27 @@ function addServerCommands(program: Command): void {
       '\nGRANTOR_SECRET is the master secret. With SQLite, one is made if it is unset.' +
         '\nGRANTOR_METRICS_TOKEN turns /metrics on, for the bearer of that token.',
     )
-    .hook('preAction', (command) => keepOneOf(command, ['data', 'databaseUrl']))
     .action(async (options) => (await import('./commands/serve.ts')).serve(options))
+
+  installationCommand(program, 'doctor')
+    .description('check an installation, given the settings of `serve`, and say what to fix')
+    .option('--json', 'print JSON')
+    .addHelpText('after', '\nIt changes nothing. Exit code: 1 if it finds a problem.')
+    .action(async (options) => (await import('./commands/doctor.ts')).doctor(options))
+}
+
+function installationCommand(program: Command, name: string): Command {
+  const proxies = setting('--trusted-proxies <list>', 'addresses whose X-Forwarded-For is believed')
+  return program
+    .command(name)
+    .addOption(configOption())
+    .addOption(urlOption())
+    .addOption(dataOption())
+    .addOption(databaseUrlOption())
+    .addOption(setting('--tls-cert <file>', 'serve https with this certificate chain, in PEM'))
+    .addOption(setting('--tls-key <file>', "the certificate's private key, in PEM"))
+    .addOption(proxies.argParser(addressRanges))
+    .hook('preAction', (command) => keepOneOf(command, ['data', 'databaseUrl']))
 }
 
 function addConfigCommands(program: Command): void {

@@ -119,7 +119,7 @@ describe('nobody slips in unnoticed', () => {
     await addRule(api, 'No banned', { groups: { include: ['EVERYONE'], exclude: [group.id] } })
 
     expect(await read(`${group.path}/delete`)).toContain(
-      'No banned (Rule of the server No banned): It shuts members out.',
+      'No banned (Rule of No banned): It shuts members out.',
     )
     expect((await post(`${group.path}/delete`, 'confirm')).status).toBe(400)
     await admin.submit(`${group.path}/settings`, 'save', { name: 'Barred' })
@@ -153,7 +153,7 @@ describe('nobody slips in unnoticed', () => {
     await api.ok('POST', `/authorizationServers/${server}/claims`, claim)
 
     expect(await read(`${group.path}/settings`)).toMatch(/Claims do not: check .*isStaff/)
-    expect(await read(`${group.path}/delete`)).toContain('isStaff (Claim of the server Staff API)')
+    expect(await read(`${group.path}/delete`)).toContain('isStaff (Claim of Staff API)')
   })
 })
 

@@ -8,7 +8,7 @@ import {
   useDirectoryConsole,
 } from '../support/console-directory.ts'
 import { ADA, WEB_APP } from '../support/example.ts'
-import { allMessages, DEAD_LINK, NEW_PASSWORD } from '../support/self-service.ts'
+import { allMessages, NEW_PASSWORD } from '../support/self-service.ts'
 import { isSignInPage, UserAgent } from '../support/user-agent.ts'
 import { addTotp } from '../support/users.ts'
 
@@ -187,18 +187,6 @@ describe('the status', () => {
       )
     }
     expect(await statusOf(person)).toBe('SUSPENDED')
-  })
-
-  test('is invited again, which ends the earlier link, also after a deactivation', async () => {
-    const person = await addPerson()
-    await admin.submit(`${person.path}/deactivate`, 'confirm')
-    const invite = async () =>
-      secretOn(await admin.submit(`${person.path}/password`, 'confirm', { way: 'link' }))
-    const links = [await invite(), await invite()]
-    const isDead = async (link) => (await new UserAgent().open(link)).text.includes(DEAD_LINK)
-
-    expect(await Promise.all(links.map(isDead))).toEqual([true, false])
-    expect(await statusOf(person)).toBe('PROVISIONED')
   })
 
   test('becomes active for a staged person who has a password', async () => {

@@ -11,6 +11,7 @@ import { SECOND } from '../../time/clock.ts'
 import { tokenFromEnvironment } from '../environment-token.ts'
 import { untilStopped } from '../shutdown.ts'
 import { type CertificateOptions, readCertificateFiles } from '../tls/certificate-files.ts'
+import { hidesAddresses, PROXY_UNLISTED } from '../unlisted-proxy.ts'
 import { Primary } from '../workers/primary.ts'
 import { WorkerLink } from '../workers/worker.ts'
 
@@ -112,13 +113,8 @@ async function start(options: Options, logger: Logger, link?: WorkerLink) {
 }
 
 function logStart(options: Options, location: DatabaseLocation, logger: Logger): void {
-  const { host = 'localhost', port, tlsCert, trustedProxies } = options
-  if (options.url?.startsWith('https:') && !tlsCert && !trustedProxies?.length) {
-    logger.warn(
-      'Without --trusted-proxies, all requests seem to come from your proxy, so all users share ' +
-        'one rate limit, and one limit on failed sign-ins.',
-    )
-  }
+  const { host = 'localhost', port, tlsCert } = options
+  if (hidesAddresses(options)) logger.warn(PROXY_UNLISTED)
   const url = options.url ?? localUrl(port, { isSecure: tlsCert !== undefined })
   logger.info(`Listening on ${host}:${port} as ${url}, with ${describeLocation(location)}.`)
 }

@@ -8,7 +8,7 @@ import { Pager, Table } from '../parts/table.tsx'
 import { PeopleSearchField, withOwners } from '../people/list.tsx'
 import { pageOfPeople, samePlace } from '../people/paging.ts'
 import { PersonBadges, PersonTitle, requirePerson } from '../people/person.tsx'
-import { counted } from '../words.ts'
+import { counted } from '../people/words.ts'
 import { groupHead, groupPath, groupTrail, requireGroup, shownGroup, sizeOf } from './group.tsx'
 import { AddButton, aboutLeaving, addMember, removeMember } from './membership.tsx'
 

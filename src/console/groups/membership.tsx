@@ -8,7 +8,7 @@ import type { Visit } from '../page.ts'
 import { Button, Form } from '../parts/form.tsx'
 import { appsAssignedTo } from '../people/apps.tsx'
 import { ownershipObstacles, type Person } from '../people/person.tsx'
-import { isolated, namesOf } from '../words.ts'
+import { isolated, namesOf } from '../people/words.ts'
 import { requireGroup, shownGroup } from './group.tsx'
 import { UseInWords, usesOf } from './uses.tsx'
 

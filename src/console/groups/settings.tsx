@@ -9,8 +9,8 @@ import { ButtonLink, Card, Facts } from '../parts/blocks.tsx'
 import { TextArea, TextField } from '../parts/fields.tsx'
 import { Button, Form } from '../parts/form.tsx'
 import { Task } from '../people/task.tsx'
+import { counted, isolated, namesOf } from '../people/words.ts'
 import type { SentForm } from '../sent-form.ts'
-import { counted, isolated, namesOf } from '../words.ts'
 import {
   GROUPS,
   groupHead,
@@ -170,7 +170,7 @@ function whyNameIsFixed(group: ShownGroup, settings: Use[]): string | undefined 
 
 function aboutRenaming(claims: Use[]) {
   if (claims.length === 0) return 'Apps and rules follow a new name.'
-  const names = [...new Set(claims.map(({ name }) => name))].map((name) => ({ name: `“${name}”` }))
+  const names = [...new Set(claims.map(({ name }) => name))].map((name) => ({ name }))
   return `Assignments and rules follow a new name. Claims do not: check ${namesOf(names)}, and any app that looks for the old name in a token.`
 }
 

@@ -7,8 +7,8 @@ import { Pager, RowTitle, Table } from '../parts/table.tsx'
 import { adminPath } from '../paths.ts'
 import { appsAssignedTo } from '../people/apps.tsx'
 import { pageByName } from '../people/paging.ts'
+import { isolated } from '../people/words.ts'
 import type { ConsoleServices } from '../services.ts'
-import { isolated } from '../words.ts'
 import { groupHead, shownGroup } from './group.tsx'
 
 /** Something that depends on a group. */
@@ -37,7 +37,7 @@ export async function usesOf(services: ConsoleServices, group: Group) {
   const claims = (await claimsUsing(queries, group)).map(
     ({ server, claim }): Use => ({
       id: `${server.id} ${claim.token}`,
-      kind: `Claim of the server ${isolated(server.name)}`,
+      kind: `Claim of ${isolated(server.name)}`,
       name: claim.name,
       href: adminPath('servers', server.id, 'claims', claim.id),
       effect:
@@ -54,7 +54,7 @@ export async function usesOf(services: ConsoleServices, group: Group) {
 function describeRule({ server, policy, rule, excludes }: RuleUse): Use {
   return {
     id: `${server.id} ${rule.id}`,
-    kind: `Rule of the server ${isolated(server.name)}`,
+    kind: `Rule of ${isolated(server.name)}`,
     name: rule.name,
     href: adminPath('servers', server.id, 'policies', policy.id, 'rules', rule.id),
     effect: excludes ? 'It shuts members out.' : 'It applies to members.',

@@ -5,9 +5,9 @@ import { Badge, ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { Pager, RowTitle, Table } from '../parts/table.tsx'
 import { adminPath } from '../paths.ts'
 import type { ConsoleServices } from '../services.ts'
-import { namesOf } from '../words.ts'
 import { pageByName } from './paging.ts'
 import { personHead, requirePerson } from './person.tsx'
+import { namesOf } from './words.ts'
 
 /** The apps that these people and groups are assigned to, each with the ids that it is through. */
 export async function appsAssignedTo({ queries, clients }: ConsoleServices, assigneeIds: string[]) {
@@ -20,7 +20,7 @@ export async function appsAssignedTo({ queries, clients }: ConsoleServices, assi
     .map((client) => ({ ...client, through: through.get(client.id) ?? [] }))
 }
 
-function AppTitle({ app }: { app: Client }) {
+export function AppTitle({ app }: { app: Client }) {
   const note = app.status === 'inactive' && <Badge>Inactive</Badge>
   return <RowTitle href={adminPath('apps', app.id)} name={app.name} note={note} />
 }

@@ -3,7 +3,7 @@ import { allApiTokens } from '../../registry/api-tokens.ts'
 import { connectedApps } from '../../signin/account/connected-apps.ts'
 import { liveSessionsOf } from '../../signin/account/own-sessions.ts'
 import type { ConsoleServices } from '../services.ts'
-import { counted, namesOf } from '../words.ts'
+import { counted, namesOf } from './words.ts'
 
 // Sentences for the confirmations. Each is false when it has nothing to say.
 

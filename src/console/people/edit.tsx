@@ -81,7 +81,7 @@ function AttributeField({ name, profile }: { name: string; profile: JsonObject }
   if (/[\r\n]/.test(field.value)) return <TextArea {...field} />
   if (name !== 'login') return <TextField {...field} />
   const hint =
-    'What they type to sign in. If it changes, an app that knows them by it sees a new person.'
+    'What they type to sign in. An app that knows them by it will take a new one for a new person.'
   return <TextField {...field} hint={hint} required />
 }
 

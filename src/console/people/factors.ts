@@ -5,7 +5,6 @@ import type { Edit } from '../../provisioning/provisioning.ts'
 import { MAY_HAVE_FACTORS, removeFactor, resetFactors } from '../../provisioning/user-factors.ts'
 import { confirmation } from '../confirmation.tsx'
 import type { ConsoleServices } from '../services.ts'
-import { isolated, namesOf } from '../words.ts'
 import { sessionsEnding } from './consequences.ts'
 import {
   editPerson,
@@ -17,6 +16,7 @@ import {
   requirePerson,
   requireSomebodyElse,
 } from './person.tsx'
+import { isolated, namesOf } from './words.ts'
 
 const removal = confirmation({
   path: '/admin/people/{id}/factors/{factorId}/remove',

@@ -19,8 +19,8 @@ import { ShownOnce } from '../parts/blocks.tsx'
 import type { Option } from '../parts/fields.tsx'
 import type { SentForm } from '../sent-form.ts'
 import type { ConsoleServices } from '../services.ts'
-import { isolated } from '../words.ts'
 import { personPath } from './person.tsx'
+import { isolated } from './words.ts'
 
 // How a person comes by a password. An administrator never chooses one that lasts.
 

@@ -6,7 +6,6 @@ import { MAY_HAVE_FACTORS } from '../../provisioning/user-factors.ts'
 import { deactivate, requireStatus, suspend } from '../../provisioning/user-lifecycle.ts'
 import { clientIdsAssignedTo } from '../../registry/assignments.ts'
 import { confirmation } from '../confirmation.tsx'
-import { isolated, namesOf } from '../words.ts'
 import { accessEnding, apiTokensEnding } from './consequences.ts'
 import {
   editPerson,
@@ -17,6 +16,7 @@ import {
   requirePerson,
   requireSomebodyElse,
 } from './person.tsx'
+import { isolated, namesOf } from './words.ts'
 
 const NOT_DEACTIVATED = MAY_HAVE_FACTORS
 

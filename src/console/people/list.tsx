@@ -10,7 +10,7 @@ import { Pager, Table, Time } from '../parts/table.tsx'
 import { adminPath } from '../paths.ts'
 import { pageOfPeople } from './paging.ts'
 import { PEOPLE, PersonBadges, PersonTitle } from './person.tsx'
-import { STATUS_NAMES } from './statuses.ts'
+import { STATUS_NAMES } from './words.ts'
 
 interface View {
   value: string

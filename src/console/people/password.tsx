@@ -8,7 +8,6 @@ import { ButtonLink, Card } from '../parts/blocks.tsx'
 import { Choices } from '../parts/fields.tsx'
 import { Button, Form } from '../parts/form.tsx'
 import type { ConsoleServices } from '../services.ts'
-import { isolated } from '../words.ts'
 import { accessEnding, apiTokensEnding } from './consequences.ts'
 import { awaitsActivation, handOver, handoverOptions } from './handover.tsx'
 import {
@@ -20,6 +19,7 @@ import {
   requirePerson,
   requireSomebodyElse,
 } from './person.tsx'
+import { isolated } from './words.ts'
 
 const NOT_SUSPENDED: UserStatus[] = ['STAGED', 'DEPROVISIONED', ...MAY_CHOOSE_PASSWORD]
 

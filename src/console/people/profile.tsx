@@ -18,12 +18,10 @@ export const profilePage = page({
     const waitEndsAt = await lockedUntil(queries, vault, person)
     const isLocked = waitEndsAt > clock.now() && MAY_CHOOSE_PASSWORD.includes(person.status)
     const pending = !person.isOwnedByConfig && !visit.secret && nextStepFor(person)
-    // The file has let go of somebody whom it deactivated, so they can be deleted.
-    const isReadOnly = person.isOwnedByConfig && person.status !== 'DEPROVISIONED'
     const content = (
       <>
         <HandedOver secret={visit.secret} />
-        {isReadOnly && <ConfigNotice noun="person" />}
+        {person.isOwnedByConfig && <ConfigNotice noun="person" />}
         {(isLocked || pending) && (
           <section class="card pending">
             {isLocked && <UnlockTask until={waitEndsAt} />}
@@ -34,7 +32,7 @@ export const profilePage = page({
           <ProfileCard person={person} />
           <AccountCard person={person} />
         </div>
-        {!isReadOnly && <AccessCard person={person} />}
+        {!person.isOwnedByConfig && <AccessCard person={person} />}
       </>
     )
     return { ...personHead(person), content }

@@ -7,9 +7,9 @@ import {
 import { connectedApps } from '../../signin/account/connected-apps.ts'
 import { liveSessionsOf } from '../../signin/account/own-sessions.ts'
 import { confirmation } from '../confirmation.tsx'
-import { isolated } from '../words.ts'
 import { accessEnding } from './consequences.ts'
 import { editPerson, type PersonVisit, personPath, personTrail, requirePerson } from './person.tsx'
+import { isolated } from './words.ts'
 
 const oneSession = confirmation({
   path: '/admin/people/{id}/sessions/{sessionId}/revoke',
@@ -20,7 +20,7 @@ const oneSession = confirmation({
       title: `Sign ${isolated(person.name)} out of a browser?`,
       trail: personTrail(person, 'sessions'),
       consequences: [
-        `This session ends: ${[browser, address].filter(Boolean).join(', ')}.`,
+        `The session ends in ${browser}${address ? `, at ${address}` : ''}.`,
         person.isSelf && 'If that is the browser you are using, you will have to sign in again.',
         'Apps that listen for sign-outs are told. To end refresh tokens too, revoke the app’s grant.',
       ],

@@ -4,9 +4,9 @@ import { page } from '../page.ts'
 import { ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { Pager, RowTitle, Table, Time } from '../parts/table.tsx'
 import { adminPath } from '../paths.ts'
-import { counted } from '../words.ts'
 import { pageByName } from './paging.ts'
 import { type Person, personHead, personPath, requirePerson } from './person.tsx'
+import { counted } from './words.ts'
 
 const MOST_SESSIONS = 25
 

@@ -6,8 +6,8 @@ import { PATHS } from '../../pages/paths.ts'
 import { page } from '../page.ts'
 import { ButtonLink, Card, ConfigBadge, Empty, Facts } from '../parts/blocks.tsx'
 import { RowTitle, Table, Time } from '../parts/table.tsx'
-import { counted } from '../words.ts'
 import { type Person, personHead, personPath, requirePerson } from './person.tsx'
+import { counted } from './words.ts'
 
 export const signInPage = page({
   path: '/admin/people/{id}/sign-in',

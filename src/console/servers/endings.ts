@@ -4,9 +4,8 @@ import { DEFAULT_SERVER_ID, issuerOf, readServers } from '../../registry/servers
 import { countConsentingUsers, countGrantsAt } from '../../tokens/server-usage.ts'
 import { confirmation } from '../confirmation.tsx'
 import type { ConsoleServices } from '../services.ts'
-import { counted } from '../words.ts'
 import { editServer, LIST, placeOf, serverPath, trailTo } from './place.tsx'
-import { someOf } from './words.ts'
+import { counted, someOf } from './words.ts'
 
 const deactivate = confirmation({
   path: '/admin/servers/{id}/deactivate',

@@ -5,7 +5,6 @@ import { Card } from '../../parts/blocks.tsx'
 import { TextArea, TextField } from '../../parts/fields.tsx'
 import { Form } from '../../parts/form.tsx'
 import type { SentForm } from '../../sent-form.ts'
-import { counted } from '../../words.ts'
 import { appOptions } from '../lookups.tsx'
 import { ActiveField, AllOrSome, allSomeOrNone, SaveButtons, statusIn } from '../parts.tsx'
 import {
@@ -17,7 +16,7 @@ import {
   trailTo,
   withNotice,
 } from '../place.tsx'
-import { someOf } from '../words.ts'
+import { counted, someOf } from '../words.ts'
 import { PlaceField, priorityIn } from './order.tsx'
 import { describeApps, namesOf, policyIn, rulePath } from './references.ts'
 

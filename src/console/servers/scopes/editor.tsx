@@ -14,7 +14,6 @@ import { Badge, Card } from '../../parts/blocks.tsx'
 import { Checkbox, Choices, TextArea, TextField } from '../../parts/fields.tsx'
 import { Form } from '../../parts/form.tsx'
 import type { SentForm } from '../../sent-form.ts'
-import { counted } from '../../words.ts'
 import { SaveButtons } from '../parts.tsx'
 import {
   editServer,
@@ -25,7 +24,7 @@ import {
   trailTo,
   withNotice,
 } from '../place.tsx'
-import { someOf } from '../words.ts'
+import { counted, someOf } from '../words.ts'
 
 const create = page({
   path: '/admin/servers/{id}/scopes/~new',

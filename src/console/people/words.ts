@@ -1,8 +1,20 @@
+import type { UserStatus } from '../../directory/users.ts'
+
+export const STATUS_NAMES: Record<UserStatus, string> = {
+  ACTIVE: 'Active',
+  STAGED: 'Not activated',
+  PROVISIONED: 'Invited',
+  RECOVERY: 'Password reset',
+  PASSWORD_EXPIRED: 'Password expired',
+  SUSPENDED: 'Suspended',
+  DEPROVISIONED: 'Deactivated',
+}
+
 const MOST_NAMES = 5
 const LIST = new Intl.ListFormat('en-GB')
 
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${count.toLocaleString('en')} ${count === 1 ? one : many}`
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`
 }
 
 /** Keeps a right-to-left name from reordering the sentence around it. */
