@@ -36,7 +36,11 @@ describe.runIf(nginxPath && engine() === 'sqlite')('behind nginx with deploy/ngi
 
   beforeAll(async () => {
     const claims = [{ name: 'long', token: 'id', value: 'user.long' }]
-    const user = { login: 'long@example.com', password: 'a-test-password', profile: { long: 'x'.repeat(6000) } }
+    const user = {
+      login: 'long@example.com',
+      password: 'a-test-password',
+      profile: { long: 'x'.repeat(6000) },
+    }
     await cluster.prepare(smallExample({ users: [user], clients: [IMPLICIT], server: { claims } }))
     const { folder } = cluster
     const port = await freePort()
