@@ -23,7 +23,8 @@ const schemaObject = z.object({
   title: z.string(),
   type: z.literal('object'),
   definitions: z.object({ base: part, custom: part }),
-  properties: z.object({ profile: z.object({ allOf: z.array(z.object({ $ref: z.string() })) }) }),
+  // Its member `$ref` goes unnamed, since OpenAPI tools would take that name for a reference.
+  properties: z.object({ profile: z.object({ allOf: z.array(z.record(z.string(), z.string())) }) }),
   _links: links,
 })
 
