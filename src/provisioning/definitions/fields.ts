@@ -90,7 +90,9 @@ export function condition<T extends z.ZodType>(item: T) {
 /** A condition that can also be the word `none`, which is read as the empty list. */
 export function conditionOrNone(item: z.ZodString) {
   const none = z.literal('none').transform((): string[] => [])
-  const error = 'Must be a list, such as [one, two], or none.'
+  // A key without a value gets the usual wording for that.
+  const error = ({ input }: { input: unknown }) =>
+    input === null ? undefined : 'Must be a list, such as [one, two], or none.'
   return z.union([condition(item).unwrap(), none], { error }).optional()
 }
 
