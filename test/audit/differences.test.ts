@@ -46,7 +46,7 @@ const CLIENT = 'app.oauth2.client.lifecycle'
 
 test.each([
   ['user.account.update_profile(title)', set('user', { profile: { title: 'New' } })],
-  ['group.profile.update', set('user', { groups: ['STAFF'] })],
+  ['group.profile.update(name)', set('user', { groups: ['STAFF'] })],
   ['user.account.update_password', set('user', { password: 'password-marker' })],
   [`${CLIENT}.update(secret)`, set('client', { secret: 'new-secret-marker-0123' })],
   ['inline_hook.updated(headers)', set('hook', { headers: { 'X-Key': 'header-marker' } })],
