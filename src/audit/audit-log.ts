@@ -32,6 +32,11 @@ export interface Author {
   origin: Origin
 }
 
+/** For work that the server does by itself. */
+export function systemAuthor(random: Random): Author {
+  return { actor: GRANTOR_PARTY, origin: { requestId: randomId('request', random) } }
+}
+
 interface Dependencies {
   database: Database
   clock: Clock

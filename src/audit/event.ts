@@ -23,6 +23,7 @@ const OAUTH_EVENTS = {
   'consent.grant': 'Consent granted',
   'consent.revoke': 'Consent revoked',
   'key.rollover': 'Signing keys changed',
+  'key.drop': 'Signing keys were dropped',
 }
 
 const OTHER_EVENTS = {
@@ -109,6 +110,8 @@ const OTHER_EVENTS = {
   'system.audit.events_erased': "Erase a deleted user's events",
   'system.audit.events_dropped': 'Events were not recorded',
   'system.org.rate_limit.violation': 'Exceed a rate limit',
+  'system.secret.rotate': 'Rotate the master secret',
+  'system.secret.forget_former': 'Forget the former master secret',
   'system.settings.update': 'Update organization settings',
   'user.account.privilege.grant': 'Make a user an administrator',
   'user.account.privilege.revoke': "End a user's rights as an administrator",

@@ -67,6 +67,7 @@ async function toSettings(data: ConfigData, context: Context): Promise<Settings>
       passwordReset: data.passwordReset,
       passwordMigration: data.passwordMigration,
       registration: data.registration,
+      orgServer: data.orgServer,
       audit,
       rateLimits: data.rateLimits,
       storeLimits: data.storeLimits,

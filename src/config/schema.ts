@@ -14,7 +14,7 @@ import {
   passwordResetDefinition,
   registrationDefinition,
 } from '../provisioning/definitions/self-service.ts'
-import { serverDefinition } from '../provisioning/definitions/server.ts'
+import { orgServerDefinition, serverDefinition } from '../provisioning/definitions/server.ts'
 import { trustedIssuerDefinition } from '../provisioning/definitions/trusted-issuer.ts'
 import { trustedOriginDefinition } from '../provisioning/definitions/trusted-origin.ts'
 import { userDefinition } from '../provisioning/definitions/user.ts'
@@ -132,6 +132,7 @@ export const configSchema = z.strictObject({
     .superRefine(uniqueBy('name'))
     .superRefine(uniqueBy('issuer'))
     .default([]),
+  orgServer: orgServerDefinition.prefault({}),
   authorizationServers: z
     .array(serverDefinition)
     .superRefine(uniqueBy('id'))

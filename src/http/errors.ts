@@ -37,7 +37,8 @@ function asRefusal(error: unknown, trace: Trace, logger: Logger): Refusal {
     return new Refusal('invalid_request', 'The request is malformed or was cut short.')
   }
   if (error instanceof DatabaseUnavailable) return outage(error)
-  logger.error(`Request ${trace.origin.requestId} failed`, error)
+  const { requestId } = trace.origin
+  logger.error(`Request ${requestId} failed`, error, requestId)
   return new Refusal('server_error', 'The server could not complete the request.', {
     cause: 'A fault of the server or its database, which is logged under this request id.',
   })

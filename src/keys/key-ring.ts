@@ -3,25 +3,31 @@ import type { Vault } from '../secrets/vault.ts'
 import type { Revision } from '../store/revision.ts'
 import type { Queries } from '../store/tables.ts'
 import type { Clock } from '../time/clock.ts'
+import { publishedUntil } from './schedule.ts'
 import type { generateKey, PublicJwk, SigningAlgorithm, SigningKey } from './signing-key.ts'
+import { activeSince, readKeys, type StoredKey } from './stored-keys.ts'
 
-const CACHED_KEYS = 5000
+const CACHED_SETS = 5000
 
 interface KeyOwner {
   id: string
   signingAlgorithm: SigningAlgorithm
 }
 
-export interface VerificationKey {
+interface VerificationKey {
   jwk: PublicJwk
   publicKey: KeyObject
-  retiredAt: number | null
 }
 
-interface KeyInUse extends SigningKey, VerificationKey {
-  /** When it began to sign. For the next key, when it was made. */
-  activeSince: number
+/** From one reading. Parts from before and after a rotation would not add up to all the keys. */
+interface KeySet {
+  active: SigningKey & VerificationKey & { activeSince: number }
+  next: VerificationKey[]
+  retired: (VerificationKey & { publishedUntil: number })[]
 }
+
+type Slot = 'ACTIVE' | 'NEXT'
+type Wanted = KeyOwner & { slots: Slot[] }
 
 interface Dependencies {
   queries: Queries
@@ -34,112 +40,99 @@ interface Dependencies {
 /** Each server's keys. A key is made when it is first needed, since an RSA key takes a while. */
 export class KeyRing {
   readonly #deps: Dependencies
-  readonly #inUse: (slot: string) => Promise<KeyInUse>
-  readonly #retired: (serverId: string) => Promise<VerificationKey[]>
+  readonly #sets: (wanted: string) => Promise<KeySet>
+  readonly #making = new Map<string, Promise<void>>()
 
   constructor(deps: Dependencies) {
     this.#deps = deps
-    this.#inUse = deps.revision.cached(CACHED_KEYS, (slot) => this.#loadOrMake(JSON.parse(slot)))
-    this.#retired = deps.revision.cached(CACHED_KEYS, (serverId) => this.#loadRetired(serverId))
+    this.#sets = deps.revision.cached(CACHED_SETS, (wanted) => this.#load(JSON.parse(wanted)))
   }
 
-  signingKey(server: KeyOwner): Promise<SigningKey & { activeSince: number }> {
-    return this.#key(server, 'ACTIVE')
+  async signingKey(server: KeyOwner): Promise<SigningKey & { activeSince: number }> {
+    return (await this.#setWith(server, 'ACTIVE')).active
   }
 
-  /** In this order: the current key, the next one, and those retired since `retiredAfter`. */
-  async publishedKeys(server: KeyOwner, retiredAfter: number): Promise<PublicJwk[]> {
-    const inUse = await Promise.all([this.#key(server, 'ACTIVE'), this.#key(server, 'NEXT')])
-    const retired = await this.#retired(server.id)
-    const recent = retired.filter((key) => (key.retiredAt ?? 0) > retiredAfter)
-    return [...inUse, ...recent].map((key) => key.jwk)
+  /** In this order: the current key, the next one, and those whose tokens may still be in use. */
+  async publishedKeys(server: KeyOwner): Promise<PublicJwk[]> {
+    const { active, next, retired } = await this.#setWith(server, 'ACTIVE', 'NEXT')
+    const recent = retired.filter((key) => key.publishedUntil > this.#deps.clock.now())
+    return [active, ...next, ...recent].map((key) => key.jwk)
   }
 
   /** Only this server's keys, and only those that have signed. */
   async verificationKeys(server: KeyOwner): Promise<VerificationKey[]> {
-    return [await this.#key(server, 'ACTIVE'), ...(await this.#retired(server.id))]
+    const { active, retired } = await this.#setWith(server, 'ACTIVE')
+    return [active, ...retired]
   }
 
-  #key(server: KeyOwner, status: Slot['status']) {
-    const slot: Slot = { server_id: server.id, algorithm: server.signingAlgorithm, status }
-    return this.#inUse(JSON.stringify(slot))
+  /** The next key too, since another node may have learnt of a rotation a moment before this one. */
+  async findVerificationKey(server: KeyOwner, kid: unknown): Promise<VerificationKey | undefined> {
+    const isNamed = ({ jwk }: VerificationKey) => jwk.kid === kid
+    const known = (await this.verificationKeys(server)).find(isNamed)
+    if (known) return known
+    const { active, next } = await this.#setWith(server, 'ACTIVE', 'NEXT')
+    return [active, ...next].find(isNamed)
   }
 
-  async #loadOrMake(slot: Slot): Promise<KeyInUse> {
-    const { queries, vault, clock } = this.#deps
-    const select = queries
-      .selectFrom('signing_keys')
-      .selectAll()
-      .where((row) => row.and(slot))
+  #setWith({ id, signingAlgorithm }: KeyOwner, ...slots: Slot[]): Promise<KeySet> {
+    return this.#sets(JSON.stringify({ id, signingAlgorithm, slots } satisfies Wanted))
+  }
 
-    if (!(await select.executeTakeFirst())) {
-      const { jwk, pem } = await this.#deps.generateKey(slot.algorithm)
-      // A unique index keeps one key per slot, so nodes that race here agree on the winner.
-      await queries
-        .insertInto('signing_keys')
-        .values({
-          ...slot,
-          kid: jwk.kid,
-          public_jwk: JSON.stringify(jwk),
-          sealed_private_key: vault.seal('signing-key', jwk.kid, pem),
-          created_at: clock.now(),
-        })
-        .onConflict((conflict) => conflict.doNothing())
-        .execute()
+  async #load(wanted: Wanted): Promise<KeySet> {
+    const rows = await readKeys(this.#deps.queries, wanted.id)
+    const inSlot = (slot: Slot) =>
+      rows.filter((row) => row.status === slot && row.algorithm === wanted.signingAlgorithm)
+    const missing = wanted.slots.filter((slot) => inSlot(slot).length === 0)
+    const [active] = inSlot('ACTIVE')
+    if (!active || missing.length > 0) {
+      await Promise.all(missing.map((slot) => this.#makeOnce(wanted, slot)))
+      return this.#load(wanted)
     }
-
-    const row = await select.executeTakeFirstOrThrow()
-    const privateKey = createPrivateKey(vault.open('signing-key', row.kid, row.sealed_private_key))
-    const { kid, algorithm } = row
-    const activeSince = row.activated_at ?? row.created_at
-    return { ...toVerificationKey(row), kid, algorithm, privateKey, activeSince }
+    return {
+      active: this.#toSigningKey(active),
+      next: inSlot('NEXT').map(toVerificationKey),
+      retired: rows
+        .filter((row) => row.status === 'EXPIRED')
+        .map((row) => ({ ...toVerificationKey(row), publishedUntil: publishedUntil(row) })),
+    }
   }
 
-  async #loadRetired(serverId: string): Promise<VerificationKey[]> {
-    const rows = await this.#deps.queries
-      .selectFrom('signing_keys')
-      .select(['public_jwk', 'retired_at'])
-      .where('server_id', '=', serverId)
-      .where('status', '=', 'EXPIRED')
+  #makeOnce(server: KeyOwner, slot: Slot): Promise<void> {
+    const name = `${server.id} ${server.signingAlgorithm} ${slot}`
+    const making =
+      this.#making.get(name) ?? this.#make(server, slot).finally(() => this.#making.delete(name))
+    this.#making.set(name, making)
+    return making
+  }
+
+  async #make({ id, signingAlgorithm }: KeyOwner, slot: Slot): Promise<void> {
+    const { queries, vault, clock } = this.#deps
+    const { jwk, pem } = await this.#deps.generateKey(signingAlgorithm)
+    // A unique index keeps one key per slot, so nodes that race here agree on the winner.
+    await queries
+      .insertInto('signing_keys')
+      .values({
+        kid: jwk.kid,
+        server_id: id,
+        algorithm: signingAlgorithm,
+        status: slot,
+        public_jwk: JSON.stringify(jwk),
+        sealed_private_key: vault.seal('signing-key', jwk.kid, pem),
+        created_at: clock.now(),
+      })
+      .onConflict((conflict) => conflict.doNothing())
       .execute()
-    return rows.map(toVerificationKey)
+  }
+
+  #toSigningKey(row: StoredKey): KeySet['active'] {
+    const { kid, algorithm } = row
+    const pem = this.#deps.vault.open('signing-key', kid, row.sealed_private_key)
+    const privateKey = createPrivateKey(pem)
+    return { ...toVerificationKey(row), kid, algorithm, privateKey, activeSince: activeSince(row) }
   }
 }
 
-type Slot = { server_id: string; algorithm: SigningAlgorithm; status: 'ACTIVE' | 'NEXT' }
-
-function toVerificationKey(row: { public_jwk: string; retired_at: number | null }) {
+function toVerificationKey(row: StoredKey): VerificationKey {
   const jwk: PublicJwk = JSON.parse(row.public_jwk)
-  return { jwk, publicKey: createPublicKey({ key: jwk, format: 'jwk' }), retiredAt: row.retired_at }
-}
-
-/** The next key signs from now on. The old one still verifies what it signed. */
-export async function rotateKeys(tx: Queries, serverId: string, now: number): Promise<void> {
-  const keys = tx.updateTable('signing_keys').where('server_id', '=', serverId)
-  await keys.set({ status: 'EXPIRED', retired_at: now }).where('status', '=', 'ACTIVE').execute()
-  await keys.set({ status: 'ACTIVE', activated_at: now }).where('status', '=', 'NEXT').execute()
-}
-
-/** For a change of algorithm: a rotation in which the next key is of no use either. */
-export async function retireKeys(tx: Queries, serverId: string, now: number): Promise<void> {
-  await tx
-    .deleteFrom('signing_keys')
-    .where('server_id', '=', serverId)
-    .where('status', '=', 'NEXT')
-    .execute()
-  await rotateKeys(tx, serverId, now)
-}
-
-/** A rotation after which nothing that was signed before it verifies. */
-export async function disownSignatures(tx: Queries, serverId: string, now: number): Promise<void> {
-  await rotateKeys(tx, serverId, now)
-  await tx
-    .deleteFrom('signing_keys')
-    .where('server_id', '=', serverId)
-    .where('status', '=', 'EXPIRED')
-    .execute()
-}
-
-export async function deleteKeys(tx: Queries, serverId: string): Promise<void> {
-  await tx.deleteFrom('signing_keys').where('server_id', '=', serverId).execute()
+  return { jwk, publicKey: createPublicKey({ key: jwk, format: 'jwk' }) }
 }

@@ -21,10 +21,10 @@ export function jsonLogger(level: LogLevel, output?: DestinationStream): Logger 
     },
     info: (message) => log.info(message),
     warn: (message) => log.warn(message),
-    error(message, error) {
+    error(message, error, requestId) {
       // Only the message and stack: a driver's error has members that hold a query's values.
       const stack = error instanceof Error ? error.stack : undefined
-      log.error({ cause: messageOf(error), stack }, message)
+      log.error({ requestId, cause: messageOf(error), stack }, message)
     },
   }
 }

@@ -23,5 +23,5 @@ export interface Logger {
   info(message: string): void
   warn(message: string): void
   /** A fault of the server or its database, never of a request's input. */
-  error(message: string, error: unknown): void
+  error(message: string, error: unknown, requestId?: string): void
 }

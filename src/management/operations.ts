@@ -7,6 +7,7 @@ import { identityProviderOperations } from './idps/operations.ts'
 import { inlineHookOperations } from './inline-hooks/operations.ts'
 import { logOperations } from './logs.ts'
 import { serverOperations } from './servers/operations.ts'
+import { signingKeyOperations } from './signing-keys.ts'
 import { trustedOriginOperations } from './trusted-origins.ts'
 import { credentialOperations } from './users/credentials.ts'
 import { factorSetupOperations } from './users/factor-setup.ts'
@@ -20,6 +21,7 @@ export const OPERATIONS: Operation[] = [
   ...applicationOperations,
   ...clientOperations,
   ...serverOperations,
+  ...signingKeyOperations,
   ...identityProviderOperations,
   ...inlineHookOperations,
   ...trustedOriginOperations,

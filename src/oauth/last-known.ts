@@ -1,5 +1,5 @@
+import { RETIRED_PUBLISHED_FOR } from '../keys/schedule.ts'
 import type { PublicJwk } from '../keys/signing-key.ts'
-import { MAX_TOKEN_LIFETIME } from '../registry/policies.ts'
 import type { AuthorizationServer, Servers } from '../registry/servers.ts'
 import type { Queries } from '../store/tables.ts'
 import { DatabaseUnavailable } from '../store/unavailable.ts'
@@ -35,7 +35,7 @@ export class LastKnown {
       .selectFrom('signing_keys')
       .select(['server_id', 'public_jwk'])
       .where((key) =>
-        key('retired_at', 'is', null).or('retired_at', '>', clock.now() - MAX_TOKEN_LIFETIME),
+        key('retired_at', 'is', null).or('retired_at', '>', clock.now() - RETIRED_PUBLISHED_FOR),
       )
       .orderBy('created_at')
       .execute()

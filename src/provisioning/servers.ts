@@ -1,6 +1,6 @@
 import { changedKeys } from '../audit/differences.ts'
-import { oauthEvent, serverParty } from '../audit/event.ts'
-import { deleteKeys, disownSignatures, retireKeys, rotateKeys } from '../keys/key-ring.ts'
+import { serverParty } from '../audit/event.ts'
+import { deleteKeys, disownSignatures, retireKeys } from '../keys/stored-keys.ts'
 import { forgetConsents } from '../policy/consents.ts'
 import type { Policy, Rule } from '../registry/policies.ts'
 import { expireRegistrationsAt } from '../registry/self-registrations.ts'
@@ -59,14 +59,6 @@ export async function removeServer(edit: Edit, id: string): Promise<void> {
     if (trustedServers.length === other.trustedServers.length) continue
     await storeServer(edit, { ...other, trustedServers })
   }
-}
-
-export async function rotateServerKeys(
-  edit: Edit,
-  server: { id: string; name: string; isOrg: boolean },
-): Promise<void> {
-  await rotateKeys(edit.tx, server.id, edit.now)
-  edit.record({ type: oauthEvent(server, 'key.rollover'), targets: [serverParty(server)] })
 }
 
 function requireDistinctIds(server: StoredServer): void {

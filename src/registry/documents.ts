@@ -4,7 +4,7 @@ import type { ManagedBy, Queries } from '../store/tables.ts'
 import type { Status } from './policies.ts'
 
 /** Each table, with the key that seals its rows. */
-const PURPOSES = {
+export const DOCUMENT_PURPOSES = {
   hooks: 'hook',
   trusted_origins: 'trusted-origin',
   trusted_issuers: 'trusted-issuer',
@@ -12,7 +12,7 @@ const PURPOSES = {
   channels: 'channel',
 } as const
 
-export type DocumentTable = keyof typeof PURPOSES
+export type DocumentTable = keyof typeof DOCUMENT_PURPOSES
 
 /** A document that can be switched off. One without a status is active. */
 export interface Switchable {
@@ -62,7 +62,11 @@ export class Documents<Document extends { id: string }> {
   }
 
   async put(tx: Queries, document: Document, manager: ManagedBy, now: number): Promise<void> {
-    const sealed = this.#vault.seal(PURPOSES[this.table], document.id, JSON.stringify(document))
+    const sealed = this.#vault.seal(
+      DOCUMENT_PURPOSES[this.table],
+      document.id,
+      JSON.stringify(document),
+    )
     const values = { sealed_settings: sealed, updated_at: now }
     await tx
       .insertInto(this.table)
@@ -76,6 +80,6 @@ export class Documents<Document extends { id: string }> {
   }
 
   #open(row: { id: string; sealed_settings: string }): Document {
-    return JSON.parse(this.#vault.open(PURPOSES[this.table], row.id, row.sealed_settings))
+    return JSON.parse(this.#vault.open(DOCUMENT_PURPOSES[this.table], row.id, row.sealed_settings))
   }
 }

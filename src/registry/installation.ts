@@ -1,12 +1,12 @@
 import type { AuditSettings } from '../audit/retention.ts'
 import { FACTOR_METHODS, type FactorMethod } from '../directory/factor-methods.ts'
 import type { RateLimitName } from '../http/limit-refusals.ts'
-import { OperatorError } from '../logging/operator-error.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { StoreLimits } from '../store/capacity.ts'
 import type { Revision } from '../store/revision.ts'
 import type { Queries } from '../store/tables.ts'
 import { DAY, HOUR } from '../time/clock.ts'
+import { DEFAULT_KEY_ROTATION, type KeyRotation } from './server-settings.ts'
 
 export type Logo = { url: string } | { mediaType: string; base64: string }
 
@@ -31,6 +31,7 @@ export interface Settings {
     requiredForAdministrators?: boolean
     authenticators: FactorMethod[]
   }
+  orgServer: { keyRotation: KeyRotation }
   audit: AuditSettings
   /** Requests a minute. */
   rateLimits: Record<RateLimitName, number>
@@ -48,6 +49,7 @@ export const DEFAULT_SETTINGS: Settings = {
   passwords: { minLength: 15 },
   passwordReset: { enabled: true },
   registration: { enabled: false, groups: [] },
+  orgServer: { keyRotation: DEFAULT_KEY_ROTATION },
   audit: { retention: 90 * DAY, maxAnonymousEvents: 50_000 },
   rateLimits: { client: 300_000, user: 30_000, address: 60_000, management: 120_000 },
   storeLimits: { client: 1_000_000, user: 100_000, address: 100_000, allAddresses: 1_000_000 },
@@ -83,10 +85,10 @@ export class Installation {
     })
   }
 
-  /** Claims an empty database for the master secret, or checks that it is the one that did. */
+  /** Claims an empty database for the master secret. */
   static async open(deps: Dependencies, newOrganizationId: string): Promise<Installation> {
     const { queries, vault } = deps
-    const select = queries.selectFrom('installation').select(['organization_id', 'secret_check'])
+    const select = queries.selectFrom('installation').select('organization_id')
     if (!(await select.executeTakeFirst())) {
       await queries
         .insertInto('installation')
@@ -102,12 +104,6 @@ export class Installation {
     }
 
     const row = await select.executeTakeFirstOrThrow()
-    if (row.secret_check !== vault.digest('secret-check', row.organization_id)) {
-      throw new OperatorError(
-        'The master secret is not the one this database was created with. ' +
-          'Set GRANTOR_SECRET to the original.',
-      )
-    }
     return new Installation(row.organization_id, deps)
   }
 }

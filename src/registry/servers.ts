@@ -6,7 +6,6 @@ import type { Rule } from './policies.ts'
 import { PROFILES, type Profile } from './profiles.ts'
 import { ORG_SCOPES } from './scopes.ts'
 import {
-  DEFAULT_KEY_ROTATION,
   parseServer,
   type ServerScope,
   type ServerSettings,
@@ -18,8 +17,16 @@ import {
 export const ORG_SERVER_ID = 'org'
 export const DEFAULT_SERVER_ID = 'default'
 
+export const ORG_SERVER = {
+  id: ORG_SERVER_ID,
+  isOrg: true,
+  name: 'Org server',
+  signingAlgorithm: 'RS256',
+} as const
+
 /** A server that serves: an active one, with the claims that are active. */
-export interface AuthorizationServer extends Omit<ServerSettings, 'status' | 'profile' | 'scopes'> {
+export interface AuthorizationServer
+  extends Omit<ServerSettings, 'status' | 'profile' | 'scopes' | 'keyRotation'> {
   id: string
   isOrg: boolean
   issuer: string
@@ -104,7 +111,7 @@ export function issuerOf(url: string, customId: string): string {
 }
 
 export function customServer(url: string, stored: StoredServer): AuthorizationServer {
-  const { status, partTimes, ...settings } = stored
+  const { status, partTimes, keyRotation, ...settings } = stored
   const issuer = issuerOf(url, stored.id)
   return {
     ...settings,
@@ -128,15 +135,11 @@ function orgServer(url: string): AuthorizationServer {
     refreshTokenIdleTimeout: 90 * DAY,
   }
   return {
-    id: ORG_SERVER_ID,
-    isOrg: true,
-    name: 'Org server',
+    ...ORG_SERVER,
     issuer: url,
     endpointBase: `${url}/oauth2/v1`,
     audience: url,
     profile: PROFILES.okta,
-    signingAlgorithm: 'RS256',
-    keyRotation: DEFAULT_KEY_ROTATION,
     scopes: byName(
       ORG_SCOPES.map((scope) => ({ ...scope, id: usualId.scope(ORG_SERVER_ID, scope) })),
     ),

@@ -9,7 +9,7 @@ export type StoredPassword =
   | { kind: 'old-org' }
 
 // Part of the stored format. Our own hashes begin with `$`.
-const IMPORTED = 'imported:'
+export const IMPORTED = 'imported:'
 const OLD_ORG = 'old-org'
 
 /** The value of `users.password_hash`. An imported hash may be quick to crack, so it is sealed. */

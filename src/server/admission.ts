@@ -14,12 +14,13 @@ export function withAdmission(routes: Route[], services: Services, app: FastifyI
   return routes.map((route) => (route.counted === 'never' ? route : limited(route, services)))
 }
 
-function limited(route: Route, { overload, rateLimits }: Services): Route {
+function limited(route: Route, { overload, rateLimits, vault }: Services): Route {
   const isOpenToAll = route.counted !== 'by-credentials'
   return {
     ...route,
     async handle(request, reply) {
       const { trace } = request
+      vault.requireSecret()
       overload.admit(trace, { isOpenToAll })
       try {
         if (isOpenToAll) rateLimits.countAddress(trace)

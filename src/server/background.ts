@@ -1,6 +1,9 @@
 import { pruneEvents } from '../audit/retention.ts'
+import { pruneRetiredKeys } from '../keys/stored-keys.ts'
 import { BEAT_PAUSE } from '../limits/overload.ts'
+import { finishSecretRotation } from '../provisioning/master-secret.ts'
 import { removeUnusedClients } from '../provisioning/self-registration/roster.ts'
+import { rotateDueKeys } from '../provisioning/signing-keys.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { sweepExpired } from '../store/sweep.ts'
 import { MINUTE } from '../time/clock.ts'
@@ -35,6 +38,10 @@ export function startBackgroundWork(services: Services, siblings?: Siblings): Re
     job(AUDIT_PAUSE, 'Could not write audit events', () => audit.flush()),
     job(LOGOUT_PAUSE, 'Could not tell apps of a sign-out', () => backChannel.deliverDue()),
     job(MINUTE, 'Could not remove expired records', () => sweep(services)),
+    job(MINUTE, 'Could not rotate the signing keys', () => rotateDueKeys(services)),
+    job(MINUTE, 'Could not finish rotating the master secret', () =>
+      finishSecretRotation(services),
+    ),
   ]
   // Under a debugger, a long turn of the event loop is a breakpoint.
   if (!services.development) {
@@ -59,6 +66,7 @@ export async function sweep(services: Services): Promise<void> {
   const { queries, installation, clock } = services
   await sweepExpired(queries, clock.now())
   await removeUnusedClients(services)
+  await pruneRetiredKeys(queries, clock.now())
   await pruneEvents(queries, (await installation.settings()).audit, clock.now())
 }
 

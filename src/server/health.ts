@@ -5,6 +5,7 @@ import { Refusal } from '../http/refusal.ts'
 import type { Route } from '../http/routes.ts'
 import { messageOf } from '../logging/operator-error.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
+import type { Vault } from '../secrets/vault.ts'
 import type { Queries } from '../store/tables.ts'
 import { SECOND } from '../time/clock.ts'
 
@@ -14,10 +15,16 @@ const WRITE_PAUSE = SECOND
 interface Dependencies {
   queries: Queries
   random: Random
+  vault: Vault
 }
 
 export function healthRoutes(deps: Dependencies): Route[] {
-  return [probe('/healthz', async () => {}), probe('/readyz', databaseCheck(deps))]
+  const requireDatabase = databaseCheck(deps)
+  const requireReadiness = async () => {
+    deps.vault.requireSecret()
+    await requireDatabase()
+  }
+  return [probe('/healthz', async () => {}), probe('/readyz', requireReadiness)]
 }
 
 function probe(path: string, check: () => Promise<void>): Route {

@@ -24,6 +24,7 @@ import { Documents } from '../registry/documents.ts'
 import type { Hook } from '../registry/hooks.ts'
 import type { IdentityProvider } from '../registry/identity-providers.ts'
 import { Installation } from '../registry/installation.ts'
+import { followMasterSecret } from '../registry/master-secret.ts'
 import { Servers } from '../registry/servers.ts'
 import type { TrustedIssuer } from '../registry/trusted-issuers.ts'
 import type { TrustedOrigin } from '../registry/trusted-origins.ts'
@@ -73,6 +74,8 @@ export interface ServiceOptions {
   url: string
   location: DatabaseLocation
   secret: string
+  /** `secret` and the next one, as they are now. Without it, a rotation can't be followed. */
+  readSecrets?: () => Promise<string[]>
   logger: Logger
   development?: boolean
   /** Leaves the schema alone, for commands that only look. */
@@ -151,11 +154,13 @@ function buildBase(options: ServiceOptions, database: Database) {
     queries: database.queries,
     revision: new Revision(database.queries),
     vault: new Vault(options.secret, random),
+    readSecrets: options.readSecrets ?? (async () => [options.secret]),
   }
 }
 
 async function buildRecords(base: ReturnType<typeof buildBase>, network?: Network) {
   const installation = await Installation.open(base, base.newId('organization', 'Grantor'))
+  followMasterSecret(base)
   await base.revision.poll()
   const exceptions = async () => {
     const { allow } = (await installation.settings()).outbound

@@ -1,16 +1,13 @@
 import { existsSync } from 'node:fs'
 import { mkdir } from 'node:fs/promises'
 import { join } from 'node:path'
-import { readTextFile } from '../config/small-file.ts'
 import { messageOf, OperatorError } from '../logging/operator-error.ts'
-import { createPrivateFile } from '../secrets/private-file.ts'
 import { randomToken, systemRandom } from '../secrets/random.ts'
 import type { DatabaseLocation } from '../store/database.ts'
+import { SecretSource } from './secret-source.ts'
 
 const DEFAULT_FOLDER = 'grantor-data'
 const DATABASE_FILE = 'grantor.db'
-const SECRET_FILE = 'master-secret'
-const MIN_SECRET_LENGTH = 32
 
 const POSTGRES_URL = /^postgres(ql)?:\/\//
 /** An @ after the host has ended: the rest of the password would be shown as the database's name. */
@@ -26,6 +23,7 @@ export interface StorageOptions {
 interface Storage {
   location: DatabaseLocation
   secret: string
+  readSecrets?: () => Promise<string[]>
 }
 
 export function inMemory(): Storage {
@@ -35,19 +33,18 @@ export function inMemory(): Storage {
 /** For a server: a data folder, and a master secret in it, are made if need be. */
 export async function prepareStorage(options: StorageOptions): Promise<Storage> {
   const location = locate(options)
+  const source = secretSourceOf(options)
   if (location.kind === 'sqlite') {
     const folder = options.data ?? DEFAULT_FOLDER
-    // A new secret could never open a database that is already there.
-    const needsSecret = !givenSecret(options) && !existsSync(location.file)
     try {
       await mkdir(folder, { recursive: true, mode: 0o700 })
-      if (needsSecret)
-        await createPrivateFile(join(folder, SECRET_FILE), `${randomToken(systemRandom)}\n`)
+      // A new secret could never open a database that is already there.
+      if (!existsSync(location.file)) await source.create()
     } catch (error) {
       throw new OperatorError(`Cannot use the data folder ${folder}: ${messageOf(error)}`)
     }
   }
-  return { location, secret: await readMasterSecret(options) }
+  return withSecret(location, source)
 }
 
 /** For a command that only looks: nothing is made. */
@@ -67,26 +64,18 @@ export function hasDefaultDatabase(): boolean {
   return existsSync(databaseFileIn({}))
 }
 
-export async function readMasterSecret(options: StorageOptions): Promise<string> {
-  const { data, databaseUrl } = options
-  const file = join(data ?? DEFAULT_FOLDER, SECRET_FILE)
-  let secret = givenSecret(options)
-  if (!secret && !databaseUrl && existsSync(file)) secret = (await readTextFile(file, 4096)).trim()
-  if (!secret) {
-    throw new OperatorError(
-      databaseUrl
-        ? 'PostgreSQL needs GRANTOR_SECRET, the same on every node. Make one with: openssl rand -base64 32'
-        : `The database's master secret is missing. Set GRANTOR_SECRET, or restore ${file}.`,
-    )
-  }
-  if (secret.length >= MIN_SECRET_LENGTH) return secret
-  throw new OperatorError(
-    `The master secret (GRANTOR_SECRET) needs ${MIN_SECRET_LENGTH} characters or more.`,
-  )
+/** For a command on a database that is there already. */
+export async function existingStorage(options: StorageOptions): Promise<Storage> {
+  return withSecret(existingDatabase(options), secretSourceOf(options))
 }
 
-function givenSecret({ secret = process.env.GRANTOR_SECRET }: StorageOptions) {
-  return secret?.trim()
+export function secretSourceOf({ data, databaseUrl, secret }: StorageOptions): SecretSource {
+  return new SecretSource(databaseUrl ? undefined : (data ?? DEFAULT_FOLDER), secret)
+}
+
+async function withSecret(location: DatabaseLocation, source: SecretSource): Promise<Storage> {
+  const [secret] = await source.read()
+  return { location, secret, readSecrets: () => source.read() }
 }
 
 export function locate({ data = DEFAULT_FOLDER, databaseUrl }: StorageOptions): DatabaseLocation {

@@ -35,6 +35,9 @@ export interface Tables {
     singleton: 1
     organization_id: string
     secret_check: string
+    /** Sealed under the master secret, for a while after that has replaced it. */
+    former_secret: string | null
+    secret_rotated_at: number | null
     revision: number
     settings: string
   }
@@ -152,6 +155,7 @@ export interface Tables {
     algorithm: 'RS256' | 'ES256'
     status: 'ACTIVE' | 'NEXT' | 'EXPIRED'
     public_jwk: string
+    /** Empty once the key has stopped signing. */
     sealed_private_key: string
     created_at: number
     /** When a rotation made it the signing key. One that signed from the start has none. */

@@ -139,9 +139,11 @@ export class DeviceCodes {
   }
 
   async findPending(userCode: string): Promise<DeviceAuthorization | undefined> {
-    const userCodeHash = this.#deps.vault.digest('user-code', userCode)
-    const found = await this.#findBy('user_code_hash', userCodeHash)
-    return this.isPending(found) ? found : undefined
+    for (const userCodeHash of this.#deps.vault.digests('user-code', userCode)) {
+      const found = await this.#findBy('user_code_hash', userCodeHash)
+      if (this.isPending(found)) return found
+    }
+    return undefined
   }
 
   isPending(found: DeviceAuthorization | undefined): boolean {

@@ -39,7 +39,7 @@ export async function readOwnJwt(
     return { problem: `Its issuer is ${issuer}, and this server is ${server.issuer}.` }
   }
 
-  const key = (await keys.verificationKeys(server)).find(({ jwk }) => jwk.kid === header.kid)
+  const key = await keys.findVerificationKey(server, header.kid)
   if (!key) {
     return { problem: 'No key of this server signed it. In-memory keys are new at each start.' }
   }

@@ -106,25 +106,26 @@ export class RefreshTokens {
       .where('rotated_at', 'is', null)
       .executeTakeFirstOrThrow()
 
-    const successor = this.#successorOf(token)
-    if (numUpdatedRows === 1n) {
-      await this.#insert(change, successor, token.grant, rule)
-      return successor
-    }
-    return (await this.isInGrace(tx, token, rule.gracePeriod, now)) ? successor : undefined
+    if (numUpdatedRows !== 1n) return this.#successorInGrace(tx, token, rule.gracePeriod, now)
+    // Derived rather than stored, so that a retry gets the same one and the database holds neither.
+    const successor = this.#deps.vault.digest('refresh-successor', token.value)
+    await this.#insert(change, successor, token.grant, rule)
+    return successor
   }
 
   /** Only the token just before the live one has a grace period. */
   async isInGrace(queries: Queries, token: RefreshToken, gracePeriod: number, now: number) {
-    const successor = await rowOf(queries, this.#successorOf(token))
-    if (!successor || successor.rotated_at !== null) return false
-    // Never negative: a rival that began later may have rotated first.
-    return Math.max(0, now - successor.created_at) < gracePeriod
+    return (await this.#successorInGrace(queries, token, gracePeriod, now)) !== undefined
   }
 
-  // Derived rather than stored, so that a retry gets the same one and the database holds neither.
-  #successorOf(token: RefreshToken): string {
-    return this.#deps.vault.digest('refresh-successor', token.value)
+  async #successorInGrace(queries: Queries, token: RefreshToken, gracePeriod: number, now: number) {
+    for (const value of this.#deps.vault.digests('refresh-successor', token.value)) {
+      const successor = await rowOf(queries, value)
+      if (!successor || successor.rotated_at !== null) continue
+      // Never negative: a rival that began later may have rotated first.
+      if (Math.max(0, now - successor.created_at) < gracePeriod) return value
+    }
+    return undefined
   }
 
   async #insert(change: Change, value: string, grant: Grant, lifetimes: Lifetimes): Promise<void> {

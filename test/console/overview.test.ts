@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { useConsole } from '../support/console.ts'
+import { ADMIN, useConsole } from '../support/console.ts'
 import { ADA, example, SERVICE } from '../support/example.ts'
 
 const config = example((config) => {
@@ -18,7 +18,7 @@ const config = example((config) => {
     assignments: { users: [], groups: [] },
   })
 })
-const { grantor, admin } = useConsole(config)
+const { grantor, api, admin } = useConsole(config)
 
 async function totals(period) {
   const { text } = await admin.open(`/admin?period=${period}`)
@@ -52,4 +52,33 @@ test('the charts count sign-ins, tokens and refusals within their period', async
   await admin.signIn()
   expect(await totals('week')).toEqual([1, 0, 0])
   expect(await totals('month')).toEqual([4, 2, 1])
+})
+
+test('a key is due when no node has rotated it in time, or its rotation is manual and it is old', async () => {
+  const concerns = async () => {
+    await admin.signIn()
+    const { text } = await admin.open('/admin')
+    return [...text.matchAll(/The signing key of .*? is due.*?and (.*?)\. Run (.*?)\./gs)].map(
+      ([, reason, command]) => `${reason}: ${command}`,
+    )
+  }
+  const rotating = (keyRotation) => {
+    const authorizationServers = [{ id: 'default', keyRotation }]
+    const secondFactor = { requiredForAdministrators: false }
+    return grantor.apply({ users: [ADMIN], secondFactor, authorizationServers })
+  }
+  await api.ok('POST', '/signing-keys/lifecycle/rotate', { server: 'default' })
+  await rotating('30d')
+  grantor.advance('30d')
+  expect(await concerns()).toEqual([])
+  grantor.advance('1d')
+  const command = 'grantor keys rotate --server default'
+  expect(await concerns()).toEqual([`no node has rotated it; their logs say why: ${command}`])
+
+  await rotating('manual')
+  expect(await concerns()).toEqual([])
+  grantor.advance('59d')
+  expect(await concerns()).toEqual([`its rotation is manual: ${command}`])
+  await api.ok('POST', '/signing-keys/lifecycle/rotate', { server: 'default' })
+  expect(await concerns()).toEqual([])
 })

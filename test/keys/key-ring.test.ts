@@ -58,7 +58,7 @@ test('after a change of algorithm the old key is published until its tokens have
   expect(await verifiedAlgorithm('moving', earlier)).toBe('ES256')
   expect(await verifiedAlgorithm('moving', later)).toBe('RS256')
   expect(await activity(grantor.at('moving'), SERVICE, earlier, later)).toEqual([true, true])
-  grantor.advance('23h59m')
+  grantor.advance('24h4m')
   expect(await kidsOf('moving')).toContain(kidIn(earlier))
   grantor.advance('1m')
   expect((await keysOf('moving')).map((key) => key.alg)).toEqual(['RS256', 'RS256'])

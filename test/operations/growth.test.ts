@@ -10,7 +10,9 @@ import { UserAgent } from '../support/user-agent.ts'
 
 const PRELOAD = new URL('../support/a-year-later.js', import.meta.url)
 const CLIENT = { ...WEB_APP, consent: undefined }
-const config = { users: [ADA], clients: [CLIENT, TV] }
+// A rotation would leave a new audit event.
+const authorizationServers = [{ id: 'default', keyRotation: 'manual' }]
+const config = { users: [ADA], clients: [CLIENT, TV], authorizationServers }
 
 test('a server that is left running removes all that its flows left behind', async () => {
   const storage = await createStorage()

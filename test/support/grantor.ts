@@ -2,6 +2,7 @@ import { afterAll, beforeAll, onTestFinished } from 'vitest'
 import { findEvents, lastSequence } from '../../src/audit/search.ts'
 import { applyConfig } from '../../src/config/apply.ts'
 import { parseConfig } from '../../src/config/config.ts'
+import { rotateDueKeys } from '../../src/provisioning/signing-keys.ts'
 import { sweep } from '../../src/server/background.ts'
 import { startServer } from '../../src/server/server.ts'
 import { parseDuration } from '../../src/time/duration.ts'
@@ -63,6 +64,11 @@ class TestGrantor {
 
   sweep() {
     return sweep(this.server.services)
+  }
+
+  /** What each node does once a minute. */
+  rotateDueKeys() {
+    return rotateDueKeys(this.server.services)
   }
 
   /** The log entry of a response, with the `cause` and `fix` that the owner gets. */

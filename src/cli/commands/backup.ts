@@ -8,8 +8,8 @@ import { closeServices, openServices } from '../../server/services.ts'
 import {
   databaseFileIn,
   existingDatabase,
-  readMasterSecret,
   type StorageOptions,
+  secretSourceOf,
 } from '../../server/storage.ts'
 import { Database, type DatabaseLocation } from '../../store/database.ts'
 import { moveToPostgres } from '../../store/move.ts'
@@ -44,7 +44,7 @@ export async function restore(file: string, options: StorageOptions & { signOut?
   if (!existsSync(file)) throw new OperatorError(`There is no file ${file}.`)
   // SQLite would take a log that was left behind for this database's own.
   requireAbsent(`${target}-wal`)
-  const secret = await readMasterSecret(options)
+  const [secret] = await secretSourceOf(options).read()
   await makeWhole(target, async (draft) => {
     // Opening a database writes to it, and may leave a part of it in a log beside it.
     const location = { kind: 'sqlite', file: `${draft}.opened` } as const

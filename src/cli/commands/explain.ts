@@ -8,12 +8,7 @@ import { grantTypesOf } from '../../oauth/grants/index.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
 import { clientNamed, serverNamed, unknownName, userNamed } from '../../server/lookups.ts'
 import { closeServices, openServices, type Services } from '../../server/services.ts'
-import {
-  existingDatabase,
-  inMemory,
-  readMasterSecret,
-  type StorageOptions,
-} from '../../server/storage.ts'
+import { existingStorage, inMemory, type StorageOptions } from '../../server/storage.ts'
 import { describeExplanation } from '../explanation-text.ts'
 import { DEFAULT_PORT } from '../options.ts'
 
@@ -44,13 +39,7 @@ export async function explain(options: Options): Promise<boolean> {
 async function open(options: Options): Promise<Services> {
   const common = { url: options.url ?? `http://localhost:${DEFAULT_PORT}`, logger: quietLogger }
   if (options.data !== undefined || options.databaseUrl !== undefined) {
-    const location = existingDatabase(options)
-    return openServices({
-      ...common,
-      location,
-      secret: await readMasterSecret(options),
-      readOnly: true,
-    })
+    return openServices({ ...common, ...(await existingStorage(options)), readOnly: true })
   }
 
   const path = options.config ?? findConfigFile()

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander'
 import { addClientCommands } from './client-commands.ts'
+import { addKeyCommands, addSecretCommands } from './key-commands.ts'
 import { lazily, managementCommand, yesOption } from './options.ts'
 import { addUserCommands } from './user-commands.ts'
 
@@ -9,6 +10,8 @@ export function addManagementCommands(program: Command): void {
   addGroupCommands(program.command('groups').description('manage groups and their members'))
   addClientCommands(program.command('clients').description('manage apps, and who may use them'))
   addApiTokenCommands(program.command('api-tokens').description("manage the API's tokens"))
+  addKeyCommands(program.command('keys').description('list, rotate and drop signing keys'))
+  addSecretCommands(program.command('secret').description('rotate the master secret'))
 }
 
 function addAdminCommands(admin: Command): void {

@@ -5,13 +5,7 @@ import { quietLogger } from '../../logging/quiet-logger.ts'
 import { randomId } from '../../secrets/ids.ts'
 import type { Random } from '../../secrets/random.ts'
 import { closeServices, openServices, type Services } from '../../server/services.ts'
-import {
-  existingDatabase,
-  inMemory,
-  locate,
-  prepareStorage,
-  readMasterSecret,
-} from '../../server/storage.ts'
+import { existingStorage, inMemory, locate, prepareStorage } from '../../server/storage.ts'
 import { Database, type DatabaseLocation } from '../../store/database.ts'
 import { isUnused } from '../../store/migrate.ts'
 import { DEV_ORIGIN } from '../token/defaults.ts'
@@ -55,8 +49,7 @@ async function storageOf(target: Target, { create, pretend }: Opening) {
   if ((create || pretend) && (await isNew(locate(target)))) {
     return pretend ? inMemory() : prepareStorage(target)
   }
-  const location = existingDatabase(target)
-  return { location, secret: await readMasterSecret(target), readOnly: true }
+  return { ...(await existingStorage(target)), readOnly: true }
 }
 
 async function isNew(location: DatabaseLocation): Promise<boolean> {

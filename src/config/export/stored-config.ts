@@ -4,7 +4,7 @@ import { EVERYONE } from '../../directory/groups.ts'
 import { toClientInput } from '../../provisioning/definitions/client-input.ts'
 import { hookConfig } from '../../provisioning/hooks.ts'
 import { providerConfig } from '../../provisioning/identity-providers.ts'
-import { serverToConfig } from '../../provisioning/server-config.ts'
+import { formatRotation, serverToConfig } from '../../provisioning/server-config.ts'
 import { referenceById } from '../../provisioning/user-references.ts'
 import { assigneesOf } from '../../registry/assignments.ts'
 import type { Deliveries } from '../../registry/channels.ts'
@@ -71,13 +71,14 @@ export async function storedConfig(stores: Stores, tx: Queries) {
   return { config, logo: settings.organization.logo }
 }
 
-function settingsSections({ organization, sessions, audit, demo, ...same }: Settings) {
+function settingsSections({ organization, sessions, audit, orgServer, demo, ...same }: Settings) {
   const { logo } = organization
   return {
     organization: {
       ...organization,
       logo: logo && ('url' in logo ? logo.url : logoFileName(logo)),
     },
+    orgServer: { keyRotation: formatRotation(orgServer.keyRotation) },
     sessions: {
       lifetime: formatDuration(sessions.lifetime),
       idleTimeout: formatDuration(sessions.idleTimeout),

@@ -1,12 +1,15 @@
-import { rotateServerKeys } from '../../provisioning/servers.ts'
-import { MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'
-import type { AuthorizationServer } from '../../registry/servers.ts'
+import { listKeys } from '../../keys/key-listing.ts'
+import { readKeyHolder, readSchedule } from '../../keys/schedule.ts'
+import { rotateServerKeys } from '../../provisioning/signing-keys.ts'
 import { confirmation } from '../confirmation.tsx'
 import { page } from '../page.ts'
 import { Badge, ButtonLink, Card } from '../parts/blocks.tsx'
 import { Table, Time } from '../parts/table.tsx'
 import type { ConsoleServices } from '../services.ts'
 import { anyServerOf, anyServerTab, serverPath, trailTo } from './place.tsx'
+
+const TOO_SOON =
+  'The next key is new. An API that has not fetched it yet may refuse new tokens for up to an hour.'
 
 const list = page({
   path: '/admin/servers/{id}/keys',
@@ -22,7 +25,7 @@ const list = page({
       >
         <Table
           label="Signing keys"
-          rows={await keysOf(visit.services, served)}
+          rows={await keysOf(visit.services, served.id)}
           empty={null}
           columns={[
             { heading: 'Key ID', cell: ({ kid }) => <code>{kid}</code> },
@@ -36,30 +39,29 @@ const list = page({
   },
 })
 
-async function keysOf({ keys, clock }: ConsoleServices, server: AuthorizationServer) {
-  const published = await keys.publishedKeys(server, clock.now() - MAX_TOKEN_LIFETIME)
-  const { kid, activeSince } = await keys.signingKey(server)
-  const used = await keys.verificationKeys(server)
-  const { keyRotation } = server
-  return published.map((jwk) => {
-    const retiredAt = used.find((key) => key.jwk.kid === jwk.kid)?.retiredAt
-    if (retiredAt) {
-      const when = dated('Leaves this list', retiredAt + MAX_TOKEN_LIFETIME)
-      return { ...jwk, badge: <Badge>Retired</Badge>, when }
+async function keysOf(services: ConsoleServices, id: string) {
+  const server = await readKeyHolder(services.queries, id)
+  const keys = server ? await listKeys(services, server) : []
+  const published = keys.filter((key) => key.publishedUntil > services.clock.now())
+  return published.map((key) => {
+    const { status, signsFrom, publishedUntil } = key
+    if (status === 'EXPIRED') {
+      const when = dated('Leaves this list', publishedUntil)
+      return { ...key, badge: <Badge>Retired</Badge>, when }
     }
-    if (jwk.kid === kid) {
-      return {
-        ...jwk,
-        badge: <Badge tone="good">Signing</Badge>,
-        when: dated('Began', activeSince),
-      }
+    if (status === 'ACTIVE') {
+      return { ...key, badge: <Badge tone="good">Signing</Badge>, when: dated('Began', signsFrom) }
     }
     const when =
-      keyRotation === 'manual'
-        ? 'Takes over when you rotate'
-        : dated('Due to take over', activeSince + keyRotation)
-    return { ...jwk, badge: <Badge>Next</Badge>, when }
+      signsFrom === Infinity ? 'Takes over when you rotate' : dated('Due to take over', signsFrom)
+    return { ...key, badge: <Badge>Next</Badge>, when }
   })
+}
+
+async function isTooSoon({ queries, clock }: ConsoleServices, id: string): Promise<boolean> {
+  const server = await readKeyHolder(queries, id)
+  const schedule = server && (await readSchedule(queries, server))
+  return schedule !== undefined && schedule.safeAt > clock.now()
 }
 
 function dated(event: string, at: number) {
@@ -78,6 +80,7 @@ const rotate = confirmation({
       title: `Rotate the keys of ${served.name}?`,
       trail: trailTo(served, 'keys'),
       consequences: [
+        ...((await isTooSoon(visit.services, served.id)) ? [TOO_SOON] : []),
         'The next key signs from now on, and a new one is made to follow it.',
         'Tokens that the present key signed stay good until they expire.',
         'An API that was given the present key by hand, and does not read the published ones, refuses new tokens.',

@@ -1,8 +1,7 @@
 import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
 import { SIGNING_ALGORITHMS } from '../../keys/signing-key.ts'
-import { rotateServerKeys } from '../../provisioning/servers.ts'
-import { MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'
+import { rotateServerKeys } from '../../provisioning/signing-keys.ts'
 import { operation } from '../api/operation.ts'
 import { found, links, only } from '../api/shapes.ts'
 import { area, editServer, SERVER, type ServerCall, viewOf } from './access.ts'
@@ -27,9 +26,8 @@ const keyObject = z.object({
 })
 
 async function showKeys(call: ServerCall): Promise<z.input<typeof keyObject>[]> {
-  const { keys, clock } = call.services
   const { server, self } = await viewOf(call)
-  const published = await keys.publishedKeys(server, clock.now() - MAX_TOKEN_LIFETIME)
+  const published = await call.services.keys.publishedKeys(server)
   return published.map((jwk, index) => ({
     ...jwk,
     use: 'sig',

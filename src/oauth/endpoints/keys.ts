@@ -1,6 +1,6 @@
 import { cacheFor } from '../../http/headers.ts'
-import { MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'
-import { HOUR, MINUTE } from '../../time/clock.ts'
+import { KEY_SET_LIFETIME } from '../../keys/schedule.ts'
+import { MINUTE } from '../../time/clock.ts'
 import type { Endpoint } from '../endpoint.ts'
 
 export const keysEndpoint: Endpoint = {
@@ -13,8 +13,8 @@ export const keysEndpoint: Endpoint = {
   async handle({ server, reply }, { keys, lastKnown, clock, development }) {
     const now = clock.now()
     // A development server in memory has new keys at each start.
-    let goodFor = development ? MINUTE : HOUR
-    const published = await keys.publishedKeys(server, now - MAX_TOKEN_LIFETIME).catch((error) => {
+    let goodFor = development ? MINUTE : KEY_SET_LIFETIME
+    const published = await keys.publishedKeys(server).catch((error) => {
       goodFor = MINUTE
       return lastKnown.keysDespite(error, server)
     })

@@ -13,7 +13,7 @@ export const rateLimitsDefinition = z
     address: limit(rateLimits.address, 'Of pages, public clients and failures, from one address.'),
     management: limit(rateLimits.management, 'Of one caller of the management API.'),
   })
-  .describe('Requests a minute, in each process. They are off under `grantor dev`.')
+  .describe('Requests a minute, on each node. They are off under `grantor dev`.')
 
 export const storeLimitsDefinition = z
   .strictObject({

@@ -25,9 +25,16 @@ import { policyDefinition } from './policy.ts'
 import { scopeDefinition } from './scope.ts'
 import { resourceDefinition, selfRegistrationDefinition } from './self-registration.ts'
 
-const keyRotation = z.union([z.literal('manual'), duration(DAY, 1825 * DAY)], {
-  error: 'Must be a duration, such as 90d, or manual.',
-})
+const keyRotation = z
+  .union([z.literal('manual'), duration(DAY, 1825 * DAY)], {
+    error: 'Must be a duration, such as 90d, or manual.',
+  })
+  .prefault(formatDuration(DEFAULT_KEY_ROTATION))
+  .describe('How long a key signs, or `manual`.')
+
+export const orgServerDefinition = z
+  .strictObject({ keyRotation })
+  .describe('The server whose issuer is the URL itself.')
 
 const fields = z.strictObject({
   id: plainId
@@ -53,9 +60,7 @@ const fields = z.strictObject({
     .default('okta')
     .describe("Okta's token shapes and errors, or those of the RFCs."),
   signingAlgorithm: z.enum(SIGNING_ALGORITHMS).default('RS256'),
-  keyRotation: keyRotation
-    .prefault(formatDuration(DEFAULT_KEY_ROTATION))
-    .describe('How long a key signs, or `manual`.'),
+  keyRotation,
   scopes: z.array(scopeDefinition).superRefine(uniqueBy('name')).default([]),
   claims: z.array(claimDefinition).default([]),
   idTokenClaims: z

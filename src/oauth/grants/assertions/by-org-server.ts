@@ -23,9 +23,8 @@ export async function byOrgServer(
       'Add org to `trustedServers`.',
     )
   }
-  const own = (await keys.verificationKeys(servers.org)).map(({ jwk, publicKey }) => {
-    return { kid: jwk.kid, algorithms: [jwk.alg], key: publicKey }
-  })
+  const key = await keys.findVerificationKey(servers.org, jwt.kid)
+  const own = key ? [{ kid: key.jwk.kid, algorithms: [key.jwk.alg], key: key.publicKey }] : []
   refuseIf(await signatureProblem(jwt, { keys: own }))
   const scopes = checkIdentityGrant(jwt, context, clock.now())
 
