@@ -27,9 +27,10 @@ const chromium = useChromium()
 const field = (page, label) => page.getByLabel(label, { exact: true })
 const result = (page) => page.getByRole('region', { name: 'Result' }).textContent()
 
+/** Of the server that the first test makes, and the others go on with. */
 let path
 
-test('a server is built up until it issues the token that its preview shows', async () => {
+test('a server is made, with a scope', async () => {
   const page = await admin.tab(chromium, '/admin/servers')
   await follow(page, 'New server')
   await field(page, 'Name').fill(AWKWARD)
@@ -47,8 +48,10 @@ test('a server is built up until it issues the token that its preview shows', as
   await expectSoundPage(page, 'servers-scope')
   await press(page, 'Save scope')
   await expectSoundPage(page, 'servers-scopes')
+})
 
-  await follow(page, 'Claims')
+test('a claim is tried before it is saved', async () => {
+  const page = await admin.tab(chromium, `${path}/claims`)
   await follow(page, 'New claim')
   await field(page, 'Name').fill('greeting')
   await field(page, 'Expression').fill('"Hi " + ) user.firstName')
@@ -62,8 +65,10 @@ test('a server is built up until it issues the token that its preview shows', as
   await expectSoundPage(page, 'servers-claim-tried')
   await press(page, 'Save claim')
   await expectSoundPage(page, 'servers-claims')
+})
 
-  await follow(page, 'Policies')
+test('a policy gets its rules', async () => {
+  const page = await admin.tab(chromium, `${path}/policies`)
   await follow(page, 'New policy')
   await field(page, 'Name').fill(AWKWARD)
   await field(page, 'Only these apps').check()
@@ -83,8 +88,10 @@ test('a server is built up until it issues the token that its preview shows', as
   await field(page, 'Access token lasts').fill('15m')
   await expectSoundPage(page, 'servers-rule')
   await press(page, 'Save rule')
+})
 
-  await follow(page, 'Token preview')
+test('the preview shows the token that is then issued', async () => {
+  const page = await admin.tab(chromium, `${path}/preview`)
   await field(page, 'App').selectOption(APP.id)
   await press(page, 'Preview')
   expect(await result(page)).toContain('No rule matches')
