@@ -191,6 +191,21 @@ test('built-in scopes and claims are adjusted', async () => {
   expect(await named('claims', 'email')).toMatchObject({ alwaysIncludeInToken: false })
 })
 
+test('a second rotation warns, and a key is dropped only at its own server', async () => {
+  const { server, path } = await newServer()
+  const keys = () => api.ok('GET', `${self(server)}/credentials/keys`)
+  const [{ kid }] = await keys()
+
+  expect(words(await admin.open(`${path}/keys/rotate`))).not.toContain('The next key is new')
+  await post(`${path}/keys/rotate`, 'confirm')
+  expect(words(await admin.open(`${path}/keys/rotate`))).toContain('The next key is new')
+
+  expect((await post(`/admin/servers/org/keys/${kid}/drop`, 'confirm')).status).toBe(404)
+  expect(await keys()).toContainEqual(expect.objectContaining({ kid }))
+  expect(words(await post(`${path}/keys/${kid}/drop`, 'confirm'))).toMatch(/dropped.*Takes over/)
+  expect(await keys()).not.toContainEqual(expect.objectContaining({ kid }))
+})
+
 describe('a claim that is tried', () => {
   const GROUPS = { source: 'groups', filter: 'contains', groups: 'a' }
 

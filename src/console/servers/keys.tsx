@@ -1,37 +1,53 @@
 import { listKeys } from '../../keys/key-listing.ts'
-import { readKeyHolder, readSchedule } from '../../keys/schedule.ts'
-import { rotateServerKeys } from '../../provisioning/signing-keys.ts'
+import { type KeyHolder, readKeyHolder, readSchedule } from '../../keys/schedule.ts'
+import { readKeys } from '../../keys/stored-keys.ts'
+import { found } from '../../management/api/shapes.ts'
+import { dropKey, rotateServerKeys } from '../../provisioning/signing-keys.ts'
+import type { Queries } from '../../store/tables.ts'
 import { confirmation } from '../confirmation.tsx'
 import { page } from '../page.ts'
 import { Badge, ButtonLink, Card } from '../parts/blocks.tsx'
 import { Table, Time } from '../parts/table.tsx'
-import type { ConsoleServices } from '../services.ts'
-import { anyServerOf, anyServerTab, serverPath, trailTo } from './place.tsx'
+import { anyServerOf, anyServerTab, type ServerVisit, serverPath, trailTo } from './place.tsx'
 
-const TOO_SOON =
-  'The next key is new. An API that has not fetched it yet may refuse new tokens for up to an hour.'
+const BADGES = {
+  ACTIVE: <Badge tone="good">Signing</Badge>,
+  NEXT: <Badge>Next</Badge>,
+  EXPIRED: <Badge>Retired</Badge>,
+}
 
 const list = page({
   path: '/admin/servers/{id}/keys',
   async show(visit) {
-    const found = await anyServerOf(visit)
-    const { served } = found
+    const { services, params } = visit
+    const server = await holderOf(services.queries, params.id)
     return anyServerTab(
-      found,
+      await anyServerOf(visit),
       <Card
         title="Signing keys"
-        lead="The next key is published before it signs, and an old one until its tokens have expired, so a rotation breaks nothing."
-        buttons={<ButtonLink href={serverPath(served, 'keys', 'rotate')}>Rotate now</ButtonLink>}
+        lead="The next key is published before it signs, and an old one until its tokens have expired. Drop a key only if it may have been stolen."
+        buttons={<ButtonLink href={serverPath(server, 'keys', 'rotate')}>Rotate now</ButtonLink>}
       >
         <Table
           label="Signing keys"
-          rows={await keysOf(visit.services, served.id)}
+          rows={await listKeys(services, server)}
           empty={null}
           columns={[
             { heading: 'Key ID', cell: ({ kid }) => <code>{kid}</code> },
-            { heading: 'Status', cell: ({ badge }) => badge },
+            { heading: 'Status', cell: ({ status }) => BADGES[status] },
             { heading: 'Algorithm', cell: ({ alg }) => alg },
-            { heading: 'When', cell: ({ when }) => when },
+            { heading: 'When', cell: (key) => describeTurn(key, server, services.clock.now()) },
+            {
+              cell: ({ kid }) => (
+                <ButtonLink
+                  tone="caution"
+                  href={serverPath(server, 'keys', kid, 'drop')}
+                  label={`Drop ${kid}`}
+                >
+                  Drop
+                </ButtonLink>
+              ),
+            },
           ]}
         />
       </Card>,
@@ -39,29 +55,16 @@ const list = page({
   },
 })
 
-async function keysOf(services: ConsoleServices, id: string) {
-  const server = await readKeyHolder(services.queries, id)
-  const keys = server ? await listKeys(services, server) : []
-  const published = keys.filter((key) => key.publishedUntil > services.clock.now())
-  return published.map((key) => {
-    const { status, signsFrom, publishedUntil } = key
-    if (status === 'EXPIRED') {
-      const when = dated('Leaves this list', publishedUntil)
-      return { ...key, badge: <Badge>Retired</Badge>, when }
-    }
-    if (status === 'ACTIVE') {
-      return { ...key, badge: <Badge tone="good">Signing</Badge>, when: dated('Began', signsFrom) }
-    }
-    const when =
-      signsFrom === Infinity ? 'Takes over when you rotate' : dated('Due to take over', signsFrom)
-    return { ...key, badge: <Badge>Next</Badge>, when }
-  })
-}
+type ListedKey = Awaited<ReturnType<typeof listKeys>>[number]
 
-async function isTooSoon({ queries, clock }: ConsoleServices, id: string): Promise<boolean> {
-  const server = await readKeyHolder(queries, id)
-  const schedule = server && (await readSchedule(queries, server))
-  return schedule !== undefined && schedule.safeAt > clock.now()
+function describeTurn(key: ListedKey, server: KeyHolder, now: number) {
+  const { status, signsFrom, publishedUntil } = key
+  if (status === 'ACTIVE') return dated('Began', signsFrom)
+  if (status === 'EXPIRED') {
+    return publishedUntil > now ? dated('Is withdrawn', publishedUntil) : 'No longer published'
+  }
+  if (signsFrom === Infinity || server.status === 'inactive') return 'Takes over when you rotate'
+  return signsFrom > now ? dated('Takes over', signsFrom) : 'About to take over'
 }
 
 function dated(event: string, at: number) {
@@ -75,24 +78,84 @@ function dated(event: string, at: number) {
 const rotate = confirmation({
   path: '/admin/servers/{id}/keys/rotate',
   async ask(visit) {
-    const { served } = await anyServerOf(visit)
+    const { server, schedule } = await withKeysMade(visit)
+    const safeAt = schedule?.safeAt ?? 0
+    const isEarly = Number.isFinite(safeAt) && safeAt > visit.services.clock.now()
     return {
-      title: `Rotate the keys of ${served.name}?`,
-      trail: trailTo(served, 'keys'),
+      title: `Rotate the keys of ${server.name}?`,
+      trail: trailTo(server, 'keys'),
       consequences: [
-        ...((await isTooSoon(visit.services, served.id)) ? [TOO_SOON] : []),
         'The next key signs from now on, and a new one is made to follow it.',
         'Tokens that the present key signed stay good until they expire.',
-        'An API that was given the present key by hand, and does not read the published ones, refuses new tokens.',
+        isEarly && (
+          <strong>
+            The next key is new. An API that has cached the keys may refuse new tokens.{' '}
+            {dated('That risk ends', safeAt)}.
+          </strong>
+        ),
+        'An API that was given the present key by hand refuses new tokens.',
       ],
-      button: 'Rotate keys',
+      button: isEarly ? 'Rotate anyway' : 'Rotate keys',
     }
   },
   async carryOut(visit) {
-    const { served } = await anyServerOf(visit)
-    await visit.edit((edit) => rotateServerKeys(edit, served))
-    return { goTo: serverPath(served, 'keys'), notice: 'The keys were rotated.' }
+    const { server } = await withKeysMade(visit)
+    await visit.edit(async (edit) => rotateServerKeys(edit, await holderOf(edit.tx, server.id)))
+    return { goTo: serverPath(server, 'keys'), notice: 'The keys were rotated.' }
   },
 })
 
-export const keyPages = [list, rotate]
+const UNTIL_READ = 'An API that has cached the key takes it until it reads the keys again.'
+
+const AFTER_DROP = {
+  ACTIVE: [
+    'Every token that it signed stops verifying, so apps must get new ones.',
+    'The next key signs from now on.',
+  ],
+  NEXT: ['It has signed nothing, so no token ends. A new key takes its place.'],
+  EXPIRED: ['The tokens that it signed stop verifying, also an ID token that is used to sign out.'],
+}
+
+const drop = confirmation({
+  path: '/admin/servers/{id}/keys/{kid}/drop',
+  async ask({ services: { queries }, params }) {
+    const server = await holderOf(queries, params.id)
+    const { kid, status } = await keyOf(queries, params)
+    return {
+      title: `Drop a key of ${server.name}?`,
+      trail: trailTo(server, 'keys'),
+      consequences: [
+        <>
+          The key <code>{kid}</code> is deleted at once. This cannot be undone.
+        </>,
+        ...AFTER_DROP[status],
+        UNTIL_READ,
+      ],
+      button: 'Drop key',
+    }
+  },
+  async carryOut({ edit, params }) {
+    await edit(async (edit) =>
+      dropKey(edit, await holderOf(edit.tx, params.id), await keyOf(edit.tx, params)),
+    )
+    return { goTo: serverPath(params, 'keys'), notice: 'The key was dropped.' }
+  },
+})
+
+/** Keys are made when they are first needed. */
+async function withKeysMade({ services: { queries, keys }, params }: ServerVisit) {
+  const server = await holderOf(queries, params.id)
+  await keys.publishedKeys(server)
+  return { server, schedule: await readSchedule(queries, server) }
+}
+
+async function holderOf(queries: Queries, id: string): Promise<KeyHolder> {
+  return found(await readKeyHolder(queries, id), id, 'AuthorizationServer')
+}
+
+async function keyOf(queries: Queries, { id, kid }: { id: string; kid: string }) {
+  const key = (await readKeys(queries, id)).find((candidate) => candidate.kid === kid)
+  return found(key, kid, 'JsonWebKey')
+}
+
+export const keyPages = [list, rotate, drop]

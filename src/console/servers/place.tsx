@@ -31,7 +31,7 @@ export interface Place {
 }
 
 /** For the pages that the org server has too. It is built in, and so has no `place`. */
-export interface AnyServer {
+interface AnyServer {
   served: AuthorizationServer
   place?: Place
 }

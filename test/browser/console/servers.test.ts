@@ -163,6 +163,10 @@ test('a server gets new keys and a trusted server, and is then retired', async (
   await press(page, 'Rotate keys')
   expect(await page.getByRole('row', { name: 'Signing' }).textContent()).toContain(next)
   await expectSoundPage(page, 'servers-keys')
+  await follow(page, `Drop ${next}`)
+  await expectSoundPage(page, 'servers-drop')
+  await press(page, 'Drop key')
+  expect(await page.getByRole('table').textContent()).not.toContain(next)
 
   await follow(page, 'Trusted servers')
   await page.getByLabel('filed').check()
