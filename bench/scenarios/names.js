@@ -1,0 +1,3 @@
+export const GRANTOR = 'Grantor'
+export const PEER = 'oidc-provider'
+export const FLOOR = 'floor'
