@@ -6,6 +6,7 @@ import { OverLimit } from '../http/limit-refusals.ts'
 import { forbidden } from '../http/okta-api.ts'
 import { type Diagnosis, Refusal } from '../http/refusal.ts'
 import { requireAccessToken, tokenInHeader } from '../oauth/access-token.ts'
+import { mustUseTwoFactors } from '../policy/second-factor.ts'
 import {
   type ApiToken,
   apiTokenParty,
@@ -122,11 +123,24 @@ async function byAccessToken(
   const granted = jwt.scopes.filter((scope) => client.apiScopes.includes(scope))
   const scopes = withinRoles(client, granted)
   const user = grant?.user
-  if (user && scopes.length > 0 && !isActiveAdministrator(user)) {
-    throw explained({ cause: `${user.login} is not an administrator.` })
-  }
+  if (grant && scopes.length > 0) await requireAdministrator(grant, services)
   const bearer = { scheme: presented.scheme, clientId: client.id }
   return { party: user ? userParty(user) : clientParty(client), scopes, user, bearer }
+}
+
+/** Anybody can get a token with API scopes, and keep it until they are made an administrator. */
+async function requireAdministrator(
+  { user, amr }: { user: User; amr: string[] },
+  { installation }: ManagementServices,
+): Promise<void> {
+  if (!isActiveAdministrator(user)) {
+    throw explained({ cause: `${user.login} is not an administrator.` })
+  }
+  if (amr.includes('mfa') || !mustUseTwoFactors(await installation.settings(), user)) return
+  throw explained({
+    cause: `Two factors are required of ${user.login}, and this token's sign-in had one.`,
+    fix: 'Send them through the authorization endpoint again.',
+  })
 }
 
 function withinRoles({ id, apiRoles }: Client, scopes: string[]): string[] {

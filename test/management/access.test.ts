@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, test } from 'vitest'
 import { OPERATIONS } from '../../src/management/operations.ts'
 import { API_SCOPES } from '../../src/registry/scopes.ts'
 import { assertionBy, clientKey } from '../support/client-keys.ts'
+import { totpCode } from '../support/factors.ts'
 import { refusalOf, useManagedGrantor } from '../support/management.ts'
 import { UserAgent } from '../support/user-agent.ts'
 
@@ -137,6 +138,30 @@ describe('an access token', () => {
     await grantor.apply(config({ users: [{ ...ROOT, admin: false }, PLAIN] }))
 
     expect(refusalOf(await list(token))).toMatch(/^403 E0000006/)
+    await grantor.apply(config())
+  })
+
+  test('from a sign-in with one factor opens nothing when its user becomes an administrator', async () => {
+    const token = await userToken(PLAIN)
+    const users = [ROOT, { ...PLAIN, admin: true }]
+
+    await grantor.apply(config({ users, secondFactor: { requiredForAdministrators: true } }))
+    expect(refusalOf(await list(token))).toMatch(/^403 E0000006 .*Two factors are required/)
+
+    await grantor.apply(config({ users }))
+    expect((await list(token)).status).toBe(200)
+    await grantor.apply(config())
+  })
+
+  test('from a sign-in with two factors works where administrators need them', async () => {
+    const totpSecret = 'JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP'
+    const users = [{ ...ROOT, totpSecret }, PLAIN]
+    await grantor.apply(config({ users, secondFactor: { requiredForAdministrators: true } }))
+    const browser = new UserAgent()
+    const challenge = await browser.signIn(await browser.open(`${grantor.url}/admin`), ROOT)
+    await browser.submit(challenge, { code: totpCode(grantor, totpSecret) })
+
+    expect((await list(await userToken(ROOT, browser))).status).toBe(200)
     await grantor.apply(config())
   })
 
