@@ -87,9 +87,10 @@ export class AccessControl {
     const stored = await findUser(tx, user.id)
     const isSameUser =
       stored?.status === 'ACTIVE' && stored.passwordChangedAt === user.passwordChangedAt
-    if (isSameUser && (await this.#deps.clients.storedEpoch(tx, client.id)) === client.epoch) return
+    const isSameClient = (await this.#deps.clients.storedEpoch(tx, client.id)) === client.epoch
+    if (isSameUser && isSameClient && (await isAssigned(tx, client.id, stored))) return
     throw new Refusal('access_denied', 'The request can no longer be granted.', {
-      cause: `The access of ${isSameUser ? client.id : user.login} was ended a moment ago.`,
+      cause: `The access of ${isSameClient ? user.login : client.id} was ended a moment ago.`,
     })
   }
 

@@ -1,7 +1,6 @@
 import { type Group, noteUsedByApi } from '../directory/groups.ts'
 import type { User } from '../directory/users.ts'
 import { quote } from '../text/quote.ts'
-import { revokeUnassigned } from './assignments.ts'
 import { requireNotEveryone } from './groups.ts'
 import { requireEditable } from './ownership.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
@@ -24,7 +23,6 @@ export async function leaveGroup(edit: Edit, user: User, group: Group): Promise<
   if (!isMember(user, group)) return
   await requireEditable(edit, 'users', user.id)
   await setGroups(edit, user, [group], [])
-  await revokeUnassigned(edit, { user_id: user.id })
 }
 
 function isMember(user: User, group: Group): boolean {

@@ -28,6 +28,7 @@ import { withdrawTicketsOf } from '../store/tickets.ts'
 import { quote } from '../text/quote.ts'
 import { revokeGrants } from '../tokens/grant-revocation.ts'
 import { setAdministrator } from './administrators.ts'
+import { revokeUnassigned } from './assignments.ts'
 import type { UserDefinition } from './definitions/user.ts'
 import { setDefinedFactors } from './factors.ts'
 import { requireGroups } from './groups.ts'
@@ -199,4 +200,5 @@ export async function setGroups(edit: Edit, user: UserRecord, current: Group[], 
     const targets = [userParty(user), groupParty(group)]
     edit.record({ type: 'group.user_membership.remove', targets })
   }
+  if (removed.length > 0) await revokeUnassigned(edit, { user_id: user.id })
 }

@@ -3,10 +3,17 @@ import { beforeAll, expect, test } from 'vitest'
 import { EVERYONE } from '../../../src/directory/groups.ts'
 import { createApp, webApp } from '../../support/apps.ts'
 import { ADA, BEN, byId, example, SERVICE, WEB_APP } from '../../support/example.ts'
+import { reply, useHookService } from '../../support/hook-service.ts'
 import { refusalOf, useManagedGrantor } from '../../support/management.ts'
 import { UserAgent } from '../../support/user-agent.ts'
 
-const { grantor, api } = useManagedGrantor(example())
+const service = await useHookService()
+const { grantor, api } = useManagedGrantor(
+  example((config) => {
+    config.hooks = [{ name: 'Slow', url: service.url }]
+    config.authorizationServers.push({ id: 'hooked', audience: 'api://hooked', hook: 'Slow' })
+  }),
+)
 const ada = { user: ADA, browser: new UserAgent() }
 const ben = { user: BEN, browser: new UserAgent() }
 let admins
@@ -37,6 +44,22 @@ async function standing(client, { access_token, refresh_token }) {
 }
 const ALIVE = [true, true, true, true]
 const DEAD = [false, false, false, false]
+
+test('somebody who is unassigned while their tokens are being made gets none', async () => {
+  const oauthClient = { grant_types: ['authorization_code', 'password'] }
+  const client = await createApp(api, webApp({ oauthClient }))
+  const fields = { grant_type: 'password', username: ADA.login, password: ADA.password }
+  const ask = () => grantor.at('hooked').post('token', client, { ...fields, scope: 'openid' })
+  await api.ok('POST', `${client.path}/users`, { id: ada.id })
+  expect((await ask()).status).toBe(200)
+
+  service.answer = async (response) => {
+    await api.ok('DELETE', `${client.path}/users/${ada.id}`)
+    reply('', 204)(response)
+  }
+
+  expect((await ask()).body.error).toBe('access_denied')
+})
 
 test('nobody gets in to a new app until they are assigned, and then only they', async () => {
   const client = await createApp(api)

@@ -1,4 +1,6 @@
+import { decodeJwt } from 'jose'
 import { describe, expect, test } from 'vitest'
+import { createApp } from '../../support/apps.ts'
 import { assertionBy, clientKey } from '../../support/client-keys.ts'
 import { serviceClient } from '../../support/exchange.ts'
 import { refusalOf, useManagedGrantor } from '../../support/management.ts'
@@ -140,6 +142,28 @@ describe('a provider that signs browsers in', () => {
     expect((await api.ok('PUT', provider.path, changed)).policy.provisioning.groups).toEqual(sync)
     mock.user.teams = ["Kim's", 'Other']
     expect((await claimsBy(provider)).groups).toEqual(['Everyone', "Kim's"])
+  })
+
+  test('tokens end for good when it takes their user out of the assigned group', async () => {
+    const { id: groupId } = await api.ok('POST', '/groups', { profile: { name: 'Buyers' } })
+    const client = await createApp(api)
+    await api.ok('PUT', `${client.path}/groups/${groupId}`, {})
+    const sync = { action: 'SYNC', filter: [groupId], sourceAttributeName: 'teams' }
+    const { id } = await make({ 'policy.provisioning.groups': sync })
+    const signInAmong = (teams) => {
+      mock.user.teams = teams
+      return signInWith(grantor, id)
+    }
+    const { browser } = await signInAmong(['Buyers'])
+    const { access_token: token } = await grantor.at().tokens({ client, browser, scope: 'openid' })
+    expect((await grantor.at().introspect(client, token)).active).toBe(true)
+
+    await signInAmong([])
+    const { revoked } = (await grantor.at().post('revocations', GATEWAY, {})).body
+    await signInAmong(['Buyers'])
+
+    expect(revoked.some((entry) => decodeJwt(token).jti.startsWith(entry.jti_prefix))).toBe(true)
+    expect((await grantor.at().introspect(client, token)).active).toBe(false)
   })
 })
 
