@@ -15,9 +15,12 @@ import {
 import { toClientInput } from './definitions/client-input.ts'
 import { requireEditable } from './ownership.ts'
 import { type Edit, ProvisioningError } from './provisioning.ts'
+import { SELF_STATED } from './self-registration/self-stated.ts'
 
 /** Keys of the config file with values that have yet to be checked. `undefined` asks for the default. */
 export type ClientChanges = { [Key in keyof ClientInput]?: unknown }
+
+type Changes = Omit<ClientChanges, 'id' | 'secondSecret' | 'assignments'>
 
 interface Additions {
   annotations?: JsonObject
@@ -53,10 +56,25 @@ export async function addClient(
 export async function changeClient(
   edit: Edit,
   known: Client,
-  changes: Omit<ClientChanges, 'id' | 'secondSecret' | 'assignments'>,
+  changes: Changes,
   annotations = known.annotations,
 ): Promise<Client> {
   await requireEditable(edit, 'clients', known.id)
+  const client = withChanges(edit, known, changes, annotations)
+  if (known.selfRegistered) refuseSelfStated(known, client)
+  await updateClient(edit, known, client)
+  return client
+}
+
+/** As `changeClient`, for what a self-registered client says of itself. */
+export async function restateClient(edit: Edit, known: Client, changes: Changes): Promise<Client> {
+  await requireEditable(edit, 'clients', known.id)
+  const client = withChanges(edit, known, changes, known.annotations)
+  await updateClient(edit, known, client)
+  return client
+}
+
+function withChanges(edit: Edit, known: Client, changes: Changes, annotations?: JsonObject) {
   const current = toClientInput(known)
   const secrets = secretsAfter(edit, current, changes)
   const schema = definitionOf(known.selfRegistered)
@@ -64,8 +82,16 @@ export async function changeClient(
   const client = toClient(edit, { ...definition, annotations }, known)
   if (usesSecret(client)) client.secrets = withInactive(client.secrets, known.secrets, 'secret')
   client.keys = withInactive(client.keys, known.keys, 'jwks')
-  await updateClient(edit, known, client)
   return client
+}
+
+function refuseSelfStated(known: Client, client: Client): void {
+  const key = SELF_STATED.find((key) => !isDeepStrictEqual(known[key], client[key]))
+  if (key === undefined) return
+  throw new ProvisioningError(
+    'A self-registered client sets this itself, and could undo the change. To stop it, deactivate it.',
+    key,
+  )
 }
 
 export function definitionOf(selfRegistered: SelfRegistered | undefined) {

@@ -86,7 +86,8 @@ export function appScreen(app: App, content: Screen['content']): Screen {
         {client.selfRegistered && (
           <p class="notice plain">
             {ORIGINS[client.selfRegistered.by]} Nobody has checked its name or its addresses, so it
-            always needs people’s consent, and can only sign them in.
+            always needs people’s consent, and can only sign them in. It sets its own name, redirect
+            URIs, grant types and way of proving itself.
           </p>
         )}
         {content}

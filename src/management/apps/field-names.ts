@@ -17,6 +17,7 @@ export const CLIENT_FIELDS: Record<string, string> = {
   postLogoutRedirectUris: 'post_logout_redirect_uris',
   frontchannelLogoutUri: 'frontchannel_logout_uri',
   requirePkce: 'pkce_required',
+  dpop: 'dpop_bound_access_tokens',
   idTokenEncryption: 'id_token_encrypted_response_alg',
 }
 

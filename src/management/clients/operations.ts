@@ -9,6 +9,7 @@ const FIELDS = {
   ...CLIENT_FIELDS,
   name: 'client_name',
   backchannelLogoutUri: 'backchannel_logout_uri',
+  requirePushedRequests: 'require_pushed_authorization_requests',
   requireSignedRequests: 'require_signed_request_object',
 }
 

@@ -2,7 +2,7 @@ import { clientParty, UNKNOWN_PARTY } from '../../audit/event.ts'
 import { notFound } from '../../http/errors.ts'
 import { credentialsOf, NO_STORE } from '../../http/headers.ts'
 import { Refusal } from '../../http/refusal.ts'
-import { changeClient } from '../../provisioning/client-changes.ts'
+import { restateClient } from '../../provisioning/client-changes.ts'
 import { removeClient } from '../../provisioning/clients.ts'
 import { hashInitialToken } from '../../provisioning/definitions/self-registration.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
@@ -77,7 +77,7 @@ export const clientConfigurationEndpoint: Endpoint = {
       const changes = readUpdate(call, client)
       await countChange(call, services)
       client = await editOwn(call, services, client, (edit, known) =>
-        changeClient(edit, known, changes),
+        restateClient(edit, known, changes),
       )
     }
     return reply.send(await clientInformation(call, services, client, token))

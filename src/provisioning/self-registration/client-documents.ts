@@ -11,7 +11,7 @@ import type { GuessLimits } from '../../signin/guess-limits.ts'
 import { parseJsonObject } from '../../store/json.ts'
 import { quote } from '../../text/quote.ts'
 import { type Clock, DAY, MINUTE, SECOND } from '../../time/clock.ts'
-import { type ClientChanges, changeClient } from '../client-changes.ts'
+import { type ClientChanges, restateClient } from '../client-changes.ts'
 import { toClientInput } from '../definitions/client-input.ts'
 import { type Provisioning, ProvisioningError } from '../provisioning.ts'
 import { describeProblems, MAX_METADATA_BYTES, readClientMetadata } from './client-metadata.ts'
@@ -102,7 +102,7 @@ export class ClientDocuments {
     if (cached && alreadyHas(cached, changes)) return
     await provisioning.edit({ actor: clientParty({ id }), origin }, 'api', async (edit) => {
       const known = await edit.clients.read(edit.tx, id)
-      if (known) await changeClient(edit, known, changes)
+      if (known) await restateClient(edit, known, changes)
       else await addSelfRegistered(edit, server, { ...changes, id })
     })
   }

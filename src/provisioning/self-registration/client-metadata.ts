@@ -3,9 +3,9 @@ import { AUTH_METHODS, type AuthMethod } from '../../registry/clients.ts'
 import { SELF_REGISTERED_GRANT_TYPES } from '../../registry/grant-types.ts'
 import { type JsonObject, nestsDeeperThan } from '../../store/json.ts'
 import { shorten } from '../../text/quote.ts'
-import type { ClientChanges } from '../client-changes.ts'
 import { checked, problemsOf } from '../definitions/check.ts'
 import { ProvisioningError } from '../provisioning.ts'
+import type { SELF_STATED } from './self-stated.ts'
 
 export const MAX_METADATA_BYTES = 16 * 1024
 const MAX_DEPTH = 8
@@ -69,7 +69,7 @@ export function readClientMetadata(sent: JsonObject, defaults: Defaults) {
     requirePushedRequests: given.require_pushed_authorization_requests,
     consent: 'required',
     requirePkce: true,
-  } satisfies ClientChanges
+  } satisfies Record<(typeof SELF_STATED)[number], unknown>
 }
 
 /** The mistakes, each under the member that the client sent. */
