@@ -10,7 +10,7 @@ import { canMail, mailPasswordLink } from '../../signin/self-service/link-mail.t
 import { operation } from '../api/operation.ts'
 import { flag, found } from '../api/shapes.ts'
 import { preparePasswordInput } from './password-input.ts'
-import { newUserInput } from './user-input.ts'
+import { isFederated, newUserInput } from './user-input.ts'
 import { showUser, USERS_PATH, userObject } from './user-object.ts'
 
 const query = {
@@ -55,8 +55,7 @@ function requireCoherent(
   hasPassword: boolean,
   providerType: string | null | undefined,
 ): void {
-  const isFederated = providerType === 'FEDERATION' || providerType === 'SOCIAL'
-  if (provider !== isFederated) {
+  if (provider !== isFederated(providerType)) {
     throw validationFailed('provider', 'provider=true goes with the type FEDERATION or SOCIAL.')
   }
   if (provider && (hasPassword || !activate)) {

@@ -1,5 +1,6 @@
 import type { z } from 'zod'
 import type { User } from '../../directory/users.ts'
+import { validationFailed } from '../../http/okta-api.ts'
 import { changeUser, deleteUser, withChanges } from '../../provisioning/user-accounts.ts'
 import { lockedUser } from '../../provisioning/users.ts'
 import { operation } from '../api/operation.ts'
@@ -7,7 +8,7 @@ import { flag } from '../api/shapes.ts'
 import { requireScope } from '../caller.ts'
 import { editUser, namedUser, type UserCall } from './named-user.ts'
 import { preparePasswordInput } from './password-input.ts'
-import { userChangesInput } from './user-input.ts'
+import { isFederated, userChangesInput } from './user-input.ts'
 import { showUser, USERS_PATH, userObject } from './user-object.ts'
 
 const path = `${USERS_PATH}/{userId}`
@@ -34,11 +35,18 @@ async function update(
     if (known.isAdmin && (applyPassword || changesWayIn(known, withChanges(known, changes)))) {
       requireScope(caller, 'okta.roles.manage')
     }
+    refuseHandover(known, body.credentials?.provider?.type)
     const changed = await changeUser(edit, known, changes)
     await applyPassword?.(edit, changed)
     return lockedUser(edit, known.id)
   })
   return showUser(services, user)
+}
+
+/** The type comes back with a user who was read. It cannot switch their password off. */
+function refuseHandover({ hasPassword }: User, providerType: string | null | undefined): void {
+  if (!hasPassword || !isFederated(providerType)) return
+  throw validationFailed('provider', 'It cannot be changed, and the password would still work.')
 }
 
 function changesWayIn(before: User, after: User): boolean {

@@ -25,3 +25,7 @@ export const newUserInput = userChangesInput.extend({
     .max(1000)
     .nullish(),
 })
+
+export function isFederated(providerType: string | null | undefined): boolean {
+  return providerType === 'FEDERATION' || providerType === 'SOCIAL'
+}

@@ -97,7 +97,11 @@ describe('administrators', () => {
   async function addAdministrator() {
     const user = await addActiveUser()
     const role = await api.ok('POST', `/users/${user.id}/roles`, { type: 'SUPER_ADMIN' })
-    const { token } = await api.ok('POST', '/api-tokens', { name: user.id, userId: user.id, access: 'full' })
+    const { token } = await api.ok('POST', '/api-tokens', {
+      name: user.id,
+      userId: user.id,
+      access: 'full',
+    })
     return {
       ...user,
       role,
@@ -152,4 +156,14 @@ describe('administrators', () => {
     expect((await weak.delete(`/users/${admin.id}`)).status).toBe(403)
     expect((await change(admin, { profile: { title: 'Dr' } }, weak)).status).toBe(200)
   })
+})
+
+test('a user who has a password is not said to have been handed to a provider', async () => {
+  const credentials = { password: { value: 'a-long-enough-passphrase' } }
+  const profile = { login: 'stays-local@example.com' }
+  const { id } = await api.ok('POST', '/users', { profile, credentials })
+  const sending = (type) => api.post(`/users/${id}`, { credentials: { provider: { type } } })
+
+  expect(refusalOf(await sending('FEDERATION'))).toMatch(/^400 E0000001 .*provider/)
+  expect((await sending('OKTA')).status).toBe(200)
 })
