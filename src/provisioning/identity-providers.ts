@@ -9,6 +9,7 @@ import type { Queries } from '../store/tables.ts'
 import { quote } from '../text/quote.ts'
 import { formatDuration } from '../time/duration.ts'
 import { checked } from './definitions/check.ts'
+import { orNone } from './definitions/fields.ts'
 import { identityProviderDefinition } from './definitions/identity-provider.ts'
 import { deleteDocument, identityOf, keptSecret, putDocument } from './document-edits.ts'
 import { IDENTITY_PROVIDERS } from './documents.ts'
@@ -21,7 +22,8 @@ export type ProviderConfig = z.input<typeof identityProviderDefinition>
 export function providerConfig(provider: IdentityProvider): ProviderConfig {
   const skew = provider.maxClockSkew
   const maxClockSkew = skew === undefined ? undefined : formatDuration(skew)
-  if (provider.type === 'saml') return { ...provider, maxClockSkew }
+  if (provider.type === 'saml')
+    return { ...provider, maxClockSkew, clients: orNone(provider.clients) }
 
   const { type, issuer, subject, endpoints, openIdEndpoints, ...rest } = provider
   const common = { ...rest, maxClockSkew }

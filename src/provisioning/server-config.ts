@@ -16,6 +16,7 @@ import {
 } from '../registry/server-settings.ts'
 import { formatDuration } from '../time/duration.ts'
 import type { ClaimConfig } from './definitions/claim.ts'
+import { orNone } from './definitions/fields.ts'
 import type { PolicyConfig, RuleConfig } from './definitions/policy.ts'
 import type { ScopeConfig } from './definitions/scope.ts'
 import type { ServerConfig } from './definitions/server.ts'
@@ -114,11 +115,6 @@ function ruleToConfig(rule: Rule, idByName: string): RuleConfig {
     refreshTokenIdleTimeout: lifetime('refreshTokenIdleTimeout'),
     hook: rule.hook?.name,
   }
-}
-
-/** Left out, an empty condition would hold for every request. */
-function orNone(condition: string[] | undefined): string[] | 'none' | undefined {
-  return condition?.length === 0 ? 'none' : condition
 }
 
 function unless<Value>(usual: NoInfer<Value>, value: Value): Value | undefined {

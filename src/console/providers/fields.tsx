@@ -101,7 +101,11 @@ function SamlFields({ known }: { known?: SamlProvider }) {
         name="clients"
         label="Apps that may use it"
         value={known?.clients?.join('\n')}
-        hint="One client ID to a line. If blank, every app that has the SAML grant."
+        hint={
+          known?.clients?.length === 0
+            ? 'One client ID to a line. No app may use it until you name one.'
+            : 'One client ID to a line. If blank, every app that has the SAML grant.'
+        }
         rows={2}
         isCode
       />

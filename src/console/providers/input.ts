@@ -1,6 +1,10 @@
 import { providerConfig, putProvider } from '../../provisioning/identity-providers.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
-import type { IdentityProvider, SocialProvider } from '../../registry/identity-providers.ts'
+import type {
+  IdentityProvider,
+  SamlProvider,
+  SocialProvider,
+} from '../../registry/identity-providers.ts'
 import { pairsIn } from '../documents/pairs.tsx'
 import type { SentForm } from '../sent-form.ts'
 import { KINDS, type OwnField, type ProviderType } from './kinds.ts'
@@ -24,7 +28,7 @@ export function putProviderFrom(
     maxClockSkew: form.optional('maxClockSkew'),
     ...ownKeysIn(form, type),
     ...(type === 'saml'
-      ? samlKeysIn(form)
+      ? samlKeysIn(form, known?.type === 'saml' ? known : undefined)
       : socialKeysIn(form, known?.type === 'saml' ? undefined : known)),
   }
   return putProvider(edit, input, known)
@@ -53,11 +57,13 @@ function endpointsIn(form: SentForm, fields: OwnField[]) {
   return Object.fromEntries(urls)
 }
 
-function samlKeysIn(form: SentForm) {
+function samlKeysIn(form: SentForm, known?: SamlProvider) {
   const certificates = form.text('certificates').split(/(?=-----BEGIN)|\n\s*\n/)
   return {
     certificates: certificates.filter((text) => text.trim()),
-    clients: unlessEmpty(form.lines('clients')),
+    // A list whose last app was deleted is blank too, and must not come to mean all apps.
+    clients:
+      unlessEmpty(form.lines('clients')) ?? (known?.clients?.length === 0 ? 'none' : undefined),
   }
 }
 

@@ -96,6 +96,11 @@ export function conditionOrNone(item: z.ZodString) {
   return z.union([condition(item).unwrap(), none], { error }).optional()
 }
 
+/** Left out, an empty condition would hold for every request. */
+export function orNone(condition: string[] | undefined): string[] | 'none' | undefined {
+  return condition?.length === 0 ? 'none' : condition
+}
+
 export type Path = (string | number)[]
 
 /** Reports a mistake at a key below the value that is being checked. */

@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto'
 import { z } from 'zod'
-import { condition, name, reporter } from './fields.ts'
+import { conditionOrNone, name, reporter } from './fields.ts'
 import { providerFields } from './provider-fields.ts'
 import { SOCIAL_PROVIDERS } from './social-provider.ts'
 
@@ -34,7 +34,9 @@ const saml = z.strictObject({
   audience: name
     .optional()
     .describe('The Audience of its assertions. Left out: our issuer or token endpoint.'),
-  clients: condition(z.string()).describe('Client ids. Left out: all that have the grant type.'),
+  clients: conditionOrNone(z.string()).describe(
+    'Client ids. Left out: all that have the grant type.',
+  ),
 })
 
 export const identityProviderDefinition = z
