@@ -24,6 +24,7 @@ import { missingScreen, notAdministratorView } from './refusals.tsx'
 import { PAGES } from './sections.ts'
 import { SentForm } from './sent-form.ts'
 import type { ConsoleServices } from './services.ts'
+import { inFormWords } from './wording.ts'
 
 interface Call {
   reply: FastifyReply
@@ -102,7 +103,8 @@ async function act(call: Call, { actions = {}, show }: Page, visit: Visit) {
   } catch (error) {
     if (!(error instanceof ProvisioningError)) throw error
     reply.status(error instanceof OwnedByConfigError ? 403 : 400)
-    return send(call, await show(visit), { refused: { form, problems: problemsOf(error) } })
+    const problems = problemsOf(error).map(inFormWords)
+    return send(call, await show(visit), { refused: { form, problems } })
   }
 }
 
