@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { createApp } from '../support/apps.ts'
 import { useConsole } from '../support/console.ts'
 import { useHookService } from '../support/hook-service.ts'
 import { PARTNER_KEY } from '../support/saml-provider.ts'
@@ -29,11 +30,15 @@ const headerRow = (key, value, index = 0) => ({
 })
 
 const addOrigin = (fields) =>
-  admin.submit('/admin/origins/new', 'create', { allow: 'cors', ...fields })
+  admin.submit('/admin/origins/~new', 'create', { allow: 'cors', ...fields })
 const addHook = (fields) =>
-  admin.submit('/admin/hooks/new', 'create', { name: 'Hook', url, ...fields })
+  admin.submit('/admin/hooks/~new', 'create', { name: 'Hook', url, ...fields })
 const addProvider = (type, fields) =>
-  admin.submit(`/admin/providers/new/${type}`, 'create', { ...CLIENT, name: 'Provider', ...fields })
+  admin.submit(`/admin/providers/~new/${type}`, 'create', {
+    ...CLIENT,
+    name: 'Provider',
+    ...fields,
+  })
 const addOidc = (fields) => addProvider('oidc', { issuer: `${url}/refused`, ...fields })
 const addSaml = (fields) =>
   addProvider('saml', { issuer: 'refused', certificates: PARTNER_KEY.pem, ...fields })
@@ -165,4 +170,18 @@ test('a list is paged in the order of names', async () => {
   const second = await admin.open(/href="([^"]*)">Next page/.exec(first.text)[1])
 
   expect((first.text + second.text).match(/(?<=<bdi>)Site \d+/g)).toEqual(names)
+})
+
+test('a SAML provider whose only app was deleted does not open to all apps by a save', async () => {
+  const { id } = await createApp(api)
+  const fields = { name: 'Lonely', issuer: 'lonely', certificates: PARTNER_KEY.pem, logins: '*' }
+  const page = await addSaml({ ...fields, clients: id })
+  const path = `/idps/${pathOf(page).split('/').at(-1)}`
+  await api.ok('DELETE', `/oauth2/v1/clients/${id}`)
+
+  expect((await admin.submit(pathOf(page), 'save', { ...fields, clients: '' })).status).toBe(200)
+  const replaced = await api.ok('PUT', path, await api.ok('GET', path))
+
+  expect(replaced.grantor.clients).toBe('none')
+  expect((await storedAt('identityProviders', page)).clients).toEqual([])
 })

@@ -77,7 +77,7 @@ test.each([
   [{ name: ' ' }, 'name'],
   [{ name: 'Wordy', description: 'x'.repeat(1025) }, 'description'],
 ])('a new group is refused (%#)', async (fields, field) => {
-  const page = await admin.submit('/admin/groups/new', 'create', fields)
+  const page = await admin.submit('/admin/groups/~new', 'create', fields)
 
   expect([page.status, markedFieldOf(page)]).toEqual([400, field])
 })

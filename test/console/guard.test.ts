@@ -8,7 +8,7 @@ const PLAIN = { login: 'plain@example.com', password: 'plain-password', groups: 
 const { grantor, api, admin } = useConsole({ users: [PLAIN] })
 
 const PATHS = PAGES.map(({ path }) => path.replaceAll(/\{\w+\}/g, 'nothing'))
-const NEW_TOKEN = '/admin/api-tokens/new'
+const NEW_TOKEN = '/admin/api-tokens/~new'
 
 /** What every page answers to a GET and to a POST. */
 async function answersTo(browser, summarize) {
@@ -96,4 +96,14 @@ test.each([
 
   expect(isSignInPage(first)).toBe(true)
   expect(new URL(page.url).pathname).toBe(opens ? '/admin/api-tokens' : '/signin/step')
+})
+
+test('a session from a password alone must step up once its user is an administrator', async () => {
+  const server = await startGrantor({ users: [PLAIN] })
+  const browser = new UserAgent()
+  await browser.signIn(await browser.open(`${server.url}/admin`), PLAIN)
+
+  await server.apply({ users: [{ ...PLAIN, admin: true }] })
+
+  expect(new URL((await browser.open(`${server.url}/admin`)).url).pathname).toBe('/signin/step')
 })

@@ -39,6 +39,13 @@ test('the overview names what needs attention, and nothing else', async () => {
   )
 })
 
+test('each thing that needs attention leads to a page', async () => {
+  const list = /class="concerns">(.*?)<\/ul>/s.exec((await admin.open('/admin')).text)[1]
+  const pages = [...list.matchAll(/href="([^"]*)"/g)].map(([, path]) => admin.open(path))
+
+  expect((await Promise.all(pages)).map(({ status }) => status)).toEqual([200, 200, 200, 200, 200])
+})
+
 test('the charts count sign-ins, tokens and refusals within their period', async () => {
   await grantor.at().tokens({ user: ADA })
   await grantor.at().clientCredentials(SERVICE, 'weather:read')

@@ -287,7 +287,7 @@ describe('an administrator', () => {
   test('loses the console and their API tokens with their rights', async () => {
     const other = await addAdministrator()
     await post(
-      '/admin/api-tokens/new',
+      '/admin/api-tokens/~new',
       'create',
       { name: 'Nightly', access: 'full' },
       other.browser,

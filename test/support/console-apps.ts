@@ -29,7 +29,7 @@ export const envOn = (page) => parseEnv(copiesOn(page)['.env'])
 /** Posts exactly these fields, whether or not the page offers the form. A list repeats its field. */
 export async function post(admin, path, action, fields = {}) {
   const { action: url, fields: own } = formOn(
-    await admin.open('/admin/apps/new?type=web'),
+    await admin.open('/admin/apps/~new?type=web'),
     '_token',
   )
   const pairs = Object.entries({ _token: own._token, _action: action, ...fields })
@@ -43,7 +43,7 @@ export async function post(admin, path, action, fields = {}) {
 export async function addApp(admin, type, fields = {}) {
   const redirectUris = type === 'service' ? '' : 'https://app.example/callback'
   const sent = { type, name: 'Shop', assignments: 'everyone', redirectUris, ...fields }
-  const page = await post(admin, '/admin/apps/new', 'create', sent)
+  const page = await post(admin, '/admin/apps/~new', 'create', sent)
   const { 'the client ID': id, 'the client secret': secret } = copiesOn(page)
   return { page, id, secret, path: `/admin/apps/${id}`, redirectUris: [sent.redirectUris] }
 }

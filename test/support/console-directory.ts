@@ -56,7 +56,7 @@ export function useDirectoryConsole(edit = (_config) => {}, options = {}) {
   /** Posts an action whether or not the page offers it, as one that has gone stale would. */
   async function post(path, _action, fields = {}, browser = admin.browser) {
     const { _token } = formOn(
-      await browser.open(`${grantor.url}/admin/groups/new`),
+      await browser.open(`${grantor.url}/admin/groups/~new`),
       '_action',
     ).fields
     const body = form({ _token, _action, ...fields })

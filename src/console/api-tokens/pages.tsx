@@ -14,10 +14,10 @@ import { Badge, ButtonLink, Card, Empty, ShownOnce } from '../parts/blocks.tsx'
 import { Choices, TextField } from '../parts/fields.tsx'
 import { Button, Form } from '../parts/form.tsx'
 import { RowTitle, Table, Time } from '../parts/table.tsx'
-import { adminPath } from '../paths.ts'
+import { adminPath, NEW } from '../paths.ts'
 
 const LIST = { label: 'API tokens', href: adminPath('api-tokens') }
-const NEW = adminPath('api-tokens', 'new')
+const CREATION = adminPath('api-tokens', NEW)
 
 const list = page({
   path: '/admin/api-tokens',
@@ -38,7 +38,7 @@ const list = page({
             empty={
               <Empty
                 title="No API tokens yet"
-                next={<ButtonLink href={NEW}>Make the first token</ButtonLink>}
+                next={<ButtonLink href={CREATION}>Make the first token</ButtonLink>}
               >
                 Make one for each script, Terraform workspace or tool, so that you can revoke it
                 alone.
@@ -76,7 +76,7 @@ const list = page({
       title: LIST.label,
       lead: 'Scripts and Okta’s SDKs call the management API with these.',
       buttons: (
-        <ButtonLink tone="primary" href={NEW}>
+        <ButtonLink tone="primary" href={CREATION}>
           New token
         </ButtonLink>
       ),
@@ -91,7 +91,7 @@ const ACCESS = [
 ]
 
 const create = page({
-  path: '/admin/api-tokens/new',
+  path: '/admin/api-tokens/~new',
   async show() {
     const content = (
       <Card isNarrow>

@@ -7,12 +7,12 @@ import { page, type Screen } from '../page.ts'
 import { ButtonLink, Card } from '../parts/blocks.tsx'
 import { Choices, TextField } from '../parts/fields.tsx'
 import { Button, Form } from '../parts/form.tsx'
-import { adminPath } from '../paths.ts'
+import { adminPath, NEW } from '../paths.ts'
 import { APPS, appPath } from './app.tsx'
 import { KINDS } from './kinds.ts'
 import { UriFields } from './settings-fields.tsx'
 
-const NEW = { label: 'New app', href: adminPath('apps', 'new') }
+const CREATION = { label: 'New app', href: adminPath('apps', NEW) }
 
 const AUDIENCES = [
   { value: 'everyone', label: 'Everyone', hint: 'Every active person in the directory.' },
@@ -22,7 +22,7 @@ const AUDIENCES = [
 const audience = z.object({ assignments: z.enum(AUDIENCES.map(({ value }) => value)) })
 
 export const create = page({
-  path: '/admin/apps/new',
+  path: '/admin/apps/~new',
   async show({ query }) {
     const type = query.get('type')
     return isKind(type) ? detailsScreen(type) : kindScreen()
@@ -54,13 +54,13 @@ function kindScreen(): Screen {
   const content = (
     <div class="app-kinds">
       {Object.entries(KINDS).map(([type, { label, hint }]) => (
-        <a key={type} class="card" href={`${NEW.href}?type=${type}`}>
+        <a key={type} class="card" href={`${CREATION.href}?type=${type}`}>
           <strong>{label}</strong> <span class="note">{hint}</span>
         </a>
       ))}
     </div>
   )
-  return { title: NEW.label, lead: 'What kind of app is it?', trail: [APPS], content }
+  return { title: CREATION.label, lead: 'What kind of app is it?', trail: [APPS], content }
 }
 
 function detailsScreen(type: Client['type']): Screen {
@@ -88,10 +88,10 @@ function detailsScreen(type: Client['type']): Screen {
         )}
         <div class="buttons">
           <Button tone="primary">Add app</Button>
-          <ButtonLink href={NEW.href}>Back</ButtonLink>
+          <ButtonLink href={CREATION.href}>Back</ButtonLink>
         </div>
       </Form>
     </Card>
   )
-  return { title: `New ${label.toLowerCase()}`, lead: hint, trail: [APPS, NEW], content }
+  return { title: `New ${label.toLowerCase()}`, lead: hint, trail: [APPS, CREATION], content }
 }

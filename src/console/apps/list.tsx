@@ -6,15 +6,15 @@ import { Badge, ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { TextField } from '../parts/fields.tsx'
 import { Button, QueryForm } from '../parts/form.tsx'
 import { Pager, RowTitle, Table, Time } from '../parts/table.tsx'
-import { adminPath } from '../paths.ts'
+import { adminPath, NEW } from '../paths.ts'
 import { APPS, AppBadges, appPath } from './app.tsx'
 import { KINDS } from './kinds.ts'
 
-const NEW = adminPath('apps', 'new')
+const CREATION = adminPath('apps', NEW)
 const limit = 25
 
 const NO_APPS = (
-  <Empty title="No apps yet" next={<ButtonLink href={NEW}>Add the first app</ButtonLink>}>
+  <Empty title="No apps yet" next={<ButtonLink href={CREATION}>Add the first app</ButtonLink>}>
     Add one for each website, mobile app or service that signs people in or calls an API.
   </Empty>
 )
@@ -76,7 +76,7 @@ export const list = page({
       </Card>
     )
     const buttons = (
-      <ButtonLink tone="primary" href={NEW}>
+      <ButtonLink tone="primary" href={CREATION}>
         New app
       </ButtonLink>
     )

@@ -5,7 +5,7 @@ import { stampsOf } from '../../registry/ownership.ts'
 import { type Page, page } from '../page.ts'
 import { Badge, ButtonLink, Card, ConfigBadge, Empty } from '../parts/blocks.tsx'
 import { Pager, RowTitle, Table } from '../parts/table.tsx'
-import { adminPath } from '../paths.ts'
+import { adminPath, NEW } from '../paths.ts'
 import type { Document, Section } from './section.ts'
 
 const PAGE_SIZE = 50
@@ -23,7 +23,7 @@ export function listPage<Stored extends Document>(
   listing: Listing<Stored>,
 ): Page {
   const { segment, label, noun } = section
-  const newPath = adminPath(segment, 'new')
+  const newPath = adminPath(segment, NEW)
   return page({
     path: adminPath(segment),
     async show({ services, query }) {

@@ -3,7 +3,7 @@ import { stampsOf } from '../../registry/ownership.ts'
 import { page } from '../page.ts'
 import { ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { Pager, Table } from '../parts/table.tsx'
-import { adminPath } from '../paths.ts'
+import { adminPath, NEW } from '../paths.ts'
 import { pageByName } from '../people/paging.ts'
 import { GROUPS, GroupBadges, GroupSearch, GroupTitle, groupsMatching } from './group.tsx'
 
@@ -46,7 +46,7 @@ export const listPage = page({
       title: GROUPS.label,
       lead: 'Assign apps and write rules for a group, and they hold for whoever is in it.',
       buttons: (
-        <ButtonLink tone="primary" href={adminPath('groups', 'new')}>
+        <ButtonLink tone="primary" href={adminPath('groups', NEW)}>
           New group
         </ButtonLink>
       ),

@@ -26,7 +26,7 @@ import { type Use, UseInWords, usesOf } from './uses.tsx'
 const BUILT_IN = 'Everyone is built in, and cannot be changed.'
 
 const create = page({
-  path: '/admin/groups/new',
+  path: '/admin/groups/~new',
   async show() {
     const content = (
       <Card isNarrow>

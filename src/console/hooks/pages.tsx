@@ -27,7 +27,7 @@ const list = listPage(SECTION, {
 })
 
 const create = page({
-  path: '/admin/hooks/new',
+  path: '/admin/hooks/~new',
   async show() {
     const content = (
       <NewForm section={SECTION}>

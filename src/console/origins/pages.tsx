@@ -52,7 +52,7 @@ const list = listPage(SECTION, {
 })
 
 const create = page({
-  path: '/admin/origins/new',
+  path: '/admin/origins/~new',
   async show() {
     const content = (
       <NewForm section={SECTION}>

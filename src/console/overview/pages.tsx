@@ -31,7 +31,7 @@ const REFUSALS_SHOWN = 8
 const CONCERNS_SHOWN = 8
 
 const WHERE_TO_MEND: Record<Concern['kind'], (id: string) => string> = {
-  'administrator-without-factor': (id) => adminPath('people', id, 'factors'),
+  'administrator-without-factor': (id) => adminPath('people', id, 'sign-in'),
   'key-due': (id) => adminPath('servers', id, 'keys'),
   'app-without-policy': (id) => adminPath('apps', id),
   'app-without-people': (id) => adminPath('apps', id),

@@ -1,11 +1,12 @@
 import { type GroupDetails, searchGroups } from '../../directory/group-search.ts'
 import { EVERYONE } from '../../directory/groups.ts'
 import { confirmation } from '../confirmation.tsx'
-import { GROUPS, GroupSearch, GroupTitle, groupsMatching } from '../groups/group.tsx'
+import { GroupSearch, GroupTitle, groupsMatching } from '../groups/group.tsx'
 import { AddButton, aboutLeaving, addMember, removeMember } from '../groups/membership.tsx'
 import { page } from '../page.ts'
 import { Badge, ButtonLink, Card, ConfigNotice, Empty } from '../parts/blocks.tsx'
 import { Pager, Table } from '../parts/table.tsx'
+import { adminPath, NEW } from '../paths.ts'
 import { pageByName, samePlace } from './paging.ts'
 import { type Person, personHead, personPath, personTrail, requirePerson } from './person.tsx'
 
@@ -74,7 +75,7 @@ const join = page({
           empty={
             <Empty
               title="No group matches"
-              next={<ButtonLink href={`${GROUPS.href}/new`}>Make a group</ButtonLink>}
+              next={<ButtonLink href={adminPath('groups', NEW)}>Make a group</ButtonLink>}
             >
               Search for another part of its name, or make it first.
             </Empty>

@@ -7,7 +7,7 @@ import { ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { Select, TextField } from '../parts/fields.tsx'
 import { Button, QueryForm } from '../parts/form.tsx'
 import { Pager, Table, Time } from '../parts/table.tsx'
-import { adminPath } from '../paths.ts'
+import { adminPath, NEW } from '../paths.ts'
 import { pageOfPeople } from './paging.ts'
 import { PEOPLE, PersonBadges, PersonTitle } from './person.tsx'
 import { STATUS_NAMES } from './words.ts'
@@ -91,7 +91,7 @@ export const listPage = page({
       title: PEOPLE.label,
       lead: 'Everybody who has an account here.',
       buttons: (
-        <ButtonLink tone="primary" href={adminPath('people', '~new')}>
+        <ButtonLink tone="primary" href={adminPath('people', NEW)}>
           Add person
         </ButtonLink>
       ),

@@ -9,7 +9,7 @@ import { listPage } from '../documents/list.tsx'
 import { listOf, type Section, saveAndShow } from '../documents/section.ts'
 import { page } from '../page.ts'
 import { Card, Copyable } from '../parts/blocks.tsx'
-import { adminPath } from '../paths.ts'
+import { adminPath, NEW } from '../paths.ts'
 import { ifDeactivated, ifDeleted } from './consequences.ts'
 import { ProviderFields } from './fields.tsx'
 import { putProviderFrom } from './input.ts'
@@ -24,7 +24,7 @@ const SECTION: Section<IdentityProvider> = {
   storeOf: (services) => services.identityProviders,
 }
 
-const CHOICE = { label: 'New provider', href: adminPath('providers', 'new') }
+const CHOICE = { label: 'New provider', href: adminPath('providers', NEW) }
 
 const list = listPage(SECTION, {
   lead: 'Other services whose word Grantor takes for who a person is.',
@@ -35,12 +35,12 @@ const list = listPage(SECTION, {
 })
 
 const choose = page({
-  path: '/admin/providers/new',
+  path: '/admin/providers/~new',
   async show() {
     const content = (
       <div class="provider-kinds">
         {Object.entries(KINDS).map(([type, { label, purpose }]) => (
-          <a key={type} class="card" href={adminPath('providers', 'new', type)}>
+          <a key={type} class="card" href={adminPath('providers', NEW, type)}>
             <strong>{label}</strong>
             <span class="note">{purpose}</span>
           </a>
@@ -53,7 +53,7 @@ const choose = page({
 })
 
 const create = page({
-  path: '/admin/providers/new/{type}',
+  path: '/admin/providers/~new/{type}',
   async show({ services, params }) {
     const type = requireType(params.type)
     const { label, purpose, whereToRegister } = KINDS[type]

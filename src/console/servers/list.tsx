@@ -5,9 +5,9 @@ import { issuerOf, readServers } from '../../registry/servers.ts'
 import { page } from '../page.ts'
 import { Badge, ButtonLink, Card, ConfigBadge, Facts } from '../parts/blocks.tsx'
 import { Pager, RowTitle, Table } from '../parts/table.tsx'
-import { adminPath } from '../paths.ts'
+import { adminPath, NEW } from '../paths.ts'
 import { PAGE_SIZE } from './parts.tsx'
-import { LIST, NEW, serverPath } from './place.tsx'
+import { LIST, serverPath } from './place.tsx'
 
 export const ORG_SERVER_PURPOSE =
   'It signs people in to apps, and issues tokens for the management API. For an API of your own, use another server.'

@@ -19,9 +19,6 @@ import { adminPath } from '../paths.ts'
 
 export const LIST = { label: 'Authorization servers', href: adminPath('servers') }
 
-/** The last segment of a page that makes something. No id has a tilde, and one may be `new`. */
-export const NEW = '~new'
-
 export type ServerVisit = Omit<Visit, 'params'> & { params: { id: string } }
 
 export interface Place {

@@ -190,7 +190,7 @@ test('an origin may call with the session cookie until it is deleted', async () 
     const { headers } = await send(`${grantor.url}/api/v1/sessions/me`, { headers: { origin } })
     return headers.get('access-control-allow-origin')
   }
-  const page = await admin.tab(chromium, '/admin/origins/new')
+  const page = await admin.tab(chromium, '/admin/origins/~new')
   await fill(page, { Origin: origin, Name: AWKWARD })
   await expectSoundPage(page, 'origins-new')
   await press(page, 'Add origin')

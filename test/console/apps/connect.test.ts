@@ -47,7 +47,7 @@ describe('a new app', () => {
   ])('is refused with %o, and the field is marked', async (changes, field) => {
     const before = await api.all('/apps')
     const sound = { type: 'web', name: 'A', redirectUris: 'https://a.test/', assignments: 'chosen' }
-    const page = await post(admin, '/admin/apps/new?type=web', 'create', { ...sound, ...changes })
+    const page = await post(admin, '/admin/apps/~new?type=web', 'create', { ...sound, ...changes })
 
     expect(page.status).toBe(400)
     expect(page.text).toMatch(new RegExp(`name="${field}"[^>]*aria-invalid="true"`))

@@ -7,8 +7,9 @@ import { page } from '../../page.ts'
 import { ButtonLink, Card } from '../../parts/blocks.tsx'
 import { Button, Form } from '../../parts/form.tsx'
 import { Pager, RowTitle, Table } from '../../parts/table.tsx'
+import { NEW } from '../../paths.ts'
 import { Codes, InactiveBadge, PAGE_SIZE, PickMany, picked } from '../parts.tsx'
-import { editServer, NEW, type Place, placeOf, serverPath, serverTab } from '../place.tsx'
+import { editServer, type Place, placeOf, serverPath, serverTab } from '../place.tsx'
 import { FILTERS, whereClaimGoes } from './fields.tsx'
 
 export const claimList = page({

@@ -4,11 +4,11 @@ import { moveRule } from '../../../provisioning/server-edits/rules.ts'
 import type { Policy, Reference } from '../../../registry/policies.ts'
 import { page } from '../../page.ts'
 import { ButtonLink, Card, Empty } from '../../parts/blocks.tsx'
+import { NEW } from '../../paths.ts'
 import type { SentForm } from '../../sent-form.ts'
 import { InactiveBadge } from '../parts.tsx'
 import {
   editServer,
-  NEW,
   type Place,
   placeOf,
   type ServerVisit,

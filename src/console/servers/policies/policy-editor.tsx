@@ -4,12 +4,12 @@ import { page, type Screen } from '../../page.ts'
 import { Card } from '../../parts/blocks.tsx'
 import { TextArea, TextField } from '../../parts/fields.tsx'
 import { Form } from '../../parts/form.tsx'
+import { NEW } from '../../paths.ts'
 import type { SentForm } from '../../sent-form.ts'
 import { appOptions } from '../lookups.tsx'
 import { ActiveField, AllOrSome, allSomeOrNone, SaveButtons, statusIn } from '../parts.tsx'
 import {
   editServer,
-  NEW,
   placeOf,
   type ServerVisit,
   serverPath,

@@ -4,8 +4,9 @@ import { type ServerScope, scopesOfServer } from '../../../registry/server-setti
 import { page } from '../../page.ts'
 import { Badge, ButtonLink, Card, Empty } from '../../parts/blocks.tsx'
 import { Pager, RowTitle, Table } from '../../parts/table.tsx'
+import { NEW } from '../../paths.ts'
 import { PAGE_SIZE } from '../parts.tsx'
-import { NEW, placeOf, serverPath, serverTab } from '../place.tsx'
+import { placeOf, serverPath, serverTab } from '../place.tsx'
 
 const CONSENT = { implicit: 'Not asked', required: 'Asked', flexible: 'Asked of people' }
 
