@@ -11,12 +11,12 @@ import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { serverNamed, userNamed } from '../server/lookups.ts'
 import type { Services } from '../server/services.ts'
 import { DAY, isoTime, SECOND } from '../time/clock.ts'
-import { type Accounts, readAccounts } from './accounts.ts'
 import { cookieFor, cookieForSchema } from './cookie-for.ts'
 import { answerPush, readOutbox, totpFor } from './factor-controls.ts'
 import { Faults, faultSchema } from './faults.ts'
 import { MovableClock } from './movable-clock.ts'
 import { resetData } from './reset.ts'
+import { type Snapshot, takeSnapshot } from './snapshot.ts'
 import { tokenFor, tokenForSchema } from './token-for.ts'
 
 const ACTOR = { type: 'SystemPrincipal', id: 'test-controls', displayName: 'Test controls' }
@@ -30,11 +30,11 @@ export class Rig {
   readonly faults = new Faults(this.clock)
   /** What a reset goes back to. */
   config: Config | undefined
-  accounts: Accounts | undefined
+  snapshot: Snapshot | undefined
 
   /** Call it once the server is configured, and before it answers anybody. */
-  async noteAccounts({ queries }: Services): Promise<void> {
-    this.accounts = await readAccounts(queries)
+  async noteStart({ queries }: Services): Promise<void> {
+    this.snapshot = await takeSnapshot(queries)
   }
 }
 

@@ -3,7 +3,7 @@ import { applyConfig } from '../config/apply.ts'
 import type { Config } from '../config/config.ts'
 import { revokeClientTokens } from '../provisioning/clients.ts'
 import type { Services } from '../server/services.ts'
-import { type Accounts, restoreAccounts } from './accounts.ts'
+import { restoreSnapshot, type Snapshot } from './snapshot.ts'
 
 const FORGOTTEN = [
   'sessions',
@@ -20,7 +20,7 @@ const FORGOTTEN = [
 /** Ends every token and session, and puts accounts and configuration back. Keys and the audit log stay. */
 export async function resetData(
   services: Services,
-  { config, accounts }: { config?: Config; accounts?: Accounts },
+  { config, snapshot }: { config?: Config; snapshot?: Snapshot },
   author: Author,
 ) {
   await services.messenger.settle()
@@ -29,7 +29,7 @@ export async function resetData(
     const clients = await edit.tx.selectFrom('clients').select('id').execute()
     for (const { id } of clients) await revokeClientTokens(edit, id, 'the test server was reset')
     for (const table of FORGOTTEN) await edit.tx.deleteFrom(table).execute()
-    if (accounts) await restoreAccounts(edit.tx, accounts)
+    if (snapshot) await restoreSnapshot(edit, snapshot)
   })
   services.outbox?.clear()
   if (config) await applyConfig(services, config)

@@ -17,6 +17,7 @@ const optionsSchema = z.strictObject({
   config: z.unknown().optional(),
   port: z.int().min(0).max(65_535).optional(),
   log: z.unknown().optional(),
+  apiToken: z.string().min(1).optional(),
 } satisfies Record<keyof TestServerOptions, z.ZodType>)
 
 /** The real server: in this process, in memory, on loopback. Any number can run at once. */
@@ -33,10 +34,11 @@ export async function startTestServer(options: TestServerOptions = {}): Promise<
     clock: rig.clock,
     logger: await chooseLogger(options.log),
     development: true,
+    apiToken: options.apiToken,
     extensions: [(routes) => routes.map((route) => rig.faults.guard(route))],
     async configure(services) {
       await applyConfig(services, config)
-      await rig.noteAccounts(services)
+      await rig.noteStart(services)
     },
   })
   const { url, services } = server

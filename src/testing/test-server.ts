@@ -7,6 +7,8 @@ export interface TestServerOptions {
   /** Left out: a free one. */
   port?: number
   log?: LogChoice
+  /** Admits its holder to the whole management API, as `Authorization: SSWS …`. */
+  apiToken?: string
 }
 
 type Acr =
@@ -131,7 +133,7 @@ export interface TestServer {
   /** Ends the user's sessions and tokens, and keeps them out until a reset. */
   suspendUser(order: { user: string }): Promise<void>
   failNext(failure: Failure): Promise<void>
-  /** Ends all tokens, sessions and consents, and undoes the other controls and users' changes. */
+  /** Ends all tokens, sessions and consents, and undoes what controls, users and the API did. */
   reset(): Promise<void>
   close(): Promise<void>
 }

@@ -31,7 +31,7 @@ async function start(config, stored = []) {
     )
   for (const user of stored) await save(user)
   const rig = new Rig()
-  await rig.noteAccounts(services)
+  await rig.noteStart(services)
   const use = (name, input = {}) => CONTROLS[name](input, { rig, services }, ORIGIN)
   async function reset(current = config) {
     rig.config = await parseConfig(current, { name: 'grantor.yaml' })

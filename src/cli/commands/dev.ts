@@ -58,9 +58,9 @@ export async function dev(options: Options): Promise<void> {
         withDebugger(routes, services, app, { authorityFile: tls?.authorityFile }),
     ],
     async configure(services) {
-      const config = fromFile ?? ((await mayHoldDemo(services)) ? await demoConfig() : undefined)
+      const config = fromFile ?? ((await isEmpty(services)) ? await demoConfig() : undefined)
       if (config) await apply(services, rig, config)
-      await rig.noteAccounts(services)
+      await rig.noteStart(services)
     },
   })
   const stopped = untilStopped()
@@ -72,7 +72,8 @@ export async function dev(options: Options): Promise<void> {
         'for any user and read every client secret. Keep it on a private network.',
     )
   }
-  process.stdout.write(banner(server.url, rig.config, tls?.authorityFile))
+  const shown = rig.config ?? (await storedDemo(server.services))
+  process.stdout.write(banner(server.url, shown, tls?.authorityFile))
 
   await stopped
   await watcher?.stop()
@@ -86,7 +87,12 @@ async function apply(services: Services, rig: Rig, config: Config): Promise<void
   for (const warning of config.warnings) logger.warn(warning)
 }
 
-/** The demo's public passwords never go into a database that has real data. */
-async function mayHoldDemo({ installation, queries }: Services): Promise<boolean> {
-  return (await installation.settings()).demo || !(await readServer(queries, DEFAULT_SERVER_ID))
+/** The demo goes in only once: never among real data, and never over changes that were made to it. */
+async function isEmpty({ queries }: Services): Promise<boolean> {
+  return !(await readServer(queries, DEFAULT_SERVER_ID))
+}
+
+async function storedDemo({ installation }: Services): Promise<Config | undefined> {
+  if (!(await installation.settings()).demo) return undefined
+  return { ...(await demoConfig()), name: 'the stored demo data, listed here as it began' }
 }

@@ -6,7 +6,9 @@ import { stringify } from 'yaml'
 import { CURL_LINE, pasteCurlLine } from '../../support/banner.ts'
 import { launchServer, workingFolder } from '../../support/command.ts'
 import { ADA, SERVICE, WEB_APP } from '../../support/example.ts'
+import { API_TOKEN, Api } from '../../support/management.ts'
 import { curlPath } from '../../support/programs.ts'
+import { send } from '../../support/user-agent.ts'
 import { refusalOf } from '../refusal.ts'
 
 const NO_SECRET = { GRANTOR_SECRET: undefined }
@@ -95,13 +97,22 @@ test('a mistake in the file stops the start, and no data folder is made', async 
 })
 
 test('with --data it keeps its state, which `serve` refuses for its public passwords', async () => {
-  const options = { cwd: workingFolder(), env: NO_SECRET }
+  const options = { cwd: workingFolder(), env: { ...NO_SECRET, GRANTOR_API_TOKEN: API_TOKEN } }
   const first = await launchServer(['dev', '--data', 'data'], options)
   const tokens = await first.at().tokens({ scope: 'openid offline_access' })
+  await new Api(first).ok('POST', '/users/ben', { profile: { lastName: 'Edited' } })
+  await new Api(first).ok('DELETE', '/oauth2/v1/clients/tv')
   await first.stop()
 
   const second = await launchServer(['dev', '--data', 'data'], options)
   expect((await second.at().refresh(WEB_APP, tokens.refresh_token)).status).toBe(200)
+  await second.printed(/the stored demo data.*ada-test-password-1/s)
+  // Neither the start nor a reset applies the demo again.
+  expect((await send(`${second.url}/dev/controls/reset`, { method: 'POST' })).status).toBeLessThan(
+    300,
+  )
+  expect((await new Api(second).ok('GET', '/users/ben')).profile.lastName).toBe('Edited')
+  expect((await new Api(second).get('/apps/tv')).status).toBe(404)
   await second.stop()
 
   expect(await refusalOf(['serve', '--port', '0', '--data', 'data'], options)).toContain(
