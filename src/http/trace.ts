@@ -40,8 +40,10 @@ declare module 'fastify' {
   }
 }
 
+/** A client that takes us for its proxy sends a whole URL as the target (RFC 9112 §3.2.2). */
 export function pathOf(request: FastifyRequest): string {
-  return shorten(request.url.split(/[?#;]/, 1).join(), 200)
+  const target = request.url.replace(/^https?:\/\/[^/?#]*/i, '')
+  return shorten(target.split(/[?#;]/, 1).join(), 200)
 }
 
 /** The client gets the request's id, under which the owner finds the rest. */
