@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { createApiClient } from '../support/apps.ts'
-import { assertionBy } from '../support/client-keys.ts'
+import { assertionBy, clientKey } from '../support/client-keys.ts'
+import { dpopKey, provingCaller } from '../support/dpop-caller.ts'
 import { API_TOKEN, useManagedGrantor } from '../support/management.ts'
 import { rawRequest } from '../support/raw-request.ts'
 import { oidcBody, withChanges } from './idps/bodies.ts'
@@ -89,6 +90,30 @@ describe('at the start', () => {
 
     expect((await sendAsToProxy('GET', '/groups', undefined, bearer)).status).toBe(200)
     expect(grantor.requests.map(({ path }) => path)).toContain('/oauth2/v1/token')
+  })
+
+  test.each([
+    ['with its port', () => grantor.url, undefined],
+    ['without its port', () => 'http://localhost', 'invalid_dpop_proof'],
+  ])('a DPoP proof that names the URL %s is held to the real one', async (_, origin, error) => {
+    const client = await createApiClient(grantor, api, ['okta.groups.read'])
+    await update(
+      { self: client.path, body: client.app },
+      { 'settings.oauthClient.dpop_bound_access_tokens': true },
+      {},
+    )
+    const assertion = await assertionBy(grantor, client, client.key, { aud: grantor.url })
+    const query = new URLSearchParams({
+      grant_type: 'client_credentials',
+      scope: 'okta.groups.read',
+      ...assertion,
+    })
+    const htu = `${origin()}/oauth2/v1/token`
+    const dpop = await provingCaller(grantor, await dpopKey(), 'org').prove('token', { htu })
+
+    const { body } = await sendAsToProxy('POST', `/oauth2/v1/token?${query}`, undefined, { dpop })
+
+    expect([body.error, body.token_type]).toEqual([error, error ? undefined : 'DPoP'])
   })
 
   test.each([
@@ -255,11 +280,30 @@ describe('okta_app_oauth', () => {
       'credentials.oauthClient.token_endpoint_auth_method': method,
       ...changes,
     })
+    // It would be read as a change to `refresh_token_leeway`.
+    expect((await call('GET', app.self)).settings.oauthClient).not.toHaveProperty('refresh_token')
     await call('POST', `${app.self}/lifecycle/deactivate`)
     await update(app, { label: 'Renamed', 'settings.notes.admin': 'Ask Ann' })
 
     await destroy(app, { deactivates: true })
   })
+
+  test.each(['ES256', 'ES384', 'ES512'])(
+    'with a key for %s, which comes without its curve',
+    async (alg) => {
+      const key = clientKey('first', alg)
+      const { crv, ...jwk } = key.jwk
+      const app = await createApp({
+        'credentials.oauthClient.token_endpoint_auth_method': 'private_key_jwt',
+        'settings.oauthClient.jwks': { keys: [jwk] },
+      })
+
+      const proof = await assertionBy(grantor, app, key)
+      expect(
+        (await grantor.at().post('introspect', undefined, { token: 'any', ...proof })).status,
+      ).toBe(200)
+    },
+  )
 
   test('with a redirect URI, a scope, a role and assignments, found by its data source', async () => {
     const app = await createApp({ label: 'Found' })

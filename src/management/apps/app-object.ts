@@ -51,7 +51,7 @@ export const appObject = z.object({
     notes,
     oauthClient: shownMetadata.extend({
       wildcard_redirect: z.enum(['DISABLED', 'SUBDOMAIN']),
-      refresh_token: refreshToken,
+      refresh_token: refreshToken.optional().describe('Only with the grant type refresh_token.'),
       participate_slo: z.boolean(),
       issuer_mode: issuerMode,
       idp_initiated_login: idpInitiatedLogin,
@@ -148,16 +148,13 @@ function show(client: Client, stamp: Stamp, isOpen: boolean, self: string): AppO
 
 function showOauthClient(client: Client): AppObject['settings']['oauthClient'] {
   const annotations = annotationsOf(client)
-  const { frontchannelLogoutUri, refreshToken } = client
+  const { frontchannelLogoutUri } = client
   return {
     ...showMetadata(client),
     frontchannel_logout_uri: frontchannelLogoutUri ?? annotations.frontchannel_logout_uri,
     participate_slo: frontchannelLogoutUri !== undefined || annotations.participate_slo === true,
     wildcard_redirect: client.wildcardRedirects ? 'SUBDOMAIN' : 'DISABLED',
-    refresh_token: {
-      rotation_type: refreshToken.rotate ? 'ROTATE' : 'STATIC',
-      leeway: refreshToken.gracePeriod / SECOND,
-    },
+    refresh_token: showRefreshToken(client),
     issuer_mode: annotations.issuer_mode ?? 'ORG_URL',
     idp_initiated_login: {
       mode: 'DISABLED',
@@ -166,4 +163,10 @@ function showOauthClient(client: Client): AppObject['settings']['oauthClient'] {
     },
     network: { connection: 'ANYWHERE' },
   }
+}
+
+/** Terraform sends none for an app without the grant, and would take our defaults for a change. */
+function showRefreshToken({ grantTypes, refreshToken: { rotate, gracePeriod } }: Client) {
+  if (!grantTypes.includes('refresh_token')) return undefined
+  return { rotation_type: rotate ? 'ROTATE' : 'STATIC', leeway: gracePeriod / SECOND } as const
 }

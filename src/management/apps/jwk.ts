@@ -2,6 +2,13 @@ import { z } from 'zod'
 import { attributes, reporter } from '../../provisioning/definitions/fields.ts'
 import type { JsonObject } from '../../store/json.ts'
 
+/** By the length of a coordinate in base64url, which RFC 7518 §6.2.1.2 fixes for each curve. */
+const CURVES = new Map([
+  [43, 'P-256'],
+  [64, 'P-384'],
+  [88, 'P-521'],
+])
+
 /** The key alone, without what Okta keeps about it and the nulls that its SDKs send. */
 export function bareJwk({
   id,
@@ -11,7 +18,13 @@ export function bareJwk({
   _links,
   ...jwk
 }: JsonObject): JsonObject {
-  return Object.fromEntries(Object.entries(jwk).filter(([, value]) => value !== null))
+  return withCurve(Object.fromEntries(Object.entries(jwk).filter(([, value]) => value !== null)))
+}
+
+/** Okta's Terraform provider has no way to send `crv`. */
+function withCurve(jwk: JsonObject): JsonObject {
+  const crv = jwk.kty === 'EC' && typeof jwk.x === 'string' && CURVES.get(jwk.x.length)
+  return crv ? { crv, ...jwk } : jwk
 }
 
 const activeJwk = attributes
