@@ -10,7 +10,7 @@ const INTEROP = 'test/{interop,conformance}/**/*.test.ts'
 
 /** No query of their own is under test, so once is enough. */
 const WITHOUT_STORAGE = [
-  'test/{client,debugger,examples,outbound,resource}/**',
+  'test/{client,debugger,docs,examples,outbound,resource}/**',
   'test/authn/okta-sdk.test.ts',
   'test/cli/{options,storage,tls,user-files}.test.ts',
   'test/cli/commands/{clients,config,dev,explain-*,init,token,token-inspect,users}.test.ts',
