@@ -49,7 +49,7 @@ export const previewPage = page({
             <fieldset class="field side-by-side whole-row">
               <legend>Scopes</legend>
               <p class="note">With none, the server’s default scopes apply.</p>
-              <div class="choices">
+              <div class={server.isOrg ? 'choices long' : 'choices'}>
                 {[...server.scopes.keys()].map((name) => (
                   <Checkbox
                     key={name}
