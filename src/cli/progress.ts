@@ -1,3 +1,4 @@
+import { grouped } from '../text/counts.ts'
 import { SECOND } from '../time/clock.ts'
 import { remark } from './management/output.ts'
 
@@ -37,13 +38,4 @@ export class Progress {
 function bar(done: number, total: number | undefined): string {
   if (!total) return ''
   return `[${'#'.repeat(Math.floor((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH)}] `
-}
-
-/** Such as `1 user` and `1,200 users`. */
-export function counted(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`
-}
-
-function grouped(count: number): string {
-  return count.toLocaleString('en-US')
 }

@@ -1,5 +1,6 @@
-import { hostname, userInfo } from 'node:os'
+import { hostname } from 'node:os'
 import type { Author } from '../audit/audit-log.ts'
+import { systemAccount } from '../audit/system-account.ts'
 import { groupsManagedBy } from '../directory/groups.ts'
 import { nameKey } from '../directory/names.ts'
 import { passwordHashesOf, userIdsManagedBy } from '../directory/users.ts'
@@ -74,17 +75,8 @@ function blame(config: Config, path: KeyPath) {
 function authorOf({ name }: Config, random: Random): Author {
   const actor = { type: 'SystemPrincipal', id: 'config', alternateId: name }
   return {
-    actor: { ...actor, displayName: `${name}, applied by ${systemUser()}@${hostname()}` },
+    actor: { ...actor, displayName: `${name}, applied by ${systemAccount()}@${hostname()}` },
     origin: { requestId: randomId('request', random) },
-  }
-}
-
-function systemUser(): string {
-  try {
-    return userInfo().username
-  } catch {
-    // A container may run under an id that has no name.
-    return String(process.getuid?.())
   }
 }
 

@@ -5,6 +5,7 @@ import { networkOf } from '../http/senders.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { Database } from '../store/database.ts'
 import type { Queries } from '../store/tables.ts'
+import { counted } from '../text/counts.ts'
 import { type Clock, DAY, HOUR, MINUTE, SECOND } from '../time/clock.ts'
 import { formatDuration } from '../time/duration.ts'
 
@@ -82,7 +83,7 @@ export class TooManyGuesses extends Refusal {
   constructor(limit: Limit, wait: number) {
     const seconds = Math.ceil(wait / SECOND)
     const [amount, unit] = seconds > 90 ? [Math.ceil(seconds / 60), 'minute'] : [seconds, 'second']
-    const inWords = `${amount} ${unit}${amount === 1 ? '' : 's'}`
+    const inWords = counted(amount, unit)
     const tooMany = `Too many ${limit.counts ?? 'failed attempts'}`
     super('access_denied', `${tooMany}. Try again in ${inWords}.`, {
       status: 429,

@@ -31,7 +31,10 @@ function* commandSections(command, path) {
     yield `## ${code([path, ...usage].join(' '))}`
     yield `${command.description().replace(/^./, (letter) => letter.toUpperCase())}.`
     const help = command.createHelp()
-    const rows = command.options.map((option) => [code(option.flags), help.optionDescription(option)])
+    const rows = command.options.map((option) => [
+      code(option.flags),
+      help.optionDescription(option),
+    ])
     if (rows.length > 0) yield table(['Flag', 'Meaning'], rows)
   }
   for (const sub of command.commands) yield* commandSections(sub, `${path} ${sub.name()}`)
@@ -39,10 +42,13 @@ function* commandSections(command, path) {
 
 test('the command reference is that of the commands', async () => {
   const lead = 'Every command and flag. [Commands](../commands.md) shows how they are used.'
-  await expectPage('commands.md', 'Command reference', lead, [...commandSections(buildProgram(), 'grantor')])
+  await expectPage('commands.md', 'Command reference', lead, [
+    ...commandSections(buildProgram(), 'grantor'),
+  ])
 })
 
-const formsOf = (node) => (node.anyOf ?? node.oneOf ?? []).filter((form) => form.pattern !== '\\$\\{')
+const formsOf = (node) =>
+  (node.anyOf ?? node.oneOf ?? []).filter((form) => form.pattern !== '\\$\\{')
 
 function typeOf(node) {
   const choices = node.enum ?? (node.const === undefined ? undefined : [node.const])
@@ -59,7 +65,12 @@ function* keyRows(node, path) {
     const usual = node.required?.includes(key) ? 'required' : code(JSON.stringify(member.default))
     const isSection = member.properties || member.items?.properties
     const at = path ? `${path}.${key}` : key
-    yield [code(at), typeOf(member), isSection && usual !== 'required' ? '' : usual, member.description ?? '']
+    yield [
+      code(at),
+      typeOf(member),
+      isSection && usual !== 'required' ? '' : usual,
+      member.description ?? '',
+    ]
     yield* keyRows(member, at)
   }
 }
@@ -72,17 +83,25 @@ test('the config reference is that of the schema', async () => {
     const keys = table(['Key', 'Value', 'Default', 'Meaning'], [...rows.values()])
     return [`## ${code(key)}`, about, keys].filter(Boolean)
   })
-  const lead = 'Every key of `grantor.yaml`. [Configuration](../configuration.md) explains the file.'
+  const lead =
+    'Every key of `grantor.yaml`. [Configuration](../configuration.md) explains the file.'
   await expectPage('configuration.md', 'Config reference', lead, parts)
 })
 
 function exportsOf(file) {
   const source = ts.createSourceFile(file, readFileSync(file, 'utf8'), ts.ScriptTarget.Latest)
   const names = source.statements.flatMap(({ exportClause, isTypeOnly }) =>
-    exportClause.elements.map((item) => ({ name: item.name.text, isType: isTypeOnly || item.isTypeOnly })),
+    exportClause.elements.map((item) => ({
+      name: item.name.text,
+      isType: isTypeOnly || item.isTypeOnly,
+    })),
   )
   const listOf = (wanted) =>
-    names.filter(({ isType }) => isType === wanted).map(({ name }) => code(name)).sort().join(', ')
+    names
+      .filter(({ isType }) => isType === wanted)
+      .map(({ name }) => code(name))
+      .sort()
+      .join(', ')
   return [listOf(false), listOf(true)]
 }
 
@@ -93,5 +112,7 @@ test('the public exports are those that are promised', async () => {
     return [code(join('grantor', path)), ...(file ? exportsOf(file) : ['', ''])]
   })
   const lead = 'A program that is written against these works in every later release.'
-  await expectPage('exports.md', 'Public exports', lead, [table(['Import', 'Values', 'Types'], rows)])
+  await expectPage('exports.md', 'Public exports', lead, [
+    table(['Import', 'Values', 'Types'], rows),
+  ])
 })

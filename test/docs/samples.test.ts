@@ -7,7 +7,10 @@ import { configSchema } from '../../src/config/schema.ts'
 import { substituteVariables } from '../../src/config/variables.ts'
 import { samplesIn } from './pages.ts'
 
-const CERTIFICATE = readFileSync(new URL('../fixtures/partner-certificate.pem', import.meta.url), 'utf8')
+const CERTIFICATE = readFileSync(
+  new URL('../fixtures/partner-certificate.pem', import.meta.url),
+  'utf8',
+)
 
 const isConfig = ([, code]) => Object.keys(parse(code)).every((key) => key in configSchema.shape)
 
@@ -41,13 +44,16 @@ const LIBRARIES = {
   'grantor/testing': () => import('../../src/testing/index.ts'),
 }
 
-test.each(samplesIn('js', 'ts'))('a program of %s parses, and imports what exists', async (_, code) => {
-  // Some show one member of an object of options.
-  const program = /^\w+: /.test(code) ? `options = { ${code} }` : code
-  await expect(transform(program, { loader: 'ts' })).resolves.toBeDefined()
-  for (const [, list, from] of code.matchAll(/import \{(.*?)\} from '(grantor[\w/]*)'/g)) {
-    const names = list.split(',').map((name) => name.trim())
-    const values = names.filter((name) => !name.startsWith('type '))
-    expect(Object.keys(await LIBRARIES[from]())).toEqual(expect.arrayContaining(values))
-  }
-})
+test.each(samplesIn('js', 'ts'))(
+  'a program of %s parses, and imports what exists',
+  async (_, code) => {
+    // Some show one member of an object of options.
+    const program = /^\w+: /.test(code) ? `options = { ${code} }` : code
+    await expect(transform(program, { loader: 'ts' })).resolves.toBeDefined()
+    for (const [, list, from] of code.matchAll(/import \{(.*?)\} from '(grantor[\w/]*)'/g)) {
+      const names = list.split(',').map((name) => name.trim())
+      const values = names.filter((name) => !name.startsWith('type '))
+      expect(Object.keys(await LIBRARIES[from]())).toEqual(expect.arrayContaining(values))
+    }
+  },
+)

@@ -14,8 +14,9 @@ import {
 import { Database, type DatabaseLocation } from '../../store/database.ts'
 import { moveToPostgres } from '../../store/move.ts'
 import { requireSound, writeSnapshot } from '../../store/snapshot.ts'
+import { counted } from '../../text/counts.ts'
 import { commandAuthor } from '../management/database.ts'
-import { counted, Progress } from '../progress.ts'
+import { Progress } from '../progress.ts'
 import { DEV_ORIGIN } from '../token/defaults.ts'
 
 /** All that lets somebody in without signing in anew. Codes and refresh tokens go with their grants. */

@@ -1,6 +1,7 @@
 import { findConfigFile, loadConfigFile } from '../../config/file.ts'
 import { configJsonSchema } from '../../config/schema.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
+import { counted } from '../../text/counts.ts'
 
 export async function checkConfig(options: { config?: string }): Promise<void> {
   const path = options.config ?? findConfigFile()
@@ -22,5 +23,5 @@ export function printSchema(): void {
 }
 
 function count(items: unknown[], noun: string): string {
-  return `${items.length} ${noun}${items.length === 1 ? '' : 's'}`
+  return counted(items.length, noun)
 }

@@ -1,12 +1,12 @@
 import { paint, printableLines } from '../../logging/readable-logger.ts'
 import type { StorageOptions } from '../../server/storage.ts'
+import { counted } from '../../text/counts.ts'
 import { checkDatabase } from '../doctor/database.ts'
 import { collect, type Finding, type Findings } from '../doctor/finding.ts'
 import { checkInstallation } from '../doctor/installation.ts'
 import { checkServer } from '../doctor/server.ts'
 import { checkConfigFile, checkTls } from '../doctor/settings.ts'
 import { withDatabase } from '../management/database.ts'
-import { counted } from '../progress.ts'
 import type { CertificateOptions } from '../tls/certificate-files.ts'
 
 interface Options extends StorageOptions, CertificateOptions {

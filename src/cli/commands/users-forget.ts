@@ -2,9 +2,9 @@ import { eraseEventsOf } from '../../audit/erasure.ts'
 import { findNamedUser } from '../../directory/users.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
 import type { StorageOptions } from '../../server/storage.ts'
+import { counted } from '../../text/counts.ts'
 import { quote } from '../../text/quote.ts'
 import { commandAuthor, withDatabase } from '../management/database.ts'
-import { counted } from '../progress.ts'
 import { confirm } from '../prompts.ts'
 
 /** The API has no such call, so that a stolen token cannot cover its tracks. */

@@ -10,12 +10,13 @@ import {
 } from '../../provisioning/user-import/import-users.ts'
 import type { Services } from '../../server/services.ts'
 import { hasDefaultDatabase } from '../../server/storage.ts'
+import { counted } from '../../text/counts.ts'
 import { printable, quote, shorten } from '../../text/quote.ts'
 import { namesDatabase } from '../management/connect.ts'
 import { commandAuthor, withDatabase } from '../management/database.ts'
 import type { ManagementOptions } from '../management/options.ts'
 import { printOutcome } from '../management/output.ts'
-import { counted, Progress } from '../progress.ts'
+import { Progress } from '../progress.ts'
 import { readUsers } from '../user-files/read.ts'
 
 interface Options extends ManagementOptions, ImportChoices {

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
-import { userInfo } from 'node:os'
 import type { Author } from '../../audit/audit-log.ts'
+import { systemAccount } from '../../audit/system-account.ts'
 import { quietLogger } from '../../logging/quiet-logger.ts'
 import { randomId } from '../../secrets/ids.ts'
 import type { Random } from '../../secrets/random.ts'
@@ -56,13 +56,4 @@ async function isNew(location: DatabaseLocation): Promise<boolean> {
   if (location.kind === 'sqlite' && !existsSync(location.file)) return true
   const database = await Database.open(location, quietLogger)
   return isUnused(database).finally(() => database.close())
-}
-
-function systemAccount(): string {
-  try {
-    return userInfo().username
-  } catch {
-    // A container's user may have no name.
-    return `uid ${process.getuid?.()}`
-  }
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { OperatorError } from '../../logging/operator-error.ts'
+import { counted } from '../../text/counts.ts'
 import { path } from '../management/api.ts'
-import { counted } from '../progress.ts'
 import type { Groups } from './groups.ts'
 import type { OktaObject, Org } from './org.ts'
 

@@ -2,6 +2,7 @@ import { found } from '../../management/api/shapes.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import type { Client } from '../../registry/clients.ts'
 import { stampOf } from '../../registry/ownership.ts'
+import { counted } from '../../text/counts.ts'
 import type { Link, Screen, Visit } from '../page.ts'
 import { Badge, ConfigBadge, ConfigNotice } from '../parts/blocks.tsx'
 import { adminPath } from '../paths.ts'
@@ -27,7 +28,7 @@ const ORIGINS = {
 }
 
 export function people(count: number): string {
-  return count === 1 ? '1 person' : `${count.toLocaleString('en')} people`
+  return counted(count, 'person', 'people')
 }
 
 export function appPath({ id }: { id: string }, ...segments: string[]): string {

@@ -2,8 +2,9 @@ import type { User } from '../../directory/users.ts'
 import { allApiTokens } from '../../registry/api-tokens.ts'
 import { connectedApps } from '../../signin/account/connected-apps.ts'
 import { liveSessionsOf } from '../../signin/account/own-sessions.ts'
+import { counted } from '../../text/counts.ts'
 import type { ConsoleServices } from '../services.ts'
-import { counted, namesOf } from './words.ts'
+import { namesOf } from './words.ts'
 
 // Sentences for the confirmations. Each is false when it has nothing to say.
 

@@ -1,12 +1,12 @@
 import { type ConnectedApp, connectedApps } from '../../signin/account/connected-apps.ts'
 import { liveSessionsOf } from '../../signin/account/own-sessions.ts'
+import { counted } from '../../text/counts.ts'
 import { page } from '../page.ts'
 import { ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { Pager, RowTitle, Table, Time } from '../parts/table.tsx'
 import { adminPath } from '../paths.ts'
 import { pageByName } from './paging.ts'
 import { type Person, personHead, personPath, requirePerson } from './person.tsx'
-import { counted } from './words.ts'
 
 const MOST_SESSIONS = 25
 

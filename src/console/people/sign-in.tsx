@@ -3,11 +3,11 @@ import { linkedIssuersOf } from '../../directory/links.ts'
 import { MAY_CHOOSE_PASSWORD } from '../../directory/user-statuses.ts'
 import { FACTOR_NAMES } from '../../pages/account/views/factors.tsx'
 import { PATHS } from '../../pages/paths.ts'
+import { counted } from '../../text/counts.ts'
 import { page } from '../page.ts'
 import { ButtonLink, Card, ConfigBadge, Empty, Facts } from '../parts/blocks.tsx'
 import { RowTitle, Table, Time } from '../parts/table.tsx'
 import { type Person, personHead, personPath, requirePerson } from './person.tsx'
-import { counted } from './words.ts'
 
 export const signInPage = page({
   path: '/admin/people/{id}/sign-in',

@@ -13,10 +13,6 @@ export const STATUS_NAMES: Record<UserStatus, string> = {
 const MOST_NAMES = 5
 const LIST = new Intl.ListFormat('en-GB')
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`
-}
-
 /** Keeps a right-to-left name from reordering the sentence around it. */
 export function isolated(name: string): string {
   return /[^\p{ASCII}\p{Script=Latin}]/u.test(name) ? `\u2068${name}\u2069` : name

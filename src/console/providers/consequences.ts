@@ -1,6 +1,7 @@
 import { countLinksAt } from '../../directory/links.ts'
 import { isActive } from '../../registry/documents.ts'
 import type { IdentityProvider } from '../../registry/identity-providers.ts'
+import { counted } from '../../text/counts.ts'
 import { countGrantHoldersOf } from '../../tokens/grant-revocation.ts'
 import type { ConsoleServices } from '../services.ts'
 
@@ -36,5 +37,5 @@ async function lossOfAccess(provider: IdentityProvider, { queries, clock }: Cons
 }
 
 function people(count: number): string {
-  return count === 1 ? '1 person' : `${count.toLocaleString('en')} people`
+  return counted(count, 'person', 'people')
 }

@@ -1,11 +1,12 @@
 import { deleteCustomServer, updateServer } from '../../provisioning/server-edits/settings.ts'
 import type { StoredServer } from '../../registry/server-settings.ts'
 import { DEFAULT_SERVER_ID, issuerOf, readServers } from '../../registry/servers.ts'
+import { counted } from '../../text/counts.ts'
 import { countConsentingUsers, countGrantsAt } from '../../tokens/server-usage.ts'
 import { confirmation } from '../confirmation.tsx'
 import type { ConsoleServices } from '../services.ts'
 import { editServer, LIST, placeOf, serverPath, trailTo } from './place.tsx'
-import { counted, someOf } from './words.ts'
+import { someOf } from './words.ts'
 
 const deactivate = confirmation({
   path: '/admin/servers/{id}/deactivate',

@@ -31,10 +31,6 @@ export function grantName(grantType: string): string {
   return GRANT_NAMES.get(grantType) ?? grantType
 }
 
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${count.toLocaleString('en')} ${count === 1 ? one : many}`
-}
-
 const MOST_NAMES = 6
 
 /** The first few, and how many more there are. */

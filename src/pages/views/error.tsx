@@ -1,5 +1,6 @@
 import { OverLimit } from '../../http/limit-refusals.ts'
 import type { Diagnosis, Refusal } from '../../http/refusal.ts'
+import { counted } from '../../text/counts.ts'
 import { Heading, type View } from './layout.tsx'
 
 interface Props {
@@ -29,7 +30,7 @@ export function errorView({ refusal, requestId, diagnosis }: Props): View {
 function messageFor(refusal: Refusal): string {
   if (refusal instanceof OverLimit && refusal.status === 429) {
     const { retryAfter } = refusal
-    return `Wait ${retryAfter} second${retryAfter === 1 ? '' : 's'}, and then reload this page.`
+    return `Wait ${counted(retryAfter, 'second')}, and then reload this page.`
   }
   // A 404's own message repeats the path, with which any link could put words on our page.
   return refusal.status === 404 ? 'There is nothing at this address.' : refusal.message

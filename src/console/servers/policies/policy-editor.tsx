@@ -1,4 +1,5 @@
 import { deletePolicy, savePolicy } from '../../../provisioning/server-edits/policies.ts'
+import { counted } from '../../../text/counts.ts'
 import { confirmation } from '../../confirmation.tsx'
 import { page, type Screen } from '../../page.ts'
 import { Card } from '../../parts/blocks.tsx'
@@ -16,7 +17,7 @@ import {
   trailTo,
   withNotice,
 } from '../place.tsx'
-import { counted, someOf } from '../words.ts'
+import { someOf } from '../words.ts'
 import { PlaceField, priorityIn } from './order.tsx'
 import { describeApps, namesOf, policyIn, rulePath } from './references.ts'
 

@@ -7,6 +7,7 @@ import {
   type StoredServer,
   scopesOfServer,
 } from '../../../registry/server-settings.ts'
+import { counted } from '../../../text/counts.ts'
 import { countConsentingUsers } from '../../../tokens/server-usage.ts'
 import { confirmation } from '../../confirmation.tsx'
 import { page, type Screen } from '../../page.ts'
@@ -24,7 +25,7 @@ import {
   trailTo,
   withNotice,
 } from '../place.tsx'
-import { counted, someOf } from '../words.ts'
+import { someOf } from '../words.ts'
 
 const create = page({
   path: '/admin/servers/{id}/scopes/~new',

@@ -4,11 +4,12 @@ import type { Factor, FactorType } from '../../../directory/factors.ts'
 import type { User } from '../../../directory/users.ts'
 import { isUsable, type Protection, whyKept } from '../../../signin/account/factor-removal.ts'
 import { AUTHENTICATORS } from '../../../signin/authenticators/index.ts'
+import { counted } from '../../../text/counts.ts'
 import { METHOD_NAMES } from '../../views/factors/step-form.tsx'
 import { Heading, Name, type View } from '../../views/layout.tsx'
 import { ACCOUNT_PATHS } from '../paths.ts'
 import styles from './account.css?raw'
-import { Action, Ago, BackLink, counted, type IconName, Outcome, Row, Section } from './parts.tsx'
+import { Action, Ago, BackLink, type IconName, Outcome, Row, Section } from './parts.tsx'
 
 export const FACTOR_NAMES: Record<FactorType, string> = {
   passkey: METHOD_NAMES.passkey.name,

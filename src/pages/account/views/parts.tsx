@@ -1,4 +1,5 @@
 import type { ComponentChildren } from 'preact'
+import { counted } from '../../../text/counts.ts'
 import { DAY, HOUR, isoTime, MINUTE } from '../../../time/clock.ts'
 import { ACCOUNT_PATHS } from '../paths.ts'
 
@@ -121,8 +122,4 @@ export function Ago({ time, now }: { time: number; now: number }) {
       {words}
     </time>
   )
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`
 }
