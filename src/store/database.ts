@@ -1,6 +1,7 @@
 import { type Dialect, Kysely, sql } from 'kysely'
 import type { Logger } from '../logging/logger.ts'
 import { codeOf, messageOf, OperatorError } from '../logging/operator-error.ts'
+import { CommitGroups } from './commit-groups.ts'
 import type { Queries, Tables } from './tables.ts'
 
 export type DatabaseLocation =
@@ -21,6 +22,7 @@ export class Database {
     readonly engine: Engine,
     /** For a server that has started. Before that, and for a command, a statement may take its time. */
     readonly limitWaits: () => void,
+    private readonly groups: CommitGroups | undefined,
   ) {}
 
   static async open(location: DatabaseLocation, logger: Logger): Promise<Database> {
@@ -33,7 +35,9 @@ export class Database {
       throw new OperatorError(`Cannot open ${describeLocation(location)}: ${messageOf(error)}`)
     }
     const engine = location.kind === 'postgres' ? 'postgres' : 'sqlite'
-    return new Database(queries, engine, dialect.limitWaits)
+    // PostgreSQL groups commits by itself, and memory has no disk to wait for.
+    const groups = location.kind === 'sqlite' ? new CommitGroups(queries) : undefined
+    return new Database(queries, engine, dialect.limitWaits, groups)
   }
 
   /**
@@ -41,6 +45,7 @@ export class Database {
    * `work` runs again if PostgreSQL ends it to break a deadlock, so it must change nothing else.
    */
   async transaction<T>(work: (tx: Queries) => Promise<T>): Promise<T> {
+    if (this.groups) return this.groups.join(work)
     for (let tries = 1; ; tries += 1) {
       try {
         return await this.queries.transaction().execute(work)
@@ -66,8 +71,9 @@ export class Database {
     await sql`pragma temp_store = memory`.execute(this.queries)
   }
 
-  close(): Promise<void> {
-    return this.queries.destroy()
+  async close(): Promise<void> {
+    await this.groups?.settle()
+    await this.queries.destroy()
   }
 }
 
