@@ -4,6 +4,7 @@ import { type Party, userParty } from '../audit/event.ts'
 import { randomId } from '../secrets/ids.ts'
 import type { Random } from '../secrets/random.ts'
 import type { Vault } from '../secrets/vault.ts'
+import { prepared } from '../store/prepared.ts'
 import type { ManagedBy, Queries, Tables } from '../store/tables.ts'
 
 export type FactorType = Tables['factors']['type']
@@ -30,6 +31,13 @@ export interface Factor extends Required<NewFactor> {
 
 type Owner = { id: string; login: string }
 
+const oldestFirst = (queries: Queries) =>
+  queries.selectFrom('factors').selectAll().orderBy('created_at').orderBy('id')
+
+const factorsByUser = prepared((queries, { userId }: { userId: string }) =>
+  oldestFirst(queries).where('user_id', '=', userId),
+)
+
 /** Users' second factors. Each recovery code is one. */
 export class Factors {
   readonly #deps: { vault: Vault; random: Random }
@@ -38,12 +46,15 @@ export class Factors {
     this.#deps = deps
   }
 
-  ofUser(queries: Queries, userId: string): Promise<Factor[]> {
-    return this.#select(queries, { user_id: userId })
+  async ofUser(queries: Queries, userId: string): Promise<Factor[]> {
+    return (await factorsByUser.all(queries, { userId })).map((row) => this.#toFactor(row))
   }
 
-  withLookupKey(queries: Queries, type: FactorType, key: string): Promise<Factor[]> {
-    return this.#select(queries, { type, lookup_key: key })
+  async withLookupKey(queries: Queries, type: FactorType, key: string): Promise<Factor[]> {
+    const rows = await oldestFirst(queries)
+      .where((row) => row.and({ type, lookup_key: key }))
+      .execute()
+    return rows.map((row) => this.#toFactor(row))
   }
 
   /** False if it is there already. A user has at most one of each type that has no lookup key. */
@@ -126,20 +137,6 @@ export class Factors {
       .onConflict((conflict) => conflict.doNothing())
       .executeTakeFirstOrThrow()
     return numInsertedOrUpdatedRows === 1n ? id : undefined
-  }
-
-  async #select(
-    queries: Queries,
-    where: { user_id: string } | { type: FactorType; lookup_key: string },
-  ) {
-    const rows = await queries
-      .selectFrom('factors')
-      .selectAll()
-      .where((row) => row.and(where))
-      .orderBy('created_at')
-      .orderBy('id')
-      .execute()
-    return rows.map((row) => this.#toFactor(row))
   }
 
   #toFactor(row: Selectable<Tables['factors']>): Factor {

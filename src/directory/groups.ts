@@ -1,4 +1,5 @@
 import { idFromNames } from '../secrets/ids.ts'
+import { prepared } from '../store/prepared.ts'
 import type { ManagedBy, Queries } from '../store/tables.ts'
 import { nameKey } from './names.ts'
 
@@ -40,13 +41,16 @@ export function groupsManagedBy(queries: Queries, manager: ManagedBy): Promise<G
     .execute()
 }
 
-export async function groupsOfUser(queries: Queries, userId: string): Promise<Group[]> {
-  const groups = await queries
+const groupsByMember = prepared((queries, { userId }: { userId: string }) =>
+  queries
     .selectFrom('group_members')
     .innerJoin('groups', 'groups.id', 'group_members.group_id')
     .select(['groups.id', 'groups.name'])
-    .where('user_id', '=', userId)
-    .execute()
+    .where('user_id', '=', userId),
+)
+
+export async function groupsOfUser(queries: Queries, userId: string): Promise<Group[]> {
+  const groups = await groupsByMember.all(queries, { userId })
   // Sorted here, since the two databases collate differently.
   return [EVERYONE, ...groups.sort((left, right) => (left.name < right.name ? -1 : 1))]
 }

@@ -1,6 +1,7 @@
 import type { Selectable } from 'kysely'
 import { isImportedPassword } from '../secrets/stored-passwords.ts'
 import type { JsonObject } from '../store/json.ts'
+import { prepared } from '../store/prepared.ts'
 import type { ManagedBy, Queries, Tables } from '../store/tables.ts'
 import { type Group, groupsOfUser } from './groups.ts'
 import { nameKey, searchKey } from './names.ts'
@@ -43,8 +44,12 @@ export interface PasswordHashes {
   configured: string | null
 }
 
+const userById = prepared((queries, { id }: { id: string }) =>
+  queries.selectFrom('users').selectAll().where('id', '=', id),
+)
+
 export async function findUser(queries: Queries, id: string): Promise<User | undefined> {
-  const row = await queries.selectFrom('users').selectAll().where('id', '=', id).executeTakeFirst()
+  const row = await userById.first(queries, { id })
   return row && toUser(queries, row)
 }
 

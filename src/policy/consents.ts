@@ -4,6 +4,7 @@ import { Refusal } from '../http/refusal.ts'
 import type { Client } from '../registry/clients.ts'
 import type { Scope } from '../registry/scopes.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
+import { prepared } from '../store/prepared.ts'
 import type { Queries } from '../store/tables.ts'
 import { list } from '../text/quote.ts'
 
@@ -101,11 +102,17 @@ export async function forgetConsents(
     .execute()
 }
 
-async function earlierAnswers(queries: Queries, { server, client, user }: ConsentParties) {
-  const rows = await queries
+const answersOf = prepared((queries, of: Record<'user_id' | 'client_id' | 'server_id', string>) =>
+  queries
     .selectFrom('consents')
     .select(['scope', 'granted'])
-    .where((row) => row.and({ user_id: user.id, client_id: client.id, server_id: server.id }))
-    .execute()
+    .where('user_id', '=', of.user_id)
+    .where('client_id', '=', of.client_id)
+    .where('server_id', '=', of.server_id),
+)
+
+async function earlierAnswers(queries: Queries, { server, client, user }: ConsentParties) {
+  const parties = { user_id: user.id, client_id: client.id, server_id: server.id }
+  const rows = await answersOf.all(queries, parties)
   return new Map(rows.map((row) => [row.scope, row.granted === 1]))
 }

@@ -2,6 +2,7 @@ import { type SqlBool, sql } from 'kysely'
 import { EVERYONE } from '../directory/groups.ts'
 import { nameKey } from '../directory/names.ts'
 import type { User } from '../directory/users.ts'
+import { prepared } from '../store/prepared.ts'
 import type { Queries } from '../store/tables.ts'
 import { keyStartsWith } from './client-search.ts'
 
@@ -29,8 +30,14 @@ export function assigneeIdsOf(user: Member): string[] {
   return [user.id, ...user.groups.map((group) => group.id)]
 }
 
+const oneAssignment = prepared((queries, of: { clientId: string; assigneeId: string }) =>
+  assignmentsOf(queries, of.clientId).where('assignee_id', '=', of.assigneeId),
+)
+
 /** Whether the user may use the client, by name or through a group. */
 export async function isAssigned(queries: Queries, clientId: string, user: Member) {
+  // The usual case, which a prepared query can answer.
+  if (await oneAssignment.first(queries, { clientId, assigneeId: EVERYONE.id })) return true
   return (await assignmentsAmong(queries, clientId, assigneeIdsOf(user))).length > 0
 }
 

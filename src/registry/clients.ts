@@ -4,6 +4,7 @@ import type { ENCRYPTION_ALGORITHMS } from '../keys/foreign-key.ts'
 import { idFromNames } from '../secrets/ids.ts'
 import type { Vault } from '../secrets/vault.ts'
 import type { JsonObject } from '../store/json.ts'
+import { prepared } from '../store/prepared.ts'
 import type { Revision } from '../store/revision.ts'
 import type { ManagedBy, Queries, Tables } from '../store/tables.ts'
 import type { Claim } from './claims.ts'
@@ -112,6 +113,10 @@ interface Dependencies {
   vault: Vault
 }
 
+const epochById = prepared((queries, { id }: { id: string }) =>
+  queries.selectFrom('clients').select('epoch').where('id', '=', id),
+)
+
 export class Clients {
   /** From the cache, so that the token endpoint reads no database. */
   readonly find: (id: string) => Promise<Client | undefined>
@@ -146,12 +151,7 @@ export class Clients {
 
   /** Past the cache, which learns of another node's change only at its next poll. */
   async storedEpoch(queries: Queries, id: string): Promise<string | undefined> {
-    const row = await queries
-      .selectFrom('clients')
-      .select('epoch')
-      .where('id', '=', id)
-      .executeTakeFirst()
-    return row?.epoch
+    return (await epochById.first(queries, { id }))?.epoch
   }
 
   async put(tx: Queries, client: Client, manager: ManagedBy, now: number): Promise<void> {

@@ -8,6 +8,7 @@ import type { Installation } from '../registry/installation.ts'
 import { hashToken } from '../secrets/digest.ts'
 import { randomId } from '../secrets/ids.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
+import { prepared } from '../store/prepared.ts'
 import type { Queries } from '../store/tables.ts'
 import { withdrawTicketsOf } from '../store/tickets.ts'
 import { type Clock, MINUTE } from '../time/clock.ts'
@@ -40,6 +41,21 @@ interface Dependencies {
   clock: Clock
   random: Random
 }
+
+const sessionBy = (column: 'id' | 'token_hash') =>
+  prepared((queries, { value }: { value: string }) =>
+    queries.selectFrom('sessions').selectAll().where(column, '=', value),
+  )
+
+const SESSION_BY = { id: sessionBy('id'), token_hash: sessionBy('token_hash') }
+
+// The update changes nothing. It locks the row.
+const lockRow = prepared((tx, { id }: { id: string }) =>
+  tx
+    .updateTable('sessions')
+    .set((row) => ({ last_used_at: row.ref('last_used_at') }))
+    .where('id', '=', id),
+)
 
 /** Browser sessions. One serves every app and every server. */
 export class Sessions {
@@ -96,16 +112,12 @@ export class Sessions {
   }
 
   async #findBy(
-    column: 'id' | 'token_hash',
+    column: keyof typeof SESSION_BY,
     value: string,
     use?: { renew: boolean },
   ): Promise<Session | undefined> {
     const { queries, installation, clock } = this.#deps
-    const row = await queries
-      .selectFrom('sessions')
-      .selectAll()
-      .where(column, '=', value)
-      .executeTakeFirst()
+    const row = await SESSION_BY[column].first(queries, { value })
     if (!row) return undefined
 
     const now = clock.now()
@@ -166,13 +178,7 @@ async function replace(change: Change, token: string, user: User): Promise<strin
 
 /** Holds off a sign-out until `tx` ends. False if the session has ended. */
 export async function holdSession(tx: Queries, { id }: Session): Promise<boolean> {
-  // The update changes nothing. It locks the row.
-  const { numUpdatedRows } = await tx
-    .updateTable('sessions')
-    .set((row) => ({ last_used_at: row.ref('last_used_at') }))
-    .where('id', '=', id)
-    .executeTakeFirstOrThrow()
-  return numUpdatedRows === 1n
+  return (await lockRow.run(tx, { id })) === 1
 }
 
 /** Kills the session's cookie, and makes `token` the new one. False if the session has ended. */

@@ -4,6 +4,7 @@ import { findUser, type User } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Client } from '../registry/clients.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
+import { prepared, preparedInsert } from '../store/prepared.ts'
 import type { Queries, Tables } from '../store/tables.ts'
 import type { NamedClaims } from './claims/named-claims.ts'
 
@@ -46,33 +47,53 @@ export interface Caller {
   client: Client
 }
 
+const insertRow = preparedInsert('grants')
+
+const grantById = prepared((queries, { id }: { id: string }) =>
+  queries.selectFrom('grants').selectAll().where('id', '=', id),
+)
+
+const postponeExpiry = prepared((tx, { id, time }: { id: string; time: number }) =>
+  tx
+    .updateTable('grants')
+    .set({ expires_at: time })
+    .where('id', '=', id)
+    .where('expires_at', '<', time),
+)
+
+// The update changes nothing. It locks the row.
+const lockUnrevoked = prepared((tx, { id }: { id: string }) =>
+  tx
+    .updateTable('grants')
+    .set({ revoked_at: null })
+    .where('id', '=', id)
+    .where('revoked_at', 'is', null),
+)
+
 export async function insertGrant(change: Change, id: string, grant: NewGrant, expiresAt: number) {
-  await change.tx
-    .insertInto('grants')
-    .values({
-      id,
-      server_id: grant.serverId,
-      client_id: grant.clientId,
-      user_id: grant.userId,
-      session_id: grant.sessionId,
-      grant_type: grant.grantType,
-      scopes: JSON.stringify(grant.scopes),
-      resources: grant.resources && JSON.stringify(grant.resources),
-      named_claims: grant.namedClaims && JSON.stringify(grant.namedClaims),
-      amr: JSON.stringify(grant.amr),
-      signed_in_at: grant.signedInAt,
-      acr: grant.acr,
-      provider_id: grant.providerId,
-      parent_id: grant.parentId,
-      device_hash: grant.deviceHash,
-      created_at: change.now,
-      expires_at: expiresAt,
-    })
-    .execute()
+  await insertRow(change.tx, {
+    id,
+    server_id: grant.serverId,
+    client_id: grant.clientId,
+    user_id: grant.userId,
+    session_id: grant.sessionId,
+    grant_type: grant.grantType,
+    scopes: JSON.stringify(grant.scopes),
+    resources: grant.resources && JSON.stringify(grant.resources),
+    named_claims: grant.namedClaims && JSON.stringify(grant.namedClaims),
+    amr: JSON.stringify(grant.amr),
+    signed_in_at: grant.signedInAt,
+    acr: grant.acr,
+    provider_id: grant.providerId,
+    parent_id: grant.parentId,
+    device_hash: grant.deviceHash,
+    created_at: change.now,
+    expires_at: expiresAt,
+  })
 }
 
 export async function findGrant(queries: Queries, id: string): Promise<Grant | undefined> {
-  const row = await queries.selectFrom('grants').selectAll().where('id', '=', id).executeTakeFirst()
+  const row = await grantById.first(queries, { id })
   const user = row && (await findUser(queries, row.user_id))
   return row && user && toGrant(row, user)
 }
@@ -107,24 +128,12 @@ export function requireIssuedTo(
 
 /** Keeps the grant's row for as long as a token may ask about it. */
 export async function keepGrantUntil(tx: Queries, id: string, time: number): Promise<void> {
-  await tx
-    .updateTable('grants')
-    .set({ expires_at: time })
-    .where('id', '=', id)
-    .where('expires_at', '<', time)
-    .execute()
+  await postponeExpiry.run(tx, { id, time })
 }
 
 /** Holds off the grant's revocation until `tx` ends. False if it has been revoked. */
 export async function holdGrant(tx: Queries, id: string): Promise<boolean> {
-  // The update changes nothing. It locks the row.
-  const { numUpdatedRows } = await tx
-    .updateTable('grants')
-    .set({ revoked_at: null })
-    .where('id', '=', id)
-    .where('revoked_at', 'is', null)
-    .executeTakeFirstOrThrow()
-  return numUpdatedRows === 1n
+  return (await lockUnrevoked.run(tx, { id })) === 1
 }
 
 function toGrant(row: Selectable<Tables['grants']>, user: User): Grant {

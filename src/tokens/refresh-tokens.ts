@@ -3,6 +3,7 @@ import { type Lifetimes, MAX_TOKEN_LIFETIME } from '../registry/policies.ts'
 import { hashToken } from '../secrets/digest.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
 import type { Vault } from '../secrets/vault.ts'
+import { prepared, preparedInsert } from '../store/prepared.ts'
 import type { Queries } from '../store/tables.ts'
 import { formatDuration } from '../time/duration.ts'
 import { insertDeviceSecret } from './device-secrets.ts'
@@ -23,6 +24,24 @@ interface Dependencies {
   vault: Vault
   random: Random
 }
+
+const insertRow = preparedInsert('refresh_tokens')
+
+const tokenByHash = prepared((queries, { hash }: { hash: string }) =>
+  queries.selectFrom('refresh_tokens').selectAll().where('hash', '=', hash),
+)
+
+const setExpiry = prepared((tx, { hash, expiresAt }: { hash: string; expiresAt: number }) =>
+  tx.updateTable('refresh_tokens').set({ expires_at: expiresAt }).where('hash', '=', hash),
+)
+
+const markRotated = prepared((tx, use: { hash: string; now: number; expiresAt: number }) =>
+  tx
+    .updateTable('refresh_tokens')
+    .set({ rotated_at: use.now, expires_at: use.expiresAt })
+    .where('hash', '=', use.hash)
+    .where('rotated_at', 'is', null),
+)
 
 export class RefreshTokens {
   readonly #deps: Dependencies
@@ -80,11 +99,7 @@ export class RefreshTokens {
   /** Restarts the idle time of a token that doesn't rotate. */
   async prolong(change: Change, token: RefreshToken, lifetimes: Lifetimes): Promise<void> {
     const expiresAt = expiryAfterUse(change.now, token.grant, lifetimes)
-    await change.tx
-      .updateTable('refresh_tokens')
-      .set({ expires_at: expiresAt })
-      .where('hash', '=', hashToken(token.value))
-      .execute()
+    await setExpiry.run(change.tx, { hash: hashToken(token.value), expiresAt })
     await keepGrantUntil(change.tx, token.grant.id, expiresAt + MAX_TOKEN_LIFETIME)
   }
 
@@ -99,14 +114,10 @@ export class RefreshTokens {
   ): Promise<string | undefined> {
     const { tx, now } = change
     // The old row stays as long as the new one, so that its reuse is recognised.
-    const { numUpdatedRows } = await tx
-      .updateTable('refresh_tokens')
-      .set({ rotated_at: now, expires_at: expiryAfterUse(now, token.grant, rule) })
-      .where('hash', '=', hashToken(token.value))
-      .where('rotated_at', 'is', null)
-      .executeTakeFirstOrThrow()
+    const expiresAt = expiryAfterUse(now, token.grant, rule)
+    const rotated = await markRotated.run(tx, { hash: hashToken(token.value), now, expiresAt })
 
-    if (numUpdatedRows !== 1n) return this.#successorInGrace(tx, token, rule.gracePeriod, now)
+    if (rotated !== 1) return this.#successorInGrace(tx, token, rule.gracePeriod, now)
     // Derived rather than stored, so that a retry gets the same one and the database holds neither.
     const successor = this.#deps.vault.digest('refresh-successor', token.value)
     await this.#insert(change, successor, token.grant, rule)
@@ -131,15 +142,12 @@ export class RefreshTokens {
   async #insert(change: Change, value: string, grant: Grant, lifetimes: Lifetimes): Promise<void> {
     const { tx, now } = change
     const expiresAt = expiryAfterUse(now, grant, lifetimes)
-    await tx
-      .insertInto('refresh_tokens')
-      .values({
-        hash: hashToken(value),
-        grant_id: grant.id,
-        created_at: now,
-        expires_at: expiresAt,
-      })
-      .execute()
+    await insertRow(tx, {
+      hash: hashToken(value),
+      grant_id: grant.id,
+      created_at: now,
+      expires_at: expiresAt,
+    })
     await keepGrantUntil(tx, grant.id, expiresAt + MAX_TOKEN_LIFETIME)
   }
 }
@@ -159,9 +167,5 @@ function expiryAfterUse(now: number, grant: Grant, lifetimes: Lifetimes): number
 }
 
 function rowOf(queries: Queries, value: string) {
-  return queries
-    .selectFrom('refresh_tokens')
-    .selectAll()
-    .where('hash', '=', hashToken(value))
-    .executeTakeFirst()
+  return tokenByHash.first(queries, { hash: hashToken(value) })
 }

@@ -1,0 +1,64 @@
+import type { Compilable, CompiledQuery, Insertable } from 'kysely'
+import type { Queries, Tables } from './tables.ts'
+
+/** One that is left out is null. */
+type Value = string | number | null | undefined
+type Values<Given> = { [Name in keyof Given]: Value }
+type AnyRow = Record<string, Value>
+
+/** Stands for a value while a query is built. */
+class Placeholder<Given> {
+  constructor(readonly name: keyof Given) {}
+}
+
+/**
+ * A query that is built once, for those that every token needs: building one costs more than running
+ * it. `build` gets placeholders, so it may only pass its values on, and never look at them.
+ */
+export function prepared<Given extends Values<Given>, Row>(
+  build: (queries: Queries, values: Given) => Compilable<Row>,
+) {
+  const placeholders = new Proxy({} as Given, {
+    get: (_, name) => new Placeholder<Given>(name as keyof Given),
+  })
+  const byDialect = new WeakMap<object, CompiledQuery<Row>>()
+
+  function execute(queries: Queries, values: Given) {
+    const { adapter } = queries.getExecutor()
+    let query = byDialect.get(adapter)
+    if (!query) {
+      query = build(queries, placeholders).compile()
+      byDialect.set(adapter, query)
+    }
+    const parameters = query.parameters.map((parameter) =>
+      parameter instanceof Placeholder
+        ? (values[parameter.name as keyof Given] ?? null)
+        : parameter,
+    )
+    return queries.executeQuery<Row>({ ...query, parameters })
+  }
+
+  return {
+    all: async (queries: Queries, values: Given) => (await execute(queries, values)).rows,
+    first: async (queries: Queries, values: Given) => (await execute(queries, values)).rows.at(0),
+    /** Returns how many rows it changed. */
+    run: async (tx: Queries, values: Given) => Number((await execute(tx, values)).numAffectedRows),
+  }
+}
+
+/** Inserts one row. A column that is named and has no value is null, and not its default. */
+export function preparedInsert<Table extends keyof Tables>(table: Table) {
+  const byColumns = new Map<string, ReturnType<typeof insertOf>>()
+  return async (tx: Queries, row: Insertable<Tables[Table]>): Promise<void> => {
+    const columns = Object.keys(row)
+    const insert = byColumns.get(columns.join()) ?? insertOf(table, columns)
+    byColumns.set(columns.join(), insert)
+    await insert.run(tx, row as AnyRow)
+  }
+}
+
+function insertOf(table: keyof Tables, columns: string[]) {
+  return prepared((tx, row: AnyRow) =>
+    tx.insertInto(table).values(Object.fromEntries(columns.map((name) => [name, row[name]]))),
+  )
+}
