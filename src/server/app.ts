@@ -44,6 +44,10 @@ export async function buildApp(
     genReqId: () => randomId('request', random),
     // Parameters are read by our own rules, so Fastify needn't parse the query too.
     routerOptions: { querystringParser: () => ({}) },
+    // No route has a schema. Fastify's own compilers would add some 120 files to every start.
+    schemaController: {
+      compilersFactory: { buildValidator: noSchemas, buildSerializer: noSchemas },
+    },
     // A path that the router can't decode. No hook runs for it.
     frameworkErrors(error, request, reply) {
       const trace = startTrace(request, reply)
@@ -85,6 +89,10 @@ export async function buildApp(
   })
   await app.ready()
   return app
+}
+
+function noSchemas(): never {
+  throw new Error('Routes check their own input, and may not have a schema.')
 }
 
 function refuseUnrouted(reply: FastifyReply, refusal: Refusal, { pages }: Services) {
