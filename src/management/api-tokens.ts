@@ -1,16 +1,12 @@
 import { z } from 'zod'
 import { forbidden, link } from '../http/okta-api.ts'
 import { apiTokenDefinition, createApiToken, revokeApiToken } from '../provisioning/api-tokens.ts'
-import {
-  API_TOKEN_ACCESS,
-  type ApiToken,
-  allApiTokens,
-  findApiToken,
-} from '../registry/api-tokens.ts'
+import { API_TOKEN_ACCESS, type ApiToken, allApiTokens } from '../registry/api-tokens.ts'
 import { isoTime } from '../time/clock.ts'
 import { type Context, listOperation, operation } from './api/operation.ts'
 import { pageById } from './api/paging.ts'
-import { found, links, timestamp } from './api/shapes.ts'
+import { links, timestamp } from './api/shapes.ts'
+import { requireApiToken } from './lookups.ts'
 
 const PATH = '/api/v1/api-tokens'
 const area = 'apiTokens'
@@ -40,7 +36,7 @@ function show(token: ApiToken, url: string): z.input<typeof apiTokenObject> {
 
 function revoke({ edit }: Context, id: string): Promise<void> {
   return edit(async (edit) => {
-    await revokeApiToken(edit, found(await findApiToken(edit.tx, id), id, 'ApiToken'))
+    await revokeApiToken(edit, await requireApiToken(edit.tx, id))
   })
 }
 
@@ -88,7 +84,7 @@ export const apiTokenOperations = [
     area,
     response: apiTokenObject,
     async handle({ services: { queries, url }, params: { tokenId } }) {
-      return show(found(await findApiToken(queries, tokenId), tokenId, 'ApiToken'), url)
+      return show(await requireApiToken(queries, tokenId), url)
     },
   }),
 

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { KEY_STATUSES, listKeys } from '../keys/key-listing.ts'
-import { type KeyHolder, readKeyHolder, readKeyHolders } from '../keys/schedule.ts'
+import { type KeyHolder, readKeyHolders } from '../keys/schedule.ts'
 import { SIGNING_ALGORITHMS } from '../keys/signing-key.ts'
 import { findKey } from '../keys/stored-keys.ts'
 import {
@@ -13,6 +13,7 @@ import type { Queries } from '../store/tables.ts'
 import { isoTime } from '../time/clock.ts'
 import { operation } from './api/operation.ts'
 import { found } from './api/shapes.ts'
+import { requireKeyHolder } from './lookups.ts'
 import type { ManagementServices } from './services.ts'
 
 // Grantor's own calls. Okta's reach neither the org server's keys, nor drop one.
@@ -98,17 +99,13 @@ export const signingKeyOperations = [
     handle: ({ params: { kid }, edit }) =>
       edit(async (edit) => {
         const key = found(await findKey(edit.tx, kid), kid, 'JsonWebKey')
-        await dropKey(edit, await serverNamed(edit.tx, key.server_id), key)
+        await dropKey(edit, await requireKeyHolder(edit.tx, key.server_id), key)
       }),
   }),
 ]
 
 async function serversNamed(queries: Queries, id: string | undefined): Promise<KeyHolder[]> {
-  return id === undefined ? readKeyHolders(queries) : [await serverNamed(queries, id)]
-}
-
-async function serverNamed(queries: Queries, id: string): Promise<KeyHolder> {
-  return found(await readKeyHolder(queries, id), id, 'AuthorizationServer')
+  return id === undefined ? readKeyHolders(queries) : [await requireKeyHolder(queries, id)]
 }
 
 async function showKeys(services: ManagementServices, id: string | undefined) {

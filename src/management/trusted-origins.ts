@@ -1,20 +1,20 @@
 import { z } from 'zod'
 import { TRUSTED_ORIGINS } from '../provisioning/documents.ts'
 import { deleteTrustedOrigin, putTrustedOrigin } from '../provisioning/trusted-origins.ts'
-import { isActive } from '../registry/documents.ts'
 import { ORIGIN_USES, type TrustedOrigin } from '../registry/trusted-origins.ts'
 import { matchesFilter, readFilter } from './api/filters.ts'
+import { statuses } from './api/lifecycle.ts'
 import { listOperation } from './api/operation.ts'
+import { startsWith } from './api/searches.ts'
 import { notImplemented } from './api/shapes.ts'
 import {
   documentObject,
   documentOperations,
-  oktaStatus,
   pageOfDocuments,
   type Resource,
   showDocument,
-  startsLike,
   statusIn,
+  statusOf,
 } from './documents/resource.ts'
 
 const SCOPE_OF_USE = { cors: 'CORS', redirect: 'REDIRECT', iframe: 'IFRAME_EMBED' } as const
@@ -23,7 +23,7 @@ const scopeType = z.enum(Object.values(SCOPE_OF_USE))
 export const originBody = z.object({
   name: z.string(),
   origin: z.string(),
-  status: oktaStatus.nullish(),
+  status: statuses.shown.nullish(),
   scopes: z
     .array(
       z.object({
@@ -81,9 +81,9 @@ export const trustedOriginOperations = [
       const { q, filter: text } = call.query
       const filter = text && readFilter(text, ['id', 'name', 'origin', 'status', 'scopes.type'])
       return pageOfDocuments(ORIGINS, call, (origin) => {
-        const status = isActive(origin) ? 'ACTIVE' : 'INACTIVE'
+        const status = statuses.show(statusOf(origin))
         const shown = { ...origin, ...ownMembersOf(origin), status }
-        const isFound = startsLike(origin.name, q) || startsLike(origin.origin, q)
+        const isFound = startsWith(q, origin.name, origin.origin)
         return isFound && (!filter || matchesFilter(filter, shown))
       })
     },

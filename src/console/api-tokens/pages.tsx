@@ -1,13 +1,12 @@
 import { findUser } from '../../directory/users.ts'
-import { found } from '../../management/api/shapes.ts'
+import { requireApiToken } from '../../management/lookups.ts'
 import {
   apiTokenDefinition,
   createApiToken,
   revokeApiToken,
 } from '../../provisioning/api-tokens.ts'
 import { checked } from '../../provisioning/definitions/check.ts'
-import { allApiTokens, findApiToken } from '../../registry/api-tokens.ts'
-import type { Queries } from '../../store/tables.ts'
+import { allApiTokens } from '../../registry/api-tokens.ts'
 import { confirmation } from '../confirmation.tsx'
 import { page } from '../page.ts'
 import { Badge, ButtonLink, Card, Empty, ShownOnce } from '../parts/blocks.tsx'
@@ -134,7 +133,7 @@ const create = page({
 const revoke = confirmation({
   path: '/admin/api-tokens/{id}/revoke',
   async ask({ services, params }) {
-    const { name, lastUsedAt } = await requireToken(services.queries, params.id)
+    const { name, lastUsedAt } = await requireApiToken(services.queries, params.id)
     return {
       title: `Revoke ${name}?`,
       trail: [LIST],
@@ -152,13 +151,9 @@ const revoke = confirmation({
     }
   },
   async carryOut({ params, edit }) {
-    await edit(async (edit) => revokeApiToken(edit, await requireToken(edit.tx, params.id)))
+    await edit(async (edit) => revokeApiToken(edit, await requireApiToken(edit.tx, params.id)))
     return { goTo: LIST.href, notice: 'The token was revoked.' }
   },
 })
-
-async function requireToken(queries: Queries, id: string) {
-  return found(await findApiToken(queries, id), id, 'ApiToken')
-}
 
 export const apiTokenPages = [list, create, revoke]

@@ -1,3 +1,4 @@
+import { requireClient } from '../../management/lookups.ts'
 import { grantApiScope, revokeApiScope } from '../../provisioning/client-rights.ts'
 import { requireEditable } from '../../provisioning/ownership.ts'
 import type { Client } from '../../registry/clients.ts'
@@ -6,7 +7,7 @@ import { page } from '../page.ts'
 import { Card } from '../parts/blocks.tsx'
 import { Choices } from '../parts/fields.tsx'
 import { Button, Form } from '../parts/form.tsx'
-import { appPath, appScreen, editApp, readApp, requireClient } from './app.tsx'
+import { appPath, appScreen, editApp, readApp } from './app.tsx'
 
 const OPTIONS = API_SCOPES.map((scope) => ({ value: scope, label: scope }))
 
@@ -48,7 +49,7 @@ export const apiScopes = page({
         for (const scope of new Set([...held, ...wanted])) {
           if (held.has(scope) && wanted.has(scope)) continue
           const change = wanted.has(scope) ? grantApiScope : revokeApiScope
-          await change(edit, await requireClient(edit, known.id), scope)
+          await change(edit, await requireClient(edit.clients, edit.tx, known.id), scope)
         }
       })
       return { goTo: appPath(visit.params, 'api-scopes'), notice: 'The scopes were saved.' }

@@ -1,4 +1,4 @@
-import { found } from '../../management/api/shapes.ts'
+import { requireClient } from '../../management/lookups.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import type { Client } from '../../registry/clients.ts'
 import { stampOf } from '../../registry/ownership.ts'
@@ -36,18 +36,16 @@ export function appPath({ id }: { id: string }, ...segments: string[]): string {
 }
 
 export async function readApp({ services, params: { id } }: AppVisit): Promise<App> {
-  const client = found(await services.clients.read(services.queries, id), id, 'AppInstance')
+  const client = await requireClient(services.clients, services.queries, id)
   const stamp = await stampOf(services.queries, 'clients', id)
   return { client, isConfigured: stamp?.managedBy === 'config' }
 }
 
 /** Reads the app inside the transaction, so that two changes cannot undo each other. */
 export function editApp<T>(visit: AppVisit, work: (edit: Edit, client: Client) => Promise<T>) {
-  return visit.edit(async (edit) => work(edit, await requireClient(edit, visit.params.id)))
-}
-
-export async function requireClient({ clients, tx }: Edit, id: string): Promise<Client> {
-  return found(await clients.read(tx, id), id, 'AppInstance')
+  return visit.edit(async (edit) =>
+    work(edit, await requireClient(edit.clients, edit.tx, visit.params.id)),
+  )
 }
 
 /** For a page below one of the app's tabs. */

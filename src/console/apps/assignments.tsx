@@ -1,7 +1,6 @@
-import { findGroupById } from '../../directory/groups.ts'
 import { findUser, type User } from '../../directory/users.ts'
 import { pageOfRows } from '../../management/api/paging.ts'
-import { found } from '../../management/api/shapes.ts'
+import { requireGroup } from '../../management/lookups.ts'
 import {
   assignGroup,
   assignUser,
@@ -164,7 +163,7 @@ async function groupsThatAdmit(queries: Queries, client: Client, user: User): Pr
 
 async function requireAssignee(queries: Queries, id: string) {
   const user = await findUser(queries, id)
-  return user ? { user } : { group: found(await findGroupById(queries, id), id, 'UserGroup') }
+  return user ? { user } : { group: await requireGroup(queries, id) }
 }
 
 export const assignmentPages = [assignments, remove]

@@ -1,9 +1,8 @@
-import { found } from '../../management/api/shapes.ts'
-import { type Edit, ProvisioningError } from '../../provisioning/provisioning.ts'
+import { requireServer } from '../../management/lookups.ts'
+import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import { admitClient } from '../../provisioning/server-edits/admission.ts'
 import type { RuleFields } from '../../provisioning/server-edits/rules.ts'
 import { saveScope } from '../../provisioning/server-edits/scopes.ts'
-import { readServer } from '../../registry/servers.ts'
 import type { Outcome, Visit } from '../page.ts'
 import type { SentForm } from '../sent-form.ts'
 import { type AppVisit, appPath, editApp } from './app.tsx'
@@ -31,7 +30,9 @@ export const connectActions = {
 
   addScope: keepingSecret(async (visit, form) => {
     await editApp(visit, async (edit) => {
-      await saveScope(edit, await serverIn(edit, form), { name: form.text('name') })
+      await saveScope(edit, await requireServer(edit.tx, form.text('server')), {
+        name: form.text('name'),
+      })
     })
     return 'The scope was added.'
   }),
@@ -39,7 +40,7 @@ export const connectActions = {
   addPolicy: keepingSecret(async (visit, form) => {
     await editApp(visit, async (edit, client) => {
       const rule = ruleFor(mainGrantOf(client), form.all('scopes'))
-      await admitClient(edit, await serverIn(edit, form), client, rule)
+      await admitClient(edit, await requireServer(edit.tx, form.text('server')), client, rule)
     })
     return 'The policy was added.'
   }),
@@ -52,9 +53,4 @@ function ruleFor(grantType: string | undefined, scopes: string[]): RuleFields {
   }
   if (scopes.length === 0) throw new ProvisioningError('Choose at least one scope.', 'scopes')
   return { name: 'In its own name', grantTypes, scopes }
-}
-
-async function serverIn({ tx }: Edit, form: SentForm) {
-  const id = form.text('server')
-  return found(await readServer(tx, id), id, 'AuthorizationServer')
 }

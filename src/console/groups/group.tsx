@@ -1,12 +1,7 @@
-import {
-  countMembers,
-  findGroupDetails,
-  type GroupDetails,
-  searchGroups,
-} from '../../directory/group-search.ts'
+import { countMembers, type GroupDetails, searchGroups } from '../../directory/group-search.ts'
 import { EVERYONE } from '../../directory/groups.ts'
 import { nameKey } from '../../directory/names.ts'
-import { found } from '../../management/api/shapes.ts'
+import { requireGroup } from '../../management/lookups.ts'
 import { stampOf } from '../../registry/ownership.ts'
 import type { Queries } from '../../store/tables.ts'
 import type { Link, Visit } from '../page.ts'
@@ -25,10 +20,6 @@ export interface ShownGroup extends GroupDetails {
 
 export function groupPath({ id }: { id: string }, ...rest: string[]): string {
   return adminPath('groups', id, ...rest)
-}
-
-export async function requireGroup(queries: Queries, id: string): Promise<GroupDetails> {
-  return found(await findGroupDetails(queries, id), id, 'UserGroup')
 }
 
 export async function shownGroup(queries: Queries, id: string): Promise<ShownGroup> {

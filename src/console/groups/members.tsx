@@ -1,5 +1,6 @@
 import { membersAmong } from '../../directory/group-search.ts'
 import type { ListedUser } from '../../directory/users.ts'
+import { requireGroup } from '../../management/lookups.ts'
 import { counted } from '../../text/counts.ts'
 import { confirmation } from '../confirmation.tsx'
 import { page } from '../page.ts'
@@ -9,7 +10,7 @@ import { Pager, Table } from '../parts/table.tsx'
 import { PeopleSearchField, withOwners } from '../people/list.tsx'
 import { pageOfPeople, samePlace } from '../people/paging.ts'
 import { PersonBadges, PersonTitle, requirePerson } from '../people/person.tsx'
-import { groupHead, groupPath, groupTrail, requireGroup, shownGroup, sizeOf } from './group.tsx'
+import { groupHead, groupPath, groupTrail, shownGroup, sizeOf } from './group.tsx'
 import { AddButton, aboutLeaving, addMember, removeMember } from './membership.tsx'
 
 interface Row {

@@ -1,6 +1,6 @@
 import type { Group } from '../../directory/groups.ts'
-import { findUser, type User } from '../../directory/users.ts'
-import { found } from '../../management/api/shapes.ts'
+import type { User } from '../../directory/users.ts'
+import { requireGroup, requireUser } from '../../management/lookups.ts'
 import { joinGroup, leaveGroup } from '../../provisioning/memberships.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import { assigneeIdsOf } from '../../registry/assignments.ts'
@@ -9,7 +9,7 @@ import { Button, Form } from '../parts/form.tsx'
 import { appsAssignedTo } from '../people/apps.tsx'
 import { ownershipObstacles, type Person } from '../people/person.tsx'
 import { isolated, namesOf } from '../people/words.ts'
-import { requireGroup, shownGroup } from './group.tsx'
+import { shownGroup } from './group.tsx'
 import { UseInWords, usesOf } from './uses.tsx'
 
 // Joining and leaving, which a person's pages and a group's both offer.
@@ -73,7 +73,7 @@ function editMembership(
   change: (edit: Edit, user: User, group: Group) => Promise<void>,
 ) {
   return visit.edit(async (edit) => {
-    const user = found(await findUser(edit.tx, userId), userId, 'User')
+    const user = await requireUser(edit.tx, userId)
     const group = await requireGroup(edit.tx, groupId)
     await change(edit, user, group)
     return { user, group }

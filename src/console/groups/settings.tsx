@@ -1,3 +1,4 @@
+import { requireGroup } from '../../management/lookups.ts'
 import { checked } from '../../provisioning/definitions/check.ts'
 import { groupDefinition } from '../../provisioning/definitions/group.ts'
 import { changeGroup, createGroup, removeGroup } from '../../provisioning/groups.ts'
@@ -17,7 +18,6 @@ import {
   groupHead,
   groupPath,
   groupTrail,
-  requireGroup,
   type ShownGroup,
   shownGroup,
   sizeOf,

@@ -1,5 +1,5 @@
-import { findUser, type ListedUser, type User, type UserStatus } from '../../directory/users.ts'
-import { found } from '../../management/api/shapes.ts'
+import type { ListedUser, User, UserStatus } from '../../directory/users.ts'
+import { requireUser } from '../../management/lookups.ts'
 import { requireAdministratorLeft } from '../../provisioning/administrators.ts'
 import { type Edit, ProvisioningError } from '../../provisioning/provisioning.ts'
 import { TakenError } from '../../provisioning/taken-error.ts'
@@ -31,7 +31,7 @@ export function personPath({ id }: { id: string }, ...rest: string[]): string {
 
 export async function requirePerson(visit: PersonVisit, id = visit.params.id): Promise<Person> {
   const { queries } = visit.services
-  const user = found(await findUser(queries, id), id, 'User')
+  const user = await requireUser(queries, id)
   const stamp = await stampOf(queries, 'users', id)
   return { ...user, isOwnedByConfig: stamp?.managedBy === 'config', isSelf: id === visit.admin.id }
 }

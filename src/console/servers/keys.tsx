@@ -1,7 +1,8 @@
 import { listKeys } from '../../keys/key-listing.ts'
-import { type KeyHolder, readKeyHolder, readSchedule } from '../../keys/schedule.ts'
+import { type KeyHolder, readSchedule } from '../../keys/schedule.ts'
 import { readKeys } from '../../keys/stored-keys.ts'
 import { found } from '../../management/api/shapes.ts'
+import { requireKeyHolder } from '../../management/lookups.ts'
 import { dropKey, rotateServerKeys } from '../../provisioning/signing-keys.ts'
 import type { Queries } from '../../store/tables.ts'
 import { confirmation } from '../confirmation.tsx'
@@ -20,7 +21,7 @@ const list = page({
   path: '/admin/servers/{id}/keys',
   async show(visit) {
     const { services, params } = visit
-    const server = await holderOf(services.queries, params.id)
+    const server = await requireKeyHolder(services.queries, params.id)
     return anyServerTab(
       await anyServerOf(visit),
       <Card
@@ -100,7 +101,9 @@ const rotate = confirmation({
   },
   async carryOut(visit) {
     const { server } = await withKeysMade(visit)
-    await visit.edit(async (edit) => rotateServerKeys(edit, await holderOf(edit.tx, server.id)))
+    await visit.edit(async (edit) =>
+      rotateServerKeys(edit, await requireKeyHolder(edit.tx, server.id)),
+    )
     return { goTo: serverPath(server, 'keys'), notice: 'The keys were rotated.' }
   },
 })
@@ -119,7 +122,7 @@ const AFTER_DROP = {
 const drop = confirmation({
   path: '/admin/servers/{id}/keys/{kid}/drop',
   async ask({ services: { queries }, params }) {
-    const server = await holderOf(queries, params.id)
+    const server = await requireKeyHolder(queries, params.id)
     const { kid, status } = await keyOf(queries, params)
     return {
       title: `Drop a key of ${server.name}?`,
@@ -136,7 +139,7 @@ const drop = confirmation({
   },
   async carryOut({ edit, params }) {
     await edit(async (edit) =>
-      dropKey(edit, await holderOf(edit.tx, params.id), await keyOf(edit.tx, params)),
+      dropKey(edit, await requireKeyHolder(edit.tx, params.id), await keyOf(edit.tx, params)),
     )
     return { goTo: serverPath(params, 'keys'), notice: 'The key was dropped.' }
   },
@@ -144,13 +147,9 @@ const drop = confirmation({
 
 /** Keys are made when they are first needed. */
 async function withKeysMade({ services: { queries, keys }, params }: ServerVisit) {
-  const server = await holderOf(queries, params.id)
+  const server = await requireKeyHolder(queries, params.id)
   await keys.publishedKeys(server)
   return { server, schedule: await readSchedule(queries, server) }
-}
-
-async function holderOf(queries: Queries, id: string): Promise<KeyHolder> {
-  return found(await readKeyHolder(queries, id), id, 'AuthorizationServer')
 }
 
 async function keyOf(queries: Queries, { id, kid }: { id: string; kid: string }) {

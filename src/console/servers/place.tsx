@@ -1,16 +1,10 @@
 import type { ComponentChildren } from 'preact'
-import { found } from '../../management/api/shapes.ts'
+import { requireServer } from '../../management/lookups.ts'
 import { type Edit, ProvisioningError } from '../../provisioning/provisioning.ts'
 import { TakenError } from '../../provisioning/taken-error.ts'
 import { stampOf } from '../../registry/ownership.ts'
 import type { StoredServer } from '../../registry/server-settings.ts'
-import {
-  type AuthorizationServer,
-  customServer,
-  ORG_SERVER_ID,
-  readServer,
-} from '../../registry/servers.ts'
-import type { Queries } from '../../store/tables.ts'
+import { type AuthorizationServer, customServer, ORG_SERVER_ID } from '../../registry/servers.ts'
 import type { Link, Screen, Visit } from '../page.ts'
 import { Badge, ConfigBadge, ConfigNotice } from '../parts/blocks.tsx'
 import { adminPath } from '../paths.ts'
@@ -59,10 +53,6 @@ export async function editServer<Result>(
     if (!(error instanceof TakenError)) throw error
     throw new ProvisioningError('Another one already has this name.', error.field)
   }
-}
-
-async function requireServer(queries: Queries, id: string): Promise<StoredServer> {
-  return found(await readServer(queries, id), id, 'AuthorizationServer')
 }
 
 const TABS = {

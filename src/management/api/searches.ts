@@ -12,6 +12,11 @@ export const searchParameters = {
   search: z.string().optional().describe('A SCIM filter, in which it does not.'),
 }
 
+/** How `q` is matched. */
+export function startsWith(prefix = '', ...texts: string[]): boolean {
+  return texts.some((text) => text.toLowerCase().startsWith(prefix.toLowerCase()))
+}
+
 /** `filter` and `search` as one test, or nothing if neither is given. */
 export function readSearch(
   query: { filter?: string; search?: string },

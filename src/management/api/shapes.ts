@@ -52,6 +52,32 @@ export function notImplemented(advice = '') {
   return z.unknown().refine(isEmpty, message).optional().describe(message)
 }
 
+/** An object in which any other member would decide who gets in, and so is refused if it is set. */
+export function closed<Shape extends z.ZodRawShape>(shape: Shape) {
+  return z.object(shape).catchall(notImplemented())
+}
+
+/** Okta's clients send null for what they leave unset. */
+export function optional<Schema extends z.ZodType>(schema: Schema) {
+  return schema.nullish().transform((value) => value ?? undefined)
+}
+
+/** For text, some send the empty string. */
+export const optionalText = z
+  .string()
+  .nullish()
+  .transform((text) => text || undefined)
+
+/** A table between our words for a setting and Okta's. */
+export function vocabulary<Ours extends string, const Theirs extends string>(
+  words: Record<Ours, Theirs>,
+) {
+  const pairs = Object.entries(words) as [Ours, Theirs][]
+  const ours = Object.fromEntries(pairs.map((pair) => pair.toReversed())) as Record<Theirs, Ours>
+  const shown = z.enum(pairs.map(([, theirs]) => theirs))
+  return { shown, given: shown.transform((word) => ours[word]), show: (word: Ours) => words[word] }
+}
+
 /** `type` is Okta's name for the kind of object. */
 export function found<T>(object: T | undefined, id: string, type: string): T {
   if (object !== undefined) return object

@@ -5,6 +5,7 @@ import { openToEveryone } from '../../registry/assignments.ts'
 import type { Client } from '../../registry/clients.ts'
 import { type Stamp, stampOf, stampsOf } from '../../registry/ownership.ts'
 import { SECOND } from '../../time/clock.ts'
+import { statuses } from '../api/lifecycle.ts'
 import { found, links, showStamp, stamped } from '../api/shapes.ts'
 import type { ManagementServices } from '../services.ts'
 import { annotationsOf, idpInitiatedLogin, issuerMode, notes, visibility } from './annotations.ts'
@@ -18,14 +19,12 @@ import {
 } from './metadata.ts'
 import { APPS } from './named-app.ts'
 
-export const activeOrNot = z.enum(['ACTIVE', 'INACTIVE'])
-
 export const appObject = z.object({
   id: z.string().describe('Always its client_id.'),
   name: z.literal('oidc_client'),
   signOnMode: z.literal('OPENID_CONNECT'),
   label: z.string(),
-  status: activeOrNot,
+  status: statuses.shown,
   ...stamped,
   features: z.array(z.string()),
   profile: attributes.optional(),
@@ -65,10 +64,6 @@ export const appObject = z.object({
 
 type AppObject = z.input<typeof appObject>
 
-export function showStatus({ status }: { status: Client['status'] }) {
-  return status === 'active' ? 'ACTIVE' : 'INACTIVE'
-}
-
 export function appUrl({ url }: ManagementServices, { id }: Client): string {
   return `${url}${APPS}/${encodeURIComponent(id)}`
 }
@@ -102,7 +97,7 @@ function show(client: Client, stamp: Stamp, isOpen: boolean, self: string): AppO
     name: 'oidc_client',
     signOnMode: 'OPENID_CONNECT',
     label: client.name,
-    status: showStatus(client),
+    status: statuses.show(client.status),
     ...showStamp(stamp),
     features: [],
     profile: Object.keys(client.profile).length > 0 ? client.profile : undefined,

@@ -8,9 +8,10 @@ import {
 import type { Credential } from '../../registry/client-credentials.ts'
 import type { Client } from '../../registry/clients.ts'
 import { isoTime } from '../../time/clock.ts'
+import { statuses } from '../api/lifecycle.ts'
 import { type Context, type Operation, operation } from '../api/operation.ts'
 import { found, links, timestamp } from '../api/shapes.ts'
-import { activeOrNot, appUrl, showStatus } from './app-object.ts'
+import { appUrl } from './app-object.ts'
 import { APP, controlApp, readApp } from './named-app.ts'
 
 // The calls that secrets and keys have in common.
@@ -26,13 +27,13 @@ export interface CredentialResource<Value, Shown extends z.ZodType> {
 
 export const credentialObject = z.object({
   id: z.string(),
-  status: activeOrNot,
+  status: statuses.shown,
   created: timestamp,
   lastUpdated: timestamp,
   _links: links,
 })
 
-export const firstStatus = activeOrNot
+export const firstStatus = statuses.shown
   .nullish()
   .transform((status) => (status === 'INACTIVE' ? 'inactive' : 'active'))
 
@@ -49,7 +50,7 @@ export function showCredential(
       ? { deactivate: link(`${self}/lifecycle/deactivate`, 'POST') }
       : { activate: link(`${self}/lifecycle/activate`, 'POST'), delete: link(self, 'DELETE') }
   const dates = { created: isoTime(createdAt), lastUpdated: isoTime(updatedAt) }
-  return { id, status: showStatus(credential), ...dates, _links }
+  return { id, status: statuses.show(status), ...dates, _links }
 }
 
 export function credentialOperations<Value, Shown extends z.ZodType>({

@@ -1,13 +1,12 @@
 import { z } from 'zod'
-import { findGroupById } from '../../directory/groups.ts'
 import { link } from '../../http/okta-api.ts'
 import { assignGroup, unassignGroup } from '../../provisioning/assignments.ts'
 import { type AssigneeSearch, searchAssignedGroups } from '../../registry/assignments.ts'
-import type { Queries } from '../../store/tables.ts'
 import { isoTime } from '../../time/clock.ts'
 import { type Context, listOperation, operation } from '../api/operation.ts'
 import { pageOfRows } from '../api/paging.ts'
 import { emptyObject, found, links, notImplemented, timestamp } from '../api/shapes.ts'
+import { requireGroup } from '../lookups.ts'
 import { appObject, appUrl, showApps } from './app-object.ts'
 import { APP_PAGES, pageOfClients, prefix } from './list.ts'
 import { APP, editApp, readApp } from './named-app.ts'
@@ -22,10 +21,6 @@ const assignmentObject = z.object({
   lastUpdated: timestamp,
   _links: links,
 })
-
-async function requireGroup(queries: Queries, id: string) {
-  return found(await findGroupById(queries, id), id, 'UserGroup')
-}
 
 async function showGroups(call: Context, appId: string, search: AssigneeSearch) {
   const { services } = call

@@ -3,14 +3,14 @@ import type { Edit } from '../../provisioning/provisioning.ts'
 import { activeValues } from '../../registry/client-credentials.ts'
 import type { Client } from '../../registry/clients.ts'
 import type { Context } from '../api/operation.ts'
-import { found } from '../api/shapes.ts'
 import { type Caller, hasScope, requireScope } from '../caller.ts'
+import { requireClient } from '../lookups.ts'
 
 export const APPS = '/api/v1/apps'
 export const APP = `${APPS}/{appId}`
 
-export async function readApp({ services }: Context, id: string): Promise<Client> {
-  return found(await services.clients.read(services.queries, id), id, 'AppInstance')
+export function readApp({ services }: Context, id: string): Promise<Client> {
+  return requireClient(services.clients, services.queries, id)
 }
 
 /** Reads the app inside the transaction, so that two changes cannot undo each other. */
@@ -20,7 +20,7 @@ export function editApp<T>(
   work: (edit: Edit, client: Client) => Promise<T>,
 ): Promise<T> {
   return call.edit(async (edit) => {
-    return work(edit, found(await edit.clients.read(edit.tx, id), id, 'AppInstance'))
+    return work(edit, await requireClient(edit.clients, edit.tx, id))
   })
 }
 

@@ -1,5 +1,4 @@
 import { z } from 'zod'
-import { findUser } from '../../directory/users.ts'
 import { link, validationFailed } from '../../http/okta-api.ts'
 import { assignUser, unassignUser } from '../../provisioning/assignments.ts'
 import { type AssigneeSearch, searchAssignedUsers } from '../../registry/assignments.ts'
@@ -7,6 +6,7 @@ import { isoTime } from '../../time/clock.ts'
 import { type Context, listOperation, operation } from '../api/operation.ts'
 import { pageOfRows } from '../api/paging.ts'
 import { emptyObject, flag, found, links, notImplemented, only, timestamp } from '../api/shapes.ts'
+import { requireUser } from '../lookups.ts'
 import { appUrl } from './app-object.ts'
 import { prefix } from './list.ts'
 import { APP, editApp, readApp } from './named-app.ts'
@@ -68,7 +68,7 @@ async function assign(
 ) {
   const { appId } = call.params
   await editApp(call, appId, async (edit, client) => {
-    const user = found(await findUser(edit.tx, userId), userId, 'User')
+    const user = await requireUser(edit.tx, userId)
     // At Okta it would be the `sub` of their access tokens.
     if ((call.body.credentials?.userName || user.login) !== user.login) {
       throw validationFailed('userName', "A user's name at an app is always their login.")
@@ -138,7 +138,7 @@ export const appUserOperations = [
     query: { sendEmail: flag(false).refine((send) => !send, 'Grantor sends no such email.') },
     handle({ params: { appId, userId }, ...call }) {
       return editApp(call, appId, async (edit, client) => {
-        await unassignUser(edit, client, found(await findUser(edit.tx, userId), userId, 'User'))
+        await unassignUser(edit, client, await requireUser(edit.tx, userId))
       })
     },
   }),

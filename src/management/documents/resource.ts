@@ -1,5 +1,4 @@
 import { z } from 'zod'
-import { link } from '../../http/okta-api.ts'
 import { setDocumentStatus } from '../../provisioning/document-edits.ts'
 import type { DocumentKind } from '../../provisioning/documents.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
@@ -7,6 +6,7 @@ import { type Documents, isActive, type Switchable } from '../../registry/docume
 import { stampOf } from '../../registry/ownership.ts'
 import type { Reference, Status } from '../../registry/policies.ts'
 import type { ApiArea } from '../../registry/scopes.ts'
+import { lifecycleLinks, statuses, TRANSITIONS } from '../api/lifecycle.ts'
 import { type Context, type Operation, operation } from '../api/operation.ts'
 import { type Page, type PageRequest, pageById } from '../api/paging.ts'
 import { found, links, showStamp, stamped } from '../api/shapes.ts'
@@ -17,12 +17,10 @@ import type { ManagementServices } from '../services.ts'
 
 export type Document = Reference & Switchable
 
-export const oktaStatus = z.enum(['ACTIVE', 'INACTIVE'])
-
 export const documentObject = z.object({
   id: z.string(),
   name: z.string(),
-  status: oktaStatus,
+  status: statuses.shown,
   ...stamped,
   _links: links,
 })
@@ -44,8 +42,12 @@ export interface Resource<Stored extends Document, Body extends z.ZodType = z.Zo
 }
 
 /** The status that a body gives counts only when the document is made. */
-export function statusIn({ status }: { status?: z.output<typeof oktaStatus> | null }): Status {
+export function statusIn({ status }: { status?: z.output<typeof statuses.shown> | null }): Status {
   return status === 'INACTIVE' ? 'inactive' : 'active'
+}
+
+export function statusOf(document: Switchable): Status {
+  return isActive(document) ? 'active' : 'inactive'
 }
 
 /** What all three kinds show. */
@@ -57,16 +59,13 @@ export async function showDocument<Stored extends Document>(
   const { id, name } = document
   const stamp = await stampOf(services.queries, storeOf(services).table, id)
   const self = `${services.url}${path}/${id}`
-  const move = isActive(document) ? 'deactivate' : 'activate'
+  const status = statusOf(document)
   return {
     id,
     name,
-    status: isActive(document) ? oktaStatus.enum.ACTIVE : oktaStatus.enum.INACTIVE,
+    status: statuses.show(status),
     ...showStamp(found(stamp, id, kind.partyType)),
-    _links: {
-      self: link(self, 'GET', 'PUT', 'DELETE'),
-      [move]: link(`${self}/lifecycle/${move}`, 'POST'),
-    },
+    _links: lifecycleLinks(self, status),
   }
 }
 
@@ -89,10 +88,6 @@ export async function pageOfDocuments<Stored extends Document>(
   return { items: await Promise.all(items.map((document) => show(document, call))), next }
 }
 
-export function startsLike(text: string, start = ''): boolean {
-  return text.toLowerCase().startsWith(start.toLowerCase())
-}
-
 /** All the calls but the list. */
 export function documentOperations<Stored extends Document>(
   resource: Resource<Stored>,
@@ -109,11 +104,11 @@ export function documentOperations<Stored extends Document>(
     return resource.show(saved, call)
   }
 
-  const lifecycle = (move: 'activate' | 'deactivate', status: Status) =>
+  const lifecycle = ({ action, status }: (typeof TRANSITIONS)[number]) =>
     operation({
-      id: `${move}${name}`,
+      id: `${action}${name}`,
       method: 'POST',
-      path: `${path}/{id}/lifecycle/${move}`,
+      path: `${path}/{id}/lifecycle/${action}`,
       summary: `Make ${noun} ${status}`,
       area,
       response,
@@ -167,7 +162,6 @@ export function documentOperations<Stored extends Document>(
           resource.remove(edit, await namedDocument(resource, call, edit.tx)),
         ),
     }),
-    lifecycle('activate', 'active'),
-    lifecycle('deactivate', 'inactive'),
+    ...TRANSITIONS.map(lifecycle),
   ]
 }

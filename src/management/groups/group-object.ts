@@ -1,10 +1,9 @@
 import { z } from 'zod'
-import { countMembers, findGroupDetails, type GroupDetails } from '../../directory/group-search.ts'
+import { countMembers, type GroupDetails } from '../../directory/group-search.ts'
 import { EVERYONE } from '../../directory/groups.ts'
 import { stampsOf } from '../../registry/ownership.ts'
-import type { Queries } from '../../store/tables.ts'
 import { isoTime } from '../../time/clock.ts'
-import { found, links, stamped, timestamp } from '../api/shapes.ts'
+import { links, stamped, timestamp } from '../api/shapes.ts'
 import type { ManagementServices } from '../services.ts'
 
 export const GROUPS_PATH = '/api/v1/groups'
@@ -19,10 +18,6 @@ export const groupObject = z.object({
   _embedded: z.object({ stats: z.object({ usersCount: z.number() }) }).optional(),
   _links: links,
 })
-
-export async function namedGroup(queries: Queries, id: string): Promise<GroupDetails> {
-  return found(await findGroupDetails(queries, id), id, 'UserGroup')
-}
 
 /** The members that a list can be filtered and sorted by. */
 export function searchableMembers(group: GroupDetails) {

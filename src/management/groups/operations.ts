@@ -7,11 +7,12 @@ import { joinGroup, leaveGroup } from '../../provisioning/memberships.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import { listOperation, operation } from '../api/operation.ts'
 import { only } from '../api/shapes.ts'
+import { requireGroup } from '../lookups.ts'
 import type { ManagementServices } from '../services.ts'
 import { pageOfUsers } from '../users/list.ts'
 import { namedUser, type UserCall } from '../users/named-user.ts'
 import { userObject } from '../users/user-object.ts'
-import { GROUPS_PATH, groupObject, groupShower, namedGroup } from './group-object.ts'
+import { GROUPS_PATH, groupObject, groupShower } from './group-object.ts'
 import { groupListOperations } from './list.ts'
 
 const path = `${GROUPS_PATH}/{groupId}`
@@ -21,7 +22,7 @@ const groupInput = z.object({ profile: groupDefinition, type: only('OKTA_GROUP')
 
 async function showGroup(services: ManagementServices, id: string, withStats = false) {
   const show = await groupShower(services, [id], { withStats })
-  return show(await namedGroup(services.queries, id))
+  return show(await requireGroup(services.queries, id))
 }
 
 function editMembership(
@@ -29,7 +30,7 @@ function editMembership(
   change: (edit: Edit, user: User, group: Group) => Promise<void>,
 ): Promise<void> {
   return call.edit(async (edit) => {
-    const group = await namedGroup(edit.tx, call.params.groupId)
+    const group = await requireGroup(edit.tx, call.params.groupId)
     await change(edit, await namedUser(call, edit.tx), group)
   })
 }
@@ -73,7 +74,7 @@ export const groupOperations = [
     response: groupObject,
     async handle({ services, params: { groupId }, body, edit }) {
       await edit(async (edit) =>
-        changeGroup(edit, await namedGroup(edit.tx, groupId), body.profile),
+        changeGroup(edit, await requireGroup(edit.tx, groupId), body.profile),
       )
       return showGroup(services, groupId)
     },
@@ -86,7 +87,7 @@ export const groupOperations = [
     summary: 'Delete a group, with its memberships and assignments',
     area,
     handle: ({ params, edit }) =>
-      edit(async (edit) => removeGroup(edit, await namedGroup(edit.tx, params.groupId))),
+      edit(async (edit) => removeGroup(edit, await requireGroup(edit.tx, params.groupId))),
   }),
 
   listOperation({
@@ -97,7 +98,7 @@ export const groupOperations = [
     sizes: { usual: 1000, most: 1000 },
     item: userObject,
     async handle({ services, params, page }) {
-      const { id } = await namedGroup(services.queries, params.groupId)
+      const { id } = await requireGroup(services.queries, params.groupId)
       return pageOfUsers(services, { groupId: id, withoutDeactivated: true }, page)
     },
   }),

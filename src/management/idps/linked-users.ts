@@ -1,6 +1,5 @@
 import { z } from 'zod'
 import { type LinkRow, linksAt } from '../../directory/links.ts'
-import { findUser } from '../../directory/users.ts'
 import { link } from '../../http/okta-api.ts'
 import { name } from '../../provisioning/definitions/fields.ts'
 import { linkUser, unlinkUser } from '../../provisioning/provider-links.ts'
@@ -12,6 +11,7 @@ import { pageOfRows } from '../api/paging.ts'
 import { found, links, timestamp } from '../api/shapes.ts'
 import { requireScope } from '../caller.ts'
 import { namedDocument } from '../documents/resource.ts'
+import { requireUser } from '../lookups.ts'
 import { PROVIDERS } from './providers.ts'
 
 const PATH = '/api/v1/idps/{id}/users'
@@ -56,7 +56,7 @@ async function partiesOf(call: LinkCall, { tx }: Edit) {
   const { caller, params } = call
   requireScope(caller, 'okta.users.manage')
   const provider = await namedDocument(PROVIDERS, call, tx)
-  const user = found(await findUser(tx, params.userId), params.userId, 'User')
+  const user = await requireUser(tx, params.userId)
   if (user.isAdmin) requireScope(caller, 'okta.roles.manage')
   return { provider, user }
 }

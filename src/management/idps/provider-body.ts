@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { notImplemented, only } from '../api/shapes.ts'
-import { oktaStatus } from '../documents/resource.ts'
+import { statuses } from '../api/lifecycle.ts'
+import { closed, notImplemented, only } from '../api/shapes.ts'
 
 // Okta's identity provider as it is sent. Any member may decide who gets in, so none is skipped.
 
@@ -19,10 +19,6 @@ export const OWN_KEYS = [
     'groups',
   ],
 ]
-
-function closed<Shape extends z.ZodRawShape>(shape: Shape) {
-  return z.object(shape).catchall(notImplemented())
-}
 
 const text = z.string().max(2048).nullish()
 const ids = z.array(z.string()).max(100).nullish()
@@ -85,7 +81,7 @@ const policy = closed({
 export const providerBody = z.object({
   type: z.enum(OKTA_TYPES, `Grantor implements only ${OKTA_TYPES.join(', ')}.`),
   name: z.string(),
-  status: oktaStatus.nullish(),
+  status: statuses.shown.nullish(),
   issuerMode: only('ORG_URL', 'CUSTOM_URL', 'DYNAMIC'),
   protocol,
   policy,

@@ -10,13 +10,13 @@ import type { Edit } from '../../provisioning/provisioning.ts'
 import type { IdentityProvider } from '../../registry/identity-providers.ts'
 import { allCertificates } from '../../registry/provider-certificates.ts'
 import { listOperation } from '../api/operation.ts'
+import { startsWith } from '../api/searches.ts'
 import { requireScope } from '../caller.ts'
 import {
   documentOperations,
   pageOfDocuments,
   type Resource,
   showDocument,
-  startsLike,
 } from '../documents/resource.ts'
 import { providerBody } from './provider-body.ts'
 import { type Lookups, toProviderInput } from './provider-input.ts'
@@ -79,7 +79,7 @@ export const providerOperations = [
       return pageOfDocuments(PROVIDERS, call, (provider) =>
         named && call.page.limit === 1
           ? provider.id === named.id
-          : hasType(provider) && startsLike(provider.name, q),
+          : hasType(provider) && startsWith(q, provider.name),
       )
     },
   }),

@@ -3,8 +3,9 @@ import { uniqueBy } from '../../provisioning/definitions/fields.ts'
 import type { HookInput } from '../../provisioning/hooks.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import type { Hook } from '../../registry/hooks.ts'
+import { statuses } from '../api/lifecycle.ts'
 import { notImplemented, only } from '../api/shapes.ts'
-import { oktaStatus, statusIn } from '../documents/resource.ts'
+import { statusIn } from '../documents/resource.ts'
 
 export const TOKEN_HOOK_TYPE = 'com.okta.oauth2.tokens.transform'
 export const VERSION = '1.0.0'
@@ -35,7 +36,7 @@ const channel = z.object({
 
 export const partialHookBody = z.object({
   name: text,
-  status: oktaStatus.nullish(),
+  status: statuses.shown.nullish(),
   type: only(TOKEN_HOOK_TYPE),
   version: only(VERSION),
   channel: channel.nullish(),

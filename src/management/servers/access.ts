@@ -1,10 +1,10 @@
 import type { Edit } from '../../provisioning/provisioning.ts'
 import { type Stamp, stampOf } from '../../registry/ownership.ts'
 import type { StoredServer } from '../../registry/server-settings.ts'
-import { readServer } from '../../registry/servers.ts'
 import type { Queries } from '../../store/tables.ts'
 import type { Context } from '../api/operation.ts'
 import { found, showStamp } from '../api/shapes.ts'
+import { requireServer } from '../lookups.ts'
 
 // How every call of this folder gets at its server.
 
@@ -25,7 +25,7 @@ export interface ServerView {
 }
 
 export async function readView(queries: Queries, url: string, id: string): Promise<ServerView> {
-  const server = found(await readServer(queries, id), id, 'AuthorizationServer')
+  const server = await requireServer(queries, id)
   const stamp = found(
     await stampOf(queries, 'authorization_servers', id),
     id,
@@ -52,12 +52,6 @@ export function editServer<Result>(
     const result = await work(edit, (await read()).server)
     return [await read(), result]
   })
-}
-
-/** `type` is Okta's name for the kind of part. */
-export function partIn<Part extends { id: string }>(parts: Part[], id: string, type: string): Part {
-  const part = parts.find((candidate) => candidate.id === id)
-  return found(part, id, type)
 }
 
 export function showPartStamp({ server, stamp }: ServerView, id: string) {

@@ -3,9 +3,9 @@ import { link, validationFailed } from '../../http/okta-api.ts'
 import type { ClaimConfig } from '../../provisioning/definitions/claim.ts'
 import { isSubject, type StandardClaim } from '../../provisioning/system-claims.ts'
 import type { ServerClaim } from '../../registry/server-settings.ts'
-import { links, stamped } from '../api/shapes.ts'
+import { statuses } from '../api/lifecycle.ts'
+import { closed, links, optional, optionalText, stamped, vocabulary } from '../api/shapes.ts'
 import { type ServerView, showPartStamp } from './access.ts'
-import { closed, optional, optionalText, statuses, vocabulary } from './shapes.ts'
 
 const tokens = vocabulary({ access: 'RESOURCE', id: 'IDENTITY' })
 const filterTypes = vocabulary({

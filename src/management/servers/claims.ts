@@ -11,7 +11,8 @@ import {
 import type { ServerClaim, StoredServer } from '../../registry/server-settings.ts'
 import { listOperation, operation } from '../api/operation.ts'
 import { pageById } from '../api/paging.ts'
-import { area, editServer, partIn, SERVER, viewOf } from './access.ts'
+import { partIn } from '../lookups.ts'
+import { area, editServer, SERVER, viewOf } from './access.ts'
 import {
   claimBody,
   claimObject,

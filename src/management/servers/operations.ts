@@ -4,6 +4,7 @@ import {
   updateServer,
 } from '../../provisioning/server-edits/settings.ts'
 import { readServers } from '../../registry/servers.ts'
+import { TRANSITIONS } from '../api/lifecycle.ts'
 import { listOperation, operation } from '../api/operation.ts'
 import { area, editServer, readView, SERVER, SERVERS, viewOf } from './access.ts'
 import { claimOperations } from './claims.ts'
@@ -18,7 +19,7 @@ import {
   showServer,
   toServerFields,
 } from './server-object.ts'
-import { search, TRANSITIONS } from './shapes.ts'
+import { search } from './shapes.ts'
 import { trustOperations } from './trust.ts'
 
 export const serverOperations = [

@@ -6,31 +6,20 @@ import {
   setPolicyStatus,
 } from '../../provisioning/server-edits/policies.ts'
 import type { Policy } from '../../registry/policies.ts'
-import type { StoredServer } from '../../registry/server-settings.ts'
+import { lifecycleLinks, statuses, TRANSITIONS } from '../api/lifecycle.ts'
 import { listOperation, operation } from '../api/operation.ts'
-import { links, only, stamped } from '../api/shapes.ts'
+import { closed, links, only, optional, optionalText, stamped } from '../api/shapes.ts'
+import { policyIn } from '../lookups.ts'
 import {
   area,
   editServer,
-  partIn,
   SERVER,
   type ServerCall,
   type ServerView,
   showPartStamp,
   viewOf,
 } from './access.ts'
-import {
-  closed,
-  lifecycleLinks,
-  optional,
-  optionalText,
-  pageByPriority,
-  priority,
-  statuses,
-  TRANSITIONS,
-  toCondition,
-  WHOLE_LIST,
-} from './shapes.ts'
+import { pageByPriority, priority, toCondition, WHOLE_LIST } from './shapes.ts'
 
 const POLICIES = `${SERVER}/policies`
 export const POLICY = `${POLICIES}/{policyId}`
@@ -60,10 +49,6 @@ export const policyBody = z.object({
   priority,
   conditions: closed({ clients: closed({ include }) }),
 })
-
-export function policyIn(server: StoredServer, id: string): Policy {
-  return partIn(server.policies, id, 'Policy')
-}
 
 function show(view: ServerView, policy: Policy): z.input<typeof policyObject> {
   const { id, name, description, status, clients = [ALL_CLIENTS] } = policy

@@ -11,17 +11,10 @@ import {
 } from '../../registry/policies.ts'
 import { MINUTE } from '../../time/clock.ts'
 import { formatDuration } from '../../time/duration.ts'
-import { links, only, stamped } from '../api/shapes.ts'
+import { lifecycleLinks, statuses } from '../api/lifecycle.ts'
+import { closed, links, only, optional, optionalText, stamped } from '../api/shapes.ts'
 import { type ServerView, showPartStamp } from './access.ts'
-import {
-  closed,
-  lifecycleLinks,
-  optional,
-  optionalText,
-  priority,
-  statuses,
-  toCondition,
-} from './shapes.ts'
+import { priority, toCondition } from './shapes.ts'
 
 const TYPE = 'RESOURCE_ACCESS'
 const ALL_SCOPES = '*'

@@ -5,21 +5,18 @@ import {
   saveRule,
   setRuleStatus,
 } from '../../provisioning/server-edits/rules.ts'
-import type { Policy, Rule } from '../../registry/policies.ts'
+import { TRANSITIONS } from '../api/lifecycle.ts'
 import { listOperation, operation } from '../api/operation.ts'
-import { area, editServer, partIn, type ServerCall, type ServerView, viewOf } from './access.ts'
-import { POLICY, policyIn } from './policies.ts'
+import { policyIn, ruleIn } from '../lookups.ts'
+import { area, editServer, type ServerCall, type ServerView, viewOf } from './access.ts'
+import { POLICY } from './policies.ts'
 import { type RuleBody, ruleBody, ruleObject, showRule, toRuleFields } from './rule-object.ts'
-import { pageByPriority, TRANSITIONS, WHOLE_LIST } from './shapes.ts'
+import { pageByPriority, WHOLE_LIST } from './shapes.ts'
 
 const RULES = `${POLICY}/rules`
 const RULE = `${RULES}/{ruleId}`
 
 type PolicyCall = ServerCall & { params: { policyId: string } }
-
-function ruleIn(policy: Policy, id: string): Rule {
-  return partIn(policy.rules, id, 'PolicyRule')
-}
 
 function show(view: ServerView, policyId: string, ruleId: string) {
   const policy = policyIn(view.server, policyId)

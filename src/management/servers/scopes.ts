@@ -2,26 +2,23 @@ import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
 import { deleteScope, saveScope } from '../../provisioning/server-edits/scopes.ts'
 import { isBuiltInScope } from '../../registry/scopes.ts'
-import {
-  type ServerScope,
-  type StoredServer,
-  scopesOfServer,
-} from '../../registry/server-settings.ts'
+import { type ServerScope, scopesOfServer } from '../../registry/server-settings.ts'
 import { matchesFilter, readFilter } from '../api/filters.ts'
 import { listOperation, operation } from '../api/operation.ts'
 import { pageById } from '../api/paging.ts'
-import { links, stamped } from '../api/shapes.ts'
+import { startsWith } from '../api/searches.ts'
+import { links, optional, optionalText, stamped, vocabulary } from '../api/shapes.ts'
+import { scopeIn } from '../lookups.ts'
 import {
   area,
   editServer,
-  partIn,
   SERVER,
   type ServerCall,
   type ServerView,
   showPartStamp,
   viewOf,
 } from './access.ts'
-import { optional, optionalText, search, startsWith, vocabulary } from './shapes.ts'
+import { search } from './shapes.ts'
 
 const SCOPES = `${SERVER}/scopes`
 const SCOPE = `${SCOPES}/{scopeId}`
@@ -53,10 +50,6 @@ export const scopeBody = z.object({
   default: optional(z.boolean()),
   optional: optional(z.boolean()),
 })
-
-function scopeIn(server: StoredServer, id: string): ServerScope {
-  return partIn(scopesOfServer(server), id, 'OAuth2Scope')
-}
 
 function show(view: ServerView, { publish, ...scope }: ServerScope): z.input<typeof scopeObject> {
   return {

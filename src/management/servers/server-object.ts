@@ -12,11 +12,21 @@ import {
 } from '../../registry/server-settings.ts'
 import { DEFAULT_SERVER_ID, issuerOf } from '../../registry/servers.ts'
 import { isoTime } from '../../time/clock.ts'
+import { lifecycleLinks, statuses } from '../api/lifecycle.ts'
 import { type Page, type PageRequest, pageById } from '../api/paging.ts'
-import { links, notImplemented, only, showStamp, stamped, timestamp } from '../api/shapes.ts'
+import { startsWith } from '../api/searches.ts'
+import {
+  links,
+  notImplemented,
+  only,
+  optional,
+  optionalText,
+  showStamp,
+  stamped,
+  timestamp,
+} from '../api/shapes.ts'
 import type { ManagementServices } from '../services.ts'
 import { type ServerView, toView } from './access.ts'
-import { lifecycleLinks, optional, optionalText, startsWith, statuses } from './shapes.ts'
 
 const rotationMode = z.enum(['AUTO', 'MANUAL'])
 

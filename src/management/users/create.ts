@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { findGroupById, type Group } from '../../directory/groups.ts'
+import type { Group } from '../../directory/groups.ts'
 import { validationFailed } from '../../http/okta-api.ts'
 import { issuePasswordLink } from '../../provisioning/password-links.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
@@ -8,7 +8,8 @@ import { activate, expirePassword } from '../../provisioning/user-lifecycle.ts'
 import { lockedUser } from '../../provisioning/users.ts'
 import { canMail, mailPasswordLink } from '../../signin/self-service/link-mail.ts'
 import { operation } from '../api/operation.ts'
-import { flag, found } from '../api/shapes.ts'
+import { flag } from '../api/shapes.ts'
+import { requireGroup } from '../lookups.ts'
 import { preparePasswordInput } from './password-input.ts'
 import { isFederated, newUserInput } from './user-input.ts'
 import { showUser, USERS_PATH, userObject } from './user-object.ts'
@@ -68,6 +69,6 @@ function requireCoherent(
 
 async function groupsWithIds({ tx }: Edit, ids: string[]): Promise<Group[]> {
   const groups: Group[] = []
-  for (const id of ids) groups.push(found(await findGroupById(tx, id), id, 'UserGroup'))
+  for (const id of ids) groups.push(await requireGroup(tx, id))
   return groups
 }

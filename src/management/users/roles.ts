@@ -8,6 +8,7 @@ import { idFromNames } from '../../secrets/ids.ts'
 import { listOperation, operation } from '../api/operation.ts'
 import { pageById } from '../api/paging.ts'
 import { flag, found, links } from '../api/shapes.ts'
+import { ROLES } from '../clients/roles.ts'
 import { editUser, namedUser } from './named-user.ts'
 import { USERS_PATH } from './user-object.ts'
 
@@ -26,8 +27,7 @@ const roleObject = z.object({
 function roleOf(url: string, { id }: ListedUser): z.input<typeof roleObject> {
   return {
     id: idFromNames('userRole', id),
-    type: 'SUPER_ADMIN',
-    label: 'Super Organization Administrator',
+    ...ROLES['super-admin'],
     status: 'ACTIVE',
     assignmentType: 'USER',
     _links: { assignee: { href: `${url}${USERS_PATH}/${id}` } },

@@ -1,10 +1,10 @@
 import { z } from 'zod'
 import { consentsOf } from '../../policy/given-consents.ts'
-import { readServer } from '../../registry/servers.ts'
 import { clientsHoldingTokens } from '../../tokens/held-tokens.ts'
 import { listOperation } from '../api/operation.ts'
 import { type PageRequest, pageById } from '../api/paging.ts'
-import { found, links } from '../api/shapes.ts'
+import { links } from '../api/shapes.ts'
+import { requireServer } from '../lookups.ts'
 import type { ManagementServices } from '../services.ts'
 import { namedUser } from './named-user.ts'
 import { USERS_PATH } from './user-object.ts'
@@ -57,7 +57,7 @@ export const tokenClientOperations = [
     item: clientSummary,
     async handle({ services, params: { authServerId: id }, page }) {
       const { queries, clock } = services
-      found(await readServer(queries, id), id, 'AuthorizationServer')
+      await requireServer(queries, id)
       const ids = await clientsHoldingTokens(queries, { server_id: id }, clock.now())
       return pageOfClients(services, { ids, path: `/api/v1/authorizationServers/${id}` }, page)
     },

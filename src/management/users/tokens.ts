@@ -2,12 +2,12 @@ import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
 import { revokeTokens } from '../../provisioning/user-access.ts'
 import type { ApiArea } from '../../registry/scopes.ts'
-import { readServer } from '../../registry/servers.ts'
 import { isoTime } from '../../time/clock.ts'
 import { type HeldToken, heldTokens, type TokenHolders } from '../../tokens/held-tokens.ts'
 import { type Context, listOperation, type Operation, operation } from '../api/operation.ts'
 import { pageOfRows } from '../api/paging.ts'
 import { found, links, timestamp } from '../api/shapes.ts'
+import { requireServer } from '../lookups.ts'
 import { expandScope, type Issuers, readIssuers, scopeSummary } from './granted-scopes.ts'
 import { namedUser } from './named-user.ts'
 import { USERS_PATH } from './user-object.ts'
@@ -91,7 +91,7 @@ async function namedHolders(call: TokenCall): Promise<TokenHolders> {
     return { client_id: clientId, user_id: (await namedUser({ ...call, params: { userId } })).id }
   }
   if (authServerId === undefined) return { client_id: clientId }
-  found(await readServer(queries, authServerId), authServerId, 'AuthorizationServer')
+  await requireServer(queries, authServerId)
   return { client_id: clientId, server_id: authServerId }
 }
 

@@ -1,4 +1,4 @@
-import { partIn } from '../../../management/servers/access.ts'
+import { partIn } from '../../../management/lookups.ts'
 import { checked } from '../../../provisioning/definitions/check.ts'
 import { claimDefinition } from '../../../provisioning/definitions/claim.ts'
 import { deleteClaim, saveClaim } from '../../../provisioning/server-edits/claims.ts'

@@ -1,4 +1,5 @@
 import { appendQuery } from '../../../http/urls.ts'
+import { policyIn, ruleIn } from '../../../management/lookups.ts'
 import { movePolicy } from '../../../provisioning/server-edits/policies.ts'
 import { moveRule } from '../../../provisioning/server-edits/rules.ts'
 import type { Policy, Reference } from '../../../registry/policies.ts'
@@ -16,7 +17,7 @@ import {
   serverTab,
 } from '../place.tsx'
 import { MoveButtons, priorityAfterMove } from './order.tsx'
-import { describeApps, policyIn, ruleIn, rulePath, withPresentNames } from './references.ts'
+import { describeApps, rulePath, withPresentNames } from './references.ts'
 import { RuleSummary } from './rule-summary.tsx'
 
 export const policyList = page({

@@ -1,3 +1,4 @@
+import { policyIn } from '../../../management/lookups.ts'
 import { deletePolicy, savePolicy } from '../../../provisioning/server-edits/policies.ts'
 import { counted } from '../../../text/counts.ts'
 import { confirmation } from '../../confirmation.tsx'
@@ -19,7 +20,7 @@ import {
 } from '../place.tsx'
 import { someOf } from '../words.ts'
 import { PlaceField, priorityIn } from './order.tsx'
-import { describeApps, namesOf, policyIn, rulePath } from './references.ts'
+import { describeApps, namesOf, rulePath } from './references.ts'
 
 const create = page({
   path: '/admin/servers/{id}/policies/~new',

@@ -1,20 +1,10 @@
 import { findGroupById } from '../../../directory/groups.ts'
 import { findUser } from '../../../directory/users.ts'
-import { partIn } from '../../../management/servers/access.ts'
 import type { Policy, Reference, Rule } from '../../../registry/policies.ts'
-import type { StoredServer } from '../../../registry/server-settings.ts'
 import type { Queries } from '../../../store/tables.ts'
 import type { ConsoleServices } from '../../services.ts'
 import { serverPath } from '../place.tsx'
 import { someOf } from '../words.ts'
-
-export function policyIn(server: StoredServer, id: string): Policy {
-  return partIn(server.policies, id, 'Policy')
-}
-
-export function ruleIn(policy: Policy, id: string): Rule {
-  return partIn(policy.rules, id, 'PolicyRule')
-}
 
 export function rulePath(server: { id: string }, policy: { id: string }, ...below: string[]) {
   return serverPath(server, 'policies', policy.id, 'rules', ...below)

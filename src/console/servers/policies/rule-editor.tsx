@@ -1,4 +1,5 @@
 import { searchGroups } from '../../../directory/group-search.ts'
+import { policyIn, ruleIn } from '../../../management/lookups.ts'
 import { deleteRule, saveRule } from '../../../provisioning/server-edits/rules.ts'
 import { confirmation } from '../../confirmation.tsx'
 import { page, type Screen } from '../../page.ts'
@@ -17,7 +18,7 @@ import {
 } from '../place.tsx'
 import { PlaceField, priorityIn } from './order.tsx'
 import { whatFollows } from './policy-editor.tsx'
-import { namesOf, policyIn, ruleIn, rulePath, withPresentNames } from './references.ts'
+import { namesOf, rulePath, withPresentNames } from './references.ts'
 import { Conditions, Results, ruleFieldsIn } from './rule-fields.tsx'
 
 type PolicyVisit = ServerVisit & { params: { policyId: string } }

@@ -1,12 +1,8 @@
-import { partIn } from '../../../management/servers/access.ts'
+import { scopeIn } from '../../../management/lookups.ts'
 import type { ScopeConfig } from '../../../provisioning/definitions/scope.ts'
 import { deleteScope, partsNaming, saveScope } from '../../../provisioning/server-edits/scopes.ts'
 import { isBuiltInScope } from '../../../registry/scopes.ts'
-import {
-  type ServerScope,
-  type StoredServer,
-  scopesOfServer,
-} from '../../../registry/server-settings.ts'
+import type { ServerScope } from '../../../registry/server-settings.ts'
 import { counted } from '../../../text/counts.ts'
 import { countConsentingUsers } from '../../../tokens/server-usage.ts'
 import { confirmation } from '../../confirmation.tsx'
@@ -70,10 +66,6 @@ const remove = confirmation({
     return { goTo: serverPath(visit.params, 'scopes'), notice: 'The scope was deleted.' }
   },
 })
-
-function scopeIn(server: StoredServer, id: string): ServerScope {
-  return partIn(scopesOfServer(server), id, 'OAuth2Scope')
-}
 
 async function save(visit: ServerVisit, form: SentForm, id?: string) {
   await editServer(visit, (edit, server) => {
