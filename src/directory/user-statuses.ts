@@ -19,3 +19,7 @@ export const MAY_SIGN_IN: UserStatus[] = ['ACTIVE', 'PASSWORD_EXPIRED']
 export const AWAITS_PASSWORD: UserStatus[] = ['PROVISIONED', 'RECOVERY', 'PASSWORD_EXPIRED']
 
 export const MAY_CHOOSE_PASSWORD: UserStatus[] = ['ACTIVE', ...AWAITS_PASSWORD]
+
+export const AWAITS_ACTIVATION: UserStatus[] = ['STAGED', 'DEPROVISIONED']
+
+export const NOT_DEACTIVATED: UserStatus[] = ['STAGED', ...MAY_CHOOSE_PASSWORD, 'SUSPENDED']

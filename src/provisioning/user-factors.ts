@@ -1,6 +1,6 @@
 import type { Factor, NewFactor } from '../directory/factors.ts'
-import { MAY_CHOOSE_PASSWORD } from '../directory/user-statuses.ts'
-import type { UserRecord, UserStatus } from '../directory/users.ts'
+import { NOT_DEACTIVATED } from '../directory/user-statuses.ts'
+import type { UserRecord } from '../directory/users.ts'
 import { revokeGrantsBegunWith } from '../signin/account/factor-removal.ts'
 import { endSessionsOf } from '../signin/sessions.ts'
 import { requireEditable } from './ownership.ts'
@@ -9,10 +9,8 @@ import { heldUser } from './user-lifecycle.ts'
 
 // What an administrator can do to a user's second factors.
 
-export const MAY_HAVE_FACTORS: UserStatus[] = ['STAGED', ...MAY_CHOOSE_PASSWORD, 'SUSPENDED']
-
 export async function addFactor(edit: Edit, userId: string, factor: NewFactor): Promise<void> {
-  const user = await heldUser(edit, userId, MAY_HAVE_FACTORS)
+  const user = await heldUser(edit, userId, NOT_DEACTIVATED)
   if (!(await edit.factors.add(edit, user, factor))) throw alreadySetUp()
 }
 
@@ -22,7 +20,7 @@ export function alreadySetUp(): ProvisioningError {
 
 /** A thief may have it, so the user's sessions end, and the tokens that it led to. */
 export async function removeFactor(edit: Edit, userId: string, factorId: string): Promise<void> {
-  const user = await heldUser(edit, userId, MAY_HAVE_FACTORS)
+  const user = await heldUser(edit, userId, NOT_DEACTIVATED)
   const factors = await edit.factors.ofUser(edit.tx, userId)
   await remove(
     edit,
@@ -33,7 +31,7 @@ export async function removeFactor(edit: Edit, userId: string, factorId: string)
 
 /** Removes them all, with the recovery codes. */
 export async function resetFactors(edit: Edit, userId: string): Promise<void> {
-  const user = await heldUser(edit, userId, MAY_HAVE_FACTORS)
+  const user = await heldUser(edit, userId, NOT_DEACTIVATED)
   await remove(edit, user, await edit.factors.ofUser(edit.tx, userId))
 }
 

@@ -1,5 +1,10 @@
 import { userParty } from '../audit/event.ts'
-import { MAY_CHOOSE_PASSWORD, MAY_SIGN_IN } from '../directory/user-statuses.ts'
+import {
+  AWAITS_ACTIVATION,
+  MAY_CHOOSE_PASSWORD,
+  MAY_SIGN_IN,
+  NOT_DEACTIVATED,
+} from '../directory/user-statuses.ts'
 import { findCredentials, type User, type UserStatus } from '../directory/users.ts'
 import { type Random, randomText } from '../secrets/random.ts'
 import type { Vault } from '../secrets/vault.ts'
@@ -24,7 +29,7 @@ export class WrongStatusError extends ProvisioningError {
 
 /** A user without a password stays PROVISIONED until they choose one, by `issuePasswordLink`. */
 export async function activate(edit: Edit, id: string): Promise<User> {
-  const user = await editableUser(edit, id, ['STAGED', 'DEPROVISIONED'])
+  const user = await editableUser(edit, id, AWAITS_ACTIVATION)
   return changeStatus(edit, user, user.hasPassword ? 'ACTIVE' : 'PROVISIONED')
 }
 
@@ -36,7 +41,7 @@ export async function reactivate(edit: Edit, id: string): Promise<PasswordLink> 
 }
 
 export async function deactivate(edit: Edit, id: string): Promise<void> {
-  await editableUser(edit, id, ['STAGED', ...MAY_CHOOSE_PASSWORD, 'SUSPENDED'])
+  await editableUser(edit, id, NOT_DEACTIVATED)
   await deactivateUser(edit, id)
 }
 

@@ -2,8 +2,8 @@ import { quote } from './quote.ts'
 
 // The filters of Okta's list calls, which are those of RFC 7644 §3.4.2.2 without `[...]`.
 
-export const MAX_FILTER_LENGTH = 2000
-export const MAX_FILTER_DEPTH = 16
+const MAX_FILTER_LENGTH = 2000
+const MAX_FILTER_DEPTH = 16
 
 const OPERATORS = ['eq', 'ne', 'gt', 'ge', 'lt', 'le', 'sw', 'ew', 'co', 'pr'] as const
 export type Operator = (typeof OPERATORS)[number]

@@ -243,7 +243,7 @@ test('policies are moved, placed and deleted, in the name of the administrator',
   expect((await move('sideways')).status).toBe(400)
 
   const own = `${path}/policies/${policy.id}`
-  expect(words(await admin.open(`${own}/delete`))).toContain('go on to First, Third')
+  expect(words(await admin.open(`${own}/delete`))).toContain('go on to First and Third')
   await post(own, 'save', { ...POLICY, before: '~last' })
   expect(await order()).toEqual(['First', 'Third', 'Other'])
   await post(`${own}/delete`, 'confirm')

@@ -2,7 +2,7 @@ import { useConsole } from './console.ts'
 import { example } from './example.ts'
 import { form, formOn } from './user-agent.ts'
 
-export const PASSWORD = 'a-long-phrase-of-the-tests'
+const PASSWORD = 'a-long-phrase-of-the-tests'
 
 const LEGACY = example().clients.find(({ id }) => id === 'legacy')
 const ENTITIES = { amp: '&', quot: '"', lt: '<', gt: '>' }

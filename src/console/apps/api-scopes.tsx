@@ -24,7 +24,7 @@ export const apiScopes = page({
         isNarrow
       >
         {limit && <p class="notice plain">{limit}</p>}
-        <Form action="save" isReadOnly={app.isConfigured}>
+        <Form action="save" isReadOnly={app.isOwnedByConfig}>
           <div class="choices-in-pairs">
             <Choices
               type="checkbox"

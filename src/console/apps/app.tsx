@@ -2,7 +2,6 @@ import { requireClient } from '../../management/lookups.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import type { Client } from '../../registry/clients.ts'
 import { stampOf } from '../../registry/ownership.ts'
-import { counted } from '../../text/counts.ts'
 import type { Link, Screen, Visit } from '../page.ts'
 import { Badge, ConfigBadge, ConfigNotice } from '../parts/blocks.tsx'
 import { adminPath } from '../paths.ts'
@@ -14,7 +13,7 @@ export type AppVisit = Pick<Visit, 'services' | 'edit'> & { params: { id: string
 
 export interface App {
   client: Client
-  isConfigured: boolean
+  isOwnedByConfig: boolean
 }
 
 export const APPS: Link = { label: 'Apps', href: adminPath('apps') }
@@ -27,10 +26,6 @@ const ORIGINS = {
   document: 'This app describes itself, in a document at the URL that is its ID.',
 }
 
-export function people(count: number): string {
-  return counted(count, 'person', 'people')
-}
-
 export function appPath({ id }: { id: string }, ...segments: string[]): string {
   return adminPath('apps', id, ...segments)
 }
@@ -38,7 +33,7 @@ export function appPath({ id }: { id: string }, ...segments: string[]): string {
 export async function readApp({ services, params: { id } }: AppVisit): Promise<App> {
   const client = await requireClient(services.clients, services.queries, id)
   const stamp = await stampOf(services.queries, 'clients', id)
-  return { client, isConfigured: stamp?.managedBy === 'config' }
+  return { client, isOwnedByConfig: stamp?.managedBy === 'config' }
 }
 
 /** Reads the app inside the transaction, so that two changes cannot undo each other. */
@@ -53,11 +48,11 @@ export function trailTo(client: Client, tab: string): [Link, Link] {
   return [APPS, { label: client.name, href: appPath(client, tab) }]
 }
 
-export function AppBadges({ client, isConfigured }: App) {
+export function AppBadges({ client, isOwnedByConfig }: App) {
   return (
     <>
       {client.status === 'inactive' && <Badge tone="bad">Inactive</Badge>}
-      {isConfigured && <ConfigBadge />}
+      {isOwnedByConfig && <ConfigBadge />}
       {client.selfRegistered && <Badge tone="warning">Self-registered</Badge>}
     </>
   )
@@ -81,7 +76,7 @@ export function appScreen(app: App, content: Screen['content']): Screen {
     ],
     content: (
       <>
-        {app.isConfigured && <ConfigNotice noun="app" />}
+        {app.isOwnedByConfig && <ConfigNotice noun="app" />}
         {client.selfRegistered && (
           <p class="notice plain">
             {ORIGINS[client.selfRegistered.by]} Nobody has checked its name or its addresses, so it

@@ -16,16 +16,17 @@ import {
 import { assigneeIdsOf, assignmentsAmong } from '../../registry/assignments.ts'
 import type { Client } from '../../registry/clients.ts'
 import type { Queries } from '../../store/tables.ts'
+import { countedPeople } from '../../text/counts.ts'
 import { confirmation } from '../confirmation.tsx'
 import { page } from '../page.ts'
+import { PAGE_SIZE } from '../paging.ts'
 import { ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { TextField } from '../parts/fields.tsx'
 import { Button, Form, QueryForm } from '../parts/form.tsx'
 import { Pager, RowTitle, Table } from '../parts/table.tsx'
 import { adminPath } from '../paths.ts'
-import { appPath, appScreen, editApp, LOCAL_CHECKS, people, readApp, trailTo } from './app.tsx'
+import { appPath, appScreen, editApp, LOCAL_CHECKS, readApp, trailTo } from './app.tsx'
 
-const limit = 25
 const SUGGESTIONS = 5
 
 const NAME_COLUMN = {
@@ -43,12 +44,12 @@ const assignments = page({
   path: '/admin/apps/{id}/assignments',
   async show(visit) {
     const app = await readApp(visit)
-    const { client, isConfigured } = app
+    const { client, isOwnedByConfig } = app
     const { queries } = visit.services
     const prefix = visit.query.get('q')?.trim() ?? ''
-    const range = { after: visit.query.get('after'), limit: limit + 1 }
+    const range = { after: visit.query.get('after'), limit: PAGE_SIZE + 1 }
     const rows = await pageOfAssignees(queries, client.id, range)
-    const { items, next } = pageOfRows(rows, { limit }, ({ id }) => id)
+    const { items, next } = pageOfRows(rows, { limit: PAGE_SIZE }, ({ id }) => id)
     const removal = ({ id, name }: Assignee) => (
       <ButtonLink
         tone="caution"
@@ -65,7 +66,7 @@ const assignments = page({
           <Table
             label="Assigned"
             rows={items}
-            columns={isConfigured ? [NAME_COLUMN] : [NAME_COLUMN, { cell: removal }]}
+            columns={isOwnedByConfig ? [NAME_COLUMN] : [NAME_COLUMN, { cell: removal }]}
             empty={
               <Empty title="Nobody is assigned">
                 Assign a group or a person. An app that acts only in its own name needs nobody.
@@ -74,7 +75,7 @@ const assignments = page({
           />
           <Pager next={next} />
         </Card>
-        {!isConfigured && (
+        {!isOwnedByConfig && (
           <Candidates
             prefix={prefix}
             rows={await searchUnassigned(queries, client.id, { prefix, limit: SUGGESTIONS })}
@@ -135,7 +136,9 @@ const remove = confirmation({
       trail: trailTo(client, 'assignments'),
       consequences: [
         loss,
-        losers > 0 ? `The tokens of ${people(losers)} are revoked.` : 'Nobody loses a token.',
+        losers > 0
+          ? `The tokens of ${countedPeople(losers)} are revoked.`
+          : 'Nobody loses a token.',
         losers > 0 && LOCAL_CHECKS,
       ],
       button: 'Remove assignment',

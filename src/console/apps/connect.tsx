@@ -33,7 +33,7 @@ export const connect = page({
           connection={connection}
           secret={secret}
           hasPeople={await isAnybodyAssigned(queries, client.id)}
-          isServerConfigured={serverStamp?.managedBy === 'config'}
+          isServerOwnedByConfig={serverStamp?.managedBy === 'config'}
         />
         <Card title="Values">
           <ServerChoice servers={servers} chosen={connection.server} secret={secret} />
@@ -48,11 +48,11 @@ export const connect = page({
   },
 })
 
-function adviceOnEnv({ client, isConfigured }: App, secret: string | undefined): string {
+function adviceOnEnv({ client, isOwnedByConfig }: App, secret: string | undefined): string {
   if (secret || !usesSecret(client)) {
     return 'Save it beside your code, and keep it out of version control.'
   }
-  if (isConfigured) return 'Fill in the secret that the config file gives the app.'
+  if (isOwnedByConfig) return 'Fill in the secret that the config file gives the app.'
   return 'Fill in the secret. If it is lost, add another under Credentials.'
 }
 

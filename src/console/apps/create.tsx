@@ -4,7 +4,7 @@ import { addClient } from '../../provisioning/client-changes.ts'
 import { checked } from '../../provisioning/definitions/check.ts'
 import type { Client } from '../../registry/clients.ts'
 import { page, type Screen } from '../page.ts'
-import { ButtonLink, Card } from '../parts/blocks.tsx'
+import { ButtonLink, Card, KindCards } from '../parts/blocks.tsx'
 import { Choices, TextField } from '../parts/fields.tsx'
 import { Button, Form } from '../parts/form.tsx'
 import { adminPath, NEW } from '../paths.ts'
@@ -51,15 +51,12 @@ function isKind(type: string | undefined): type is Client['type'] {
 }
 
 function kindScreen(): Screen {
-  const content = (
-    <div class="app-kinds">
-      {Object.entries(KINDS).map(([type, { label, hint }]) => (
-        <a key={type} class="card" href={`${CREATION.href}?type=${type}`}>
-          <strong>{label}</strong> <span class="note">{hint}</span>
-        </a>
-      ))}
-    </div>
-  )
+  const kinds = Object.entries(KINDS).map(([type, { label, hint }]) => ({
+    href: `${CREATION.href}?type=${type}`,
+    label,
+    hint,
+  }))
+  const content = <KindCards kinds={kinds} />
   return { title: CREATION.label, lead: 'What kind of app is it?', trail: [APPS], content }
 }
 

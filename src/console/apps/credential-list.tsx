@@ -53,7 +53,12 @@ interface TableProps<Value> extends App {
   empty?: ComponentChildren
 }
 
-export function CredentialTable<Value>({ client, isConfigured, list, empty }: TableProps<Value>) {
+export function CredentialTable<Value>({
+  client,
+  isOwnedByConfig,
+  list,
+  empty,
+}: TableProps<Value>) {
   const rows = list.kind.of(client)
   const mayDeactivate = activeValues(rows).length > 1 || !list.isNeededBy(client)
   const buttonsOf = (credential: Credential<Value>) => {
@@ -67,7 +72,7 @@ export function CredentialTable<Value>({ client, isConfigured, list, empty }: Ta
         {verb}
       </ButtonLink>
     )
-    if (isConfigured) return null
+    if (isOwnedByConfig) return null
     if (credential.status === 'active') return mayDeactivate && linkTo('Deactivate')
     return (
       <>

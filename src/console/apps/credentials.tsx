@@ -7,6 +7,7 @@ import { page } from '../page.ts'
 import { ButtonLink, Card, Empty, Facts, ShownOnce } from '../parts/blocks.tsx'
 import { Choices, type Option, TextArea, TextField } from '../parts/fields.tsx'
 import { Button, Form } from '../parts/form.tsx'
+import { NEW } from '../paths.ts'
 import { type App, appPath, appScreen, editApp, readApp, trailTo } from './app.tsx'
 import {
   activation,
@@ -35,7 +36,7 @@ const credentials = page({
   path: '/admin/apps/{id}/credentials',
   async show(visit) {
     const app = await readApp(visit)
-    const { client, isConfigured } = app
+    const { client, isOwnedByConfig } = app
     const { secret, query } = visit
     const made = query.get('made') === 'key' ? 'private key' : 'client secret'
     const change = <ButtonLink href={appPath(client, 'credentials', 'method')}>Change</ButtonLink>
@@ -46,7 +47,7 @@ const credentials = page({
         <Card
           title="How it proves itself"
           lead={METHODS[client.authMethod ?? EITHER_WAY].label}
-          buttons={!isConfigured && change}
+          buttons={!isOwnedByConfig && change}
         >
           {client.jwksUri && <Facts facts={[['URL of its keys', client.jwksUri]]} />}
         </Card>
@@ -92,7 +93,7 @@ function Secrets(app: App) {
     <Card
       title="Secrets"
       lead={nextStepOfRotation(app.client)}
-      buttons={hasRoom && !app.isConfigured && add}
+      buttons={hasRoom && !app.isOwnedByConfig && add}
     >
       <CredentialTable {...app} list={SECRET_LIST} />
     </Card>
@@ -111,7 +112,7 @@ function nextStepOfRotation({ secrets }: Client): string {
 function Keys(app: App) {
   const buttons = (
     <>
-      <ButtonLink href={appPath(app.client, 'keys', 'new')}>Paste a public key</ButtonLink>
+      <ButtonLink href={appPath(app.client, 'keys', NEW)}>Paste a public key</ButtonLink>
       <Form action="makeKey">
         <Button>Make a key pair</Button>
       </Form>
@@ -127,7 +128,7 @@ function Keys(app: App) {
     <Card
       title="Public keys"
       lead="Every active key is accepted, so add the next before you deactivate the last."
-      buttons={!app.isConfigured && buttons}
+      buttons={!app.isOwnedByConfig && buttons}
     >
       <CredentialTable {...app} list={KEY_LIST} empty={empty} />
     </Card>
@@ -135,12 +136,12 @@ function Keys(app: App) {
 }
 
 const pasteKey = page({
-  path: '/admin/apps/{id}/keys/new',
+  path: '/admin/apps/{id}/keys/~new',
   async show(visit) {
-    const { client, isConfigured } = await readApp(visit)
+    const { client, isOwnedByConfig } = await readApp(visit)
     const content = (
       <Card isNarrow>
-        <Form action="add" isReadOnly={isConfigured}>
+        <Form action="add" isReadOnly={isOwnedByConfig}>
           <TextArea
             name="jwks"
             label="Public key"
@@ -169,12 +170,12 @@ const pasteKey = page({
 const method = page({
   path: '/admin/apps/{id}/credentials/method',
   async show(visit) {
-    const { client, isConfigured } = await readApp(visit)
+    const { client, isOwnedByConfig } = await readApp(visit)
     const values = [EITHER_WAY, ...AUTH_METHODS] as const
     const loss = usesSecret(client) ? ' Choosing a key or nothing deletes its secrets.' : ''
     const content = (
       <Card isNarrow>
-        <Form action="save" isReadOnly={isConfigured}>
+        <Form action="save" isReadOnly={isOwnedByConfig}>
           <Choices
             type="radio"
             name="authMethod"

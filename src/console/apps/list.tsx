@@ -2,6 +2,7 @@ import { pageOfRows } from '../../management/api/paging.ts'
 import { clientIdsByName } from '../../registry/client-search.ts'
 import { stampsOf } from '../../registry/ownership.ts'
 import { page } from '../page.ts'
+import { PAGE_SIZE } from '../paging.ts'
 import { Badge, ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { TextField } from '../parts/fields.tsx'
 import { Button, QueryForm } from '../parts/form.tsx'
@@ -11,7 +12,6 @@ import { APPS, AppBadges, appPath } from './app.tsx'
 import { KINDS } from './kinds.ts'
 
 const CREATION = adminPath('apps', NEW)
-const limit = 25
 
 const NO_APPS = (
   <Empty title="No apps yet" next={<ButtonLink href={CREATION}>Add the first app</ButtonLink>}>
@@ -30,8 +30,8 @@ export const list = page({
   async show({ services: { queries, clients }, query }) {
     const text = query.get('q')?.trim()
     const after = query.get('after')
-    const ids = await clientIdsByName(queries, { text, after, limit: limit + 1 })
-    const { items, next } = pageOfRows(ids, { limit }, (id) => id)
+    const ids = await clientIdsByName(queries, { text, after, limit: PAGE_SIZE + 1 })
+    const { items, next } = pageOfRows(ids, { limit: PAGE_SIZE }, (id) => id)
     const stamps = await stampsOf(queries, 'clients', items)
     const listed = await clients.readMany(queries, items)
     const rows = items.flatMap((id) => {
@@ -65,7 +65,7 @@ export const list = page({
               cell: ({ client, managedBy }) => (
                 <>
                   {client.status === 'active' && <Badge tone="good">Active</Badge>}
-                  <AppBadges client={client} isConfigured={managedBy === 'config'} />
+                  <AppBadges client={client} isOwnedByConfig={managedBy === 'config'} />
                 </>
               ),
             },

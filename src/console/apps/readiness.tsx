@@ -11,7 +11,7 @@ interface Props {
   connection: Connection
   secret?: string
   hasPeople: boolean
-  isServerConfigured: boolean
+  isServerOwnedByConfig: boolean
 }
 
 const FILE_POLICIES = ' A policy in the file is for all apps, or for some that the file defines.'
@@ -103,9 +103,9 @@ function MissingPolicy(props: Props) {
 }
 
 function ServerFix(props: Props & { action: string; children: ComponentChildren }) {
-  const { connection, secret, isServerConfigured, action, children } = props
+  const { connection, secret, isServerOwnedByConfig, action, children } = props
   const { id } = connection.server
-  if (isServerConfigured) {
+  if (isServerOwnedByConfig) {
     return (
       <p>
         The config file owns <a href={adminPath('servers', id)}>that server</a>, so make the change

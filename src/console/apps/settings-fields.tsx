@@ -3,26 +3,27 @@ import type { ClientChanges } from '../../provisioning/client-changes.ts'
 import type { Client, ResponsePart } from '../../registry/clients.ts'
 import * as grants from '../../registry/grant-types.ts'
 import { formatDuration } from '../../time/duration.ts'
+import { grantName } from '../grant-names.ts'
 import { Card } from '../parts/blocks.tsx'
 import { Checkbox, Choices, Select, TextArea, TextField } from '../parts/fields.tsx'
 import type { SentForm } from '../sent-form.ts'
 
 const GRANT_TYPES = [
-  { value: 'authorization_code', label: 'Authorization code', hint: 'The usual way to sign in.' },
-  { value: 'refresh_token', label: 'Refresh token', hint: 'Keeps people signed in.' },
-  { value: 'client_credentials', label: 'Client credentials', hint: 'Acts in its own name.' },
-  { value: grants.DEVICE_CODE, label: 'Device code', hint: 'For TVs and terminals.' },
-  { value: grants.TOKEN_EXCHANGE, label: 'Token exchange', hint: 'Trades a token for another.' },
-  { value: grants.CIBA, label: 'CIBA', hint: 'People approve on another device.' },
-  { value: grants.JWT_BEARER, label: 'JWT bearer', hint: 'Takes a trusted issuer’s word.' },
-  { value: grants.SAML_BEARER, label: 'SAML bearer', hint: 'Takes a SAML provider’s word.' },
-  { value: grants.OTP, label: 'One-time code', hint: 'From an authenticator app.' },
-  { value: grants.OOB, label: 'Out of band', hint: 'A code by phone, or a push.' },
-  { value: grants.MFA_OTP, label: 'One-time code, as second step' },
-  { value: grants.MFA_OOB, label: 'Out of band, as second step' },
-  { value: 'password', label: 'Password', hint: 'Not advised: the app sees passwords.' },
-  { value: 'implicit', label: 'Implicit', hint: 'Not advised: puts tokens in the URL.' },
-]
+  { value: 'authorization_code', hint: 'The usual way to sign in.' },
+  { value: 'refresh_token', hint: 'Keeps people signed in.' },
+  { value: 'client_credentials', hint: 'Acts in its own name.' },
+  { value: grants.DEVICE_CODE, hint: 'For TVs and terminals.' },
+  { value: grants.TOKEN_EXCHANGE, hint: 'Trades a token for another.' },
+  { value: grants.CIBA, hint: 'People approve on another device.' },
+  { value: grants.JWT_BEARER, hint: 'Takes a trusted issuer’s word.' },
+  { value: grants.SAML_BEARER, hint: 'Takes a SAML provider’s word.' },
+  { value: grants.OTP, hint: 'From an authenticator app.' },
+  { value: grants.OOB, hint: 'A code by phone, or a push.' },
+  { value: grants.MFA_OTP },
+  { value: grants.MFA_OOB },
+  { value: 'password', hint: 'Not advised: the app sees passwords.' },
+  { value: 'implicit', hint: 'Not advised: puts tokens in the URL.' },
+].map((option) => ({ ...option, label: grantName(option.value) }))
 
 const PROTECTIONS = [
   { name: 'requirePkce', label: 'Require PKCE', hint: 'An app without credentials must.' },

@@ -3,21 +3,13 @@ import { removeClient } from '../../provisioning/clients.ts'
 import { countHolders } from '../../registry/assignees.ts'
 import type { Client } from '../../registry/clients.ts'
 import { readServers } from '../../registry/servers.ts'
+import { countedPeople } from '../../text/counts.ts'
 import { confirmation } from '../confirmation.tsx'
 import { page } from '../page.ts'
 import { ButtonLink, Card } from '../parts/blocks.tsx'
 import { Button, Form } from '../parts/form.tsx'
 import type { ConsoleServices } from '../services.ts'
-import {
-  APPS,
-  appPath,
-  appScreen,
-  editApp,
-  LOCAL_CHECKS,
-  people,
-  readApp,
-  trailTo,
-} from './app.tsx'
+import { APPS, appPath, appScreen, editApp, LOCAL_CHECKS, readApp, trailTo } from './app.tsx'
 import { changesIn, SettingsFields } from './settings-fields.tsx'
 
 const settings = page({
@@ -27,11 +19,11 @@ const settings = page({
     return appScreen(
       app,
       <>
-        <Form action="save" isReadOnly={app.isConfigured}>
+        <Form action="save" isReadOnly={app.isOwnedByConfig}>
           <SettingsFields client={app.client} />
           <Button tone="primary">Save settings</Button>
         </Form>
-        {!app.isConfigured && <Lifecycle client={app.client} />}
+        {!app.isOwnedByConfig && <Lifecycle client={app.client} />}
       </>,
     )
   },
@@ -122,7 +114,7 @@ async function lossOfTokens({ queries, clock }: ConsoleServices, client: Client)
   const holders = await countHolders(queries, client.id, { now: clock.now() })
   return [
     'It gets no more tokens, and all that it holds are revoked.',
-    holders > 0 && `That ends the access of ${people(holders)}.`,
+    holders > 0 && `That ends the access of ${countedPeople(holders)}.`,
     LOCAL_CHECKS,
   ]
 }

@@ -4,6 +4,7 @@ import type { Parameters } from '../../http/parameters.ts'
 import { type FieldProblem, InvalidInputError } from '../../provisioning/definitions/check.ts'
 import { shorten } from '../../text/quote.ts'
 import { page, type Visit } from '../page.ts'
+import { LONG_PAGE_SIZE } from '../paging.ts'
 import { ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { Select, TextField } from '../parts/fields.tsx'
 import { Button, QueryForm } from '../parts/form.tsx'
@@ -19,7 +20,6 @@ import {
 } from './parts.tsx'
 import { FAMILIES, searchOf } from './search.ts'
 
-const PAGE_SIZE = 50
 const FURTHER_FILTERS = ['party', 'since', 'until']
 const FILTERS = ['q', 'outcome', 'type', ...FURTHER_FILTERS]
 
@@ -51,7 +51,7 @@ async function search(visit: Visit): Promise<{ found?: LogPage; problems?: Field
   try {
     const wanted = await searchOf(visit)
     await audit.flush()
-    return { found: await searchLog(queries, { ...wanted, limit: PAGE_SIZE }) }
+    return { found: await searchLog(queries, { ...wanted, limit: LONG_PAGE_SIZE }) }
   } catch (error) {
     if (error instanceof InvalidInputError) return { problems: error.problems }
     throw error

@@ -5,6 +5,7 @@ import { notFound } from '../../http/errors.ts'
 import type { Json } from '../../store/json.ts'
 import { MINUTE } from '../../time/clock.ts'
 import { page } from '../page.ts'
+import { LONG_PAGE_SIZE } from '../paging.ts'
 import { Card, Copyable, Empty, Facts } from '../parts/blocks.tsx'
 import { Pager } from '../parts/table.tsx'
 import { DIAGNOSIS_KEYS, Failure } from './failure.tsx'
@@ -21,7 +22,6 @@ import {
 } from './parts.tsx'
 import { comparison, wholeNumber } from './search.ts'
 
-const PAGE_SIZE = 50
 /** All the events of a request lie this close to any one of them. */
 const LONGEST_REQUEST = 10 * MINUTE
 const SHOWN_APART = ['requestId', 'requestUri', ...DIAGNOSIS_KEYS]
@@ -37,7 +37,7 @@ export const request = page({
       filter: comparison('transaction.id', 'eq', params.id),
       newestFirst: true,
       after: wholeNumber.parse(query.get('after')),
-      limit: PAGE_SIZE,
+      limit: LONG_PAGE_SIZE,
     })
     const { cursor, isLast } = found
     const inOrder = oldestFirst(found)
@@ -56,7 +56,7 @@ export const request = page({
         {inOrder.map((event) => (
           <Event key={event.uuid} event={event} />
         ))}
-        <Pager next={!isLast && inOrder.length === PAGE_SIZE ? String(cursor) : undefined} />
+        <Pager next={!isLast && inOrder.length === LONG_PAGE_SIZE ? String(cursor) : undefined} />
       </>
     )
     return {

@@ -3,12 +3,11 @@ import { pageOfRows } from '../../management/api/paging.ts'
 import { isActive } from '../../registry/documents.ts'
 import { stampsOf } from '../../registry/ownership.ts'
 import { type Page, page } from '../page.ts'
+import { LONG_PAGE_SIZE } from '../paging.ts'
 import { Badge, ButtonLink, Card, ConfigBadge, Empty } from '../parts/blocks.tsx'
 import { Pager, RowTitle, Table } from '../parts/table.tsx'
 import { adminPath, NEW } from '../paths.ts'
 import type { Document, Section } from './section.ts'
-
-const PAGE_SIZE = 50
 
 interface Listing<Stored> {
   lead: string
@@ -32,7 +31,7 @@ export function listPage<Stored extends Document>(
       const rest = (await store.readAll(services.queries))
         .filter(({ name }) => byName(name, after) > 0)
         .sort((left, right) => byName(left.name, right.name))
-      const { items, next } = pageOfRows(rest, { limit: PAGE_SIZE }, ({ name }) => name)
+      const { items, next } = pageOfRows(rest, { limit: LONG_PAGE_SIZE }, ({ name }) => name)
       const ids = items.map(({ id }) => id)
       const stamps = await stampsOf(services.queries, store.table, ids)
       const content = (

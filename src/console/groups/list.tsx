@@ -1,10 +1,11 @@
 import { countMembers } from '../../directory/group-search.ts'
 import { stampsOf } from '../../registry/ownership.ts'
+import { grouped } from '../../text/counts.ts'
 import { page } from '../page.ts'
+import { pageByName } from '../paging.ts'
 import { ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { Pager, Table } from '../parts/table.tsx'
 import { adminPath, NEW } from '../paths.ts'
-import { pageByName } from '../people/paging.ts'
 import { GROUPS, GroupBadges, GroupSearch, GroupTitle, groupsMatching } from './group.tsx'
 
 export const listPage = page({
@@ -31,7 +32,7 @@ export const listPage = page({
           }
           columns={[
             { heading: 'Name', cell: (group) => <GroupTitle group={group} /> },
-            { heading: 'Members', cell: ({ id }) => (sizes.get(id) ?? 0).toLocaleString('en') },
+            { heading: 'Members', cell: ({ id }) => grouped(sizes.get(id) ?? 0) },
             {
               cell: ({ id }) => (
                 <GroupBadges id={id} isOwnedByConfig={stamps.get(id)?.managedBy === 'config'} />

@@ -4,11 +4,11 @@ import { requireGroup, requireUser } from '../../management/lookups.ts'
 import { joinGroup, leaveGroup } from '../../provisioning/memberships.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import { assigneeIdsOf } from '../../registry/assignments.ts'
+import { isolated, namesOf, someOf } from '../names.ts'
 import type { Visit } from '../page.ts'
 import { Button, Form } from '../parts/form.tsx'
 import { appsAssignedTo } from '../people/apps.tsx'
 import { ownershipObstacles, type Person } from '../people/person.tsx'
-import { isolated, namesOf } from '../people/words.ts'
 import { shownGroup } from './group.tsx'
 import { UseInWords, usesOf } from './uses.tsx'
 
@@ -53,7 +53,7 @@ export async function aboutLeaving({ services }: Visit, person: Person, groupId:
     ],
     consequences: [
       lost.length > 0
-        ? `They can no longer sign in to ${namesOf(lost)}, and their tokens there are revoked.`
+        ? `They can no longer sign in to ${someOf(namesOf(lost))}, and their tokens there are revoked.`
         : 'They stay assigned to the same apps.',
       ...[...rules, ...settings].map((use) => (
         <>

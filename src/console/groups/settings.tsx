@@ -6,12 +6,12 @@ import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import { TakenError } from '../../provisioning/taken-error.ts'
 import { counted } from '../../text/counts.ts'
 import { confirmation } from '../confirmation.tsx'
+import { isolated, namesOf, someOf } from '../names.ts'
 import { page } from '../page.ts'
 import { ButtonLink, Card, Facts } from '../parts/blocks.tsx'
 import { TextArea, TextField } from '../parts/fields.tsx'
 import { Button, Form } from '../parts/form.tsx'
 import { Task } from '../people/task.tsx'
-import { isolated, namesOf } from '../people/words.ts'
 import type { SentForm } from '../sent-form.ts'
 import {
   GROUPS,
@@ -132,7 +132,7 @@ const deletion = confirmation({
           ? `It has ${counted(size, 'member')}, whose accounts stay. This cannot be undone.`
           : 'It has no members.',
         apps.length > 0
-          ? `Members lose ${namesOf(apps)} and their tokens there, unless they are assigned in another way.`
+          ? `Members lose ${someOf(namesOf(apps))} and their tokens there, unless they are assigned in another way.`
           : 'No app is assigned to it.',
         ...claims.map((use) => (
           <>
@@ -166,13 +166,13 @@ function whyNameIsFixed(group: ShownGroup, settings: Use[]): string | undefined 
   if (group.isOwnedByConfig)
     return 'The config file owns this group, so only its description can be changed here.'
   if (settings.length === 0) return undefined
-  return `The name cannot change, since that could change who gets in: the group is known by it to ${namesOf(settings)}.`
+  return `The name cannot change, since that could change who gets in: the group is known by it to ${someOf(namesOf(settings))}.`
 }
 
 function aboutRenaming(claims: Use[]) {
   if (claims.length === 0) return 'Apps and rules follow a new name.'
   const names = [...new Set(claims.map(({ name }) => name))].map((name) => ({ name }))
-  return `Assignments and rules follow a new name. Claims do not: check ${namesOf(names)}, and any app that looks for the old name in a token.`
+  return `Assignments and rules follow a new name. Claims do not: check ${someOf(namesOf(names))}, and any app that looks for the old name in a token.`
 }
 
 export const settingsPages = [create, settings, deletion]

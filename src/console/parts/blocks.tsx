@@ -28,6 +28,19 @@ export function Card({ title, lead, buttons, isNarrow, children }: CardProps) {
   )
 }
 
+/** The first step of making something that comes in kinds. */
+export function KindCards({ kinds }: { kinds: { href: string; label: string; hint: string }[] }) {
+  return (
+    <div class="kind-cards">
+      {kinds.map(({ href, label, hint }) => (
+        <a key={href} class="card" href={href}>
+          <strong>{label}</strong> <span class="note">{hint}</span>
+        </a>
+      ))}
+    </div>
+  )
+}
+
 /** Stands where a list would, and says what to do next. */
 export function Empty(props: {
   title: string

@@ -1,13 +1,13 @@
 import { assigneeIdsOf, assignmentsTo } from '../../registry/assignments.ts'
 import type { Client } from '../../registry/clients.ts'
+import { namesOf, someOf } from '../names.ts'
 import { page } from '../page.ts'
+import { pageByName } from '../paging.ts'
 import { Badge, ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { Pager, RowTitle, Table } from '../parts/table.tsx'
 import { adminPath } from '../paths.ts'
 import type { ConsoleServices } from '../services.ts'
-import { pageByName } from './paging.ts'
 import { personHead, requirePerson } from './person.tsx'
-import { namesOf } from './words.ts'
 
 /** The apps that these people and groups are assigned to, each with the ids that it is through. */
 export async function appsAssignedTo({ queries, clients }: ConsoleServices, assigneeIds: string[]) {
@@ -20,7 +20,7 @@ export async function appsAssignedTo({ queries, clients }: ConsoleServices, assi
     .map((client) => ({ ...client, through: through.get(client.id) ?? [] }))
 }
 
-export function AppTitle({ app }: { app: Client }) {
+function AppTitle({ app }: { app: Client }) {
   const note = app.status === 'inactive' && <Badge>Inactive</Badge>
   return <RowTitle href={adminPath('apps', app.id)} name={app.name} note={note} />
 }
@@ -34,7 +34,7 @@ export const appsPage = page({
     const reasonFor = (through: string[]) => {
       const groups = person.groups.filter(({ id }) => through.includes(id))
       if (groups.length === 0) return 'Directly'
-      return `${through.includes(person.id) ? 'Directly, and through' : 'Through'} ${namesOf(groups)}`
+      return `${through.includes(person.id) ? 'Directly, and through' : 'Through'} ${someOf(namesOf(groups))}`
     }
     const content = (
       <Card

@@ -1,9 +1,11 @@
 import type { Factor } from '../../directory/factors.ts'
+import { NOT_DEACTIVATED } from '../../directory/user-statuses.ts'
 import { found } from '../../management/api/shapes.ts'
 import { FACTOR_NAMES } from '../../pages/account/views/factors.tsx'
 import type { Edit } from '../../provisioning/provisioning.ts'
-import { MAY_HAVE_FACTORS, removeFactor, resetFactors } from '../../provisioning/user-factors.ts'
+import { removeFactor, resetFactors } from '../../provisioning/user-factors.ts'
 import { confirmation } from '../confirmation.tsx'
+import { isolated, namesOf, someOf } from '../names.ts'
 import type { ConsoleServices } from '../services.ts'
 import { sessionsEnding } from './consequences.ts'
 import {
@@ -16,7 +18,6 @@ import {
   requirePerson,
   requireSomebodyElse,
 } from './person.tsx'
-import { isolated, namesOf } from './words.ts'
 
 const removal = confirmation({
   path: '/admin/people/{id}/factors/{factorId}/remove',
@@ -89,10 +90,10 @@ async function aboutRemoving(services: ConsoleServices, person: Person, removed:
     trail: personTrail(person, 'sign-in'),
     obstacles: [
       names.length === 0 && 'They have no second factor.',
-      ...obstaclesTo({ ...person, isOwnedByConfig }, MAY_HAVE_FACTORS),
+      ...obstaclesTo({ ...person, isOwnedByConfig }, NOT_DEACTIVATED),
     ],
     consequences: [
-      `They can no longer sign in with: ${namesOf(names)}.`,
+      `They can no longer sign in with: ${someOf(namesOf(names))}.`,
       await sessionsEnding(services, person),
       'Tokens from sign-ins that may have used it are revoked.',
       !factors.some(isKept) && withoutAny,

@@ -4,10 +4,10 @@ import { confirmation } from '../confirmation.tsx'
 import { GroupSearch, GroupTitle, groupsMatching } from '../groups/group.tsx'
 import { AddButton, aboutLeaving, addMember, removeMember } from '../groups/membership.tsx'
 import { page } from '../page.ts'
+import { pageByName, samePlace } from '../paging.ts'
 import { Badge, ButtonLink, Card, ConfigNotice, Empty } from '../parts/blocks.tsx'
 import { Pager, Table } from '../parts/table.tsx'
 import { adminPath, NEW } from '../paths.ts'
-import { pageByName, samePlace } from './paging.ts'
 import { type Person, personHead, personPath, personTrail, requirePerson } from './person.tsx'
 
 const list = page({

@@ -1,3 +1,4 @@
+import { AWAITS_ACTIVATION } from '../../directory/user-statuses.ts'
 import type { User, UserRecord } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import {
@@ -14,13 +15,13 @@ import {
   setTemporaryPassword,
 } from '../../provisioning/user-lifecycle.ts'
 import { mailPasswordLink, requireMailbox } from '../../signin/self-service/link-mail.ts'
+import { isolated } from '../names.ts'
 import type { Outcome } from '../page.ts'
 import { ShownOnce } from '../parts/blocks.tsx'
 import type { Option } from '../parts/fields.tsx'
 import type { SentForm } from '../sent-form.ts'
 import type { ConsoleServices } from '../services.ts'
 import { personPath } from './person.tsx'
-import { isolated } from './words.ts'
 
 // How a person comes by a password. An administrator never chooses one that lasts.
 
@@ -71,7 +72,7 @@ export function HandedOver({ secret }: { secret?: string }) {
 }
 
 export function awaitsActivation({ status }: UserRecord): boolean {
-  return status === 'STAGED' || status === 'DEPROVISIONED'
+  return AWAITS_ACTIVATION.includes(status)
 }
 
 async function giveTemporaryPassword(services: ConsoleServices, inEdit: InEdit): Promise<Outcome> {

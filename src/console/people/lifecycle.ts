@@ -1,11 +1,12 @@
 import { EVERYONE } from '../../directory/groups.ts'
+import { NOT_DEACTIVATED } from '../../directory/user-statuses.ts'
 import { changeAdministrator } from '../../provisioning/administrators.ts'
 import { rulesUsing } from '../../provisioning/rule-references.ts'
 import { deleteUser } from '../../provisioning/user-accounts.ts'
-import { MAY_HAVE_FACTORS } from '../../provisioning/user-factors.ts'
 import { deactivate, requireStatus, suspend } from '../../provisioning/user-lifecycle.ts'
 import { clientIdsAssignedTo } from '../../registry/assignments.ts'
 import { confirmation } from '../confirmation.tsx'
+import { isolated, namesOf, someOf } from '../names.ts'
 import { accessEnding, apiTokensEnding } from './consequences.ts'
 import {
   editPerson,
@@ -16,9 +17,6 @@ import {
   requirePerson,
   requireSomebodyElse,
 } from './person.tsx'
-import { isolated, namesOf } from './words.ts'
-
-const NOT_DEACTIVATED = MAY_HAVE_FACTORS
 
 const suspension = confirmation({
   path: '/admin/people/{id}/suspend',
@@ -56,7 +54,7 @@ const deactivation = confirmation({
       consequences: [
         'They can no longer sign in.',
         ...(await accessEnding(visit.services, person)),
-        groups.length > 0 && `They are taken out of ${namesOf(groups)}.`,
+        groups.length > 0 && `They are taken out of ${someOf(namesOf(groups))}.`,
         person.isAdmin && 'They stop being an administrator.',
         await apiTokensEnding(visit.services, person, 'revoked'),
         'Their password, second factors, consents and links to identity providers are erased. Activating them again brings none of this back.',
@@ -84,8 +82,9 @@ const deletion = confirmation({
       obstacles: [person.status !== 'DEPROVISIONED' && 'Deactivate them first.'],
       consequences: [
         'Their profile is erased. This cannot be undone.',
-        apps.length > 0 && `Their assignment to ${namesOf(apps)} is removed.`,
-        rules.length > 0 && `They are taken out of the rules that name them: ${namesOf(rules)}.`,
+        apps.length > 0 && `Their assignment to ${someOf(namesOf(apps))} is removed.`,
+        rules.length > 0 &&
+          `They are taken out of the rules that name them: ${someOf(namesOf(rules))}.`,
         `The login ${isolated(person.login)} becomes free. An app that knows people by their login would take its next owner for them.`,
         'Their events stay in the audit log.',
       ],

@@ -3,14 +3,14 @@ import { findUser, type ListedUser, type UserStatus } from '../../directory/user
 import { stampsOf } from '../../registry/ownership.ts'
 import type { Queries } from '../../store/tables.ts'
 import { page } from '../page.ts'
+import { pageOfPeople } from '../paging.ts'
 import { ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { Select, TextField } from '../parts/fields.tsx'
 import { Button, QueryForm } from '../parts/form.tsx'
 import { Pager, Table, Time } from '../parts/table.tsx'
 import { adminPath, NEW } from '../paths.ts'
-import { pageOfPeople } from './paging.ts'
 import { PEOPLE, PersonBadges, PersonTitle } from './person.tsx'
-import { STATUS_NAMES } from './words.ts'
+import { STATUS_NAMES } from './status-names.ts'
 
 interface View {
   value: string

@@ -1,8 +1,9 @@
-import { MAY_CHOOSE_PASSWORD } from '../../directory/user-statuses.ts'
+import { AWAITS_ACTIVATION, MAY_CHOOSE_PASSWORD } from '../../directory/user-statuses.ts'
 import type { UserStatus } from '../../directory/users.ts'
 import { expirePassword } from '../../provisioning/user-lifecycle.ts'
 import { canMail } from '../../signin/self-service/link-mail.ts'
 import { Obstacles, Points } from '../confirmation.tsx'
+import { isolated } from '../names.ts'
 import { page } from '../page.ts'
 import { ButtonLink, Card } from '../parts/blocks.tsx'
 import { Choices } from '../parts/fields.tsx'
@@ -19,9 +20,8 @@ import {
   requirePerson,
   requireSomebodyElse,
 } from './person.tsx'
-import { isolated } from './words.ts'
 
-const NOT_SUSPENDED: UserStatus[] = ['STAGED', 'DEPROVISIONED', ...MAY_CHOOSE_PASSWORD]
+const NOT_SUSPENDED: UserStatus[] = [...AWAITS_ACTIVATION, ...MAY_CHOOSE_PASSWORD]
 
 const EXPIRE = {
   value: 'expire',

@@ -10,7 +10,7 @@ import type { Link, Visit } from '../page.ts'
 import { Badge, ConfigBadge } from '../parts/blocks.tsx'
 import { RowTitle } from '../parts/table.tsx'
 import { adminPath } from '../paths.ts'
-import { STATUS_NAMES } from './words.ts'
+import { STATUS_NAMES } from './status-names.ts'
 
 export const PEOPLE: Link = { label: 'People', href: adminPath('people') }
 

@@ -7,9 +7,9 @@ import {
 import { connectedApps } from '../../signin/account/connected-apps.ts'
 import { liveSessionsOf } from '../../signin/account/own-sessions.ts'
 import { confirmation } from '../confirmation.tsx'
+import { isolated } from '../names.ts'
 import { accessEnding } from './consequences.ts'
 import { editPerson, type PersonVisit, personPath, personTrail, requirePerson } from './person.tsx'
-import { isolated } from './words.ts'
 
 const oneSession = confirmation({
   path: '/admin/people/{id}/sessions/{sessionId}/revoke',

@@ -2,10 +2,10 @@ import { type ConnectedApp, connectedApps } from '../../signin/account/connected
 import { liveSessionsOf } from '../../signin/account/own-sessions.ts'
 import { counted } from '../../text/counts.ts'
 import { page } from '../page.ts'
+import { pageByName } from '../paging.ts'
 import { ButtonLink, Card, Empty } from '../parts/blocks.tsx'
 import { Pager, RowTitle, Table, Time } from '../parts/table.tsx'
 import { adminPath } from '../paths.ts'
-import { pageByName } from './paging.ts'
 import { type Person, personHead, personPath, requirePerson } from './person.tsx'
 
 const MOST_SESSIONS = 25

@@ -1,7 +1,7 @@
 import { countLinksAt } from '../../directory/links.ts'
 import { isActive } from '../../registry/documents.ts'
 import type { IdentityProvider } from '../../registry/identity-providers.ts'
-import { counted } from '../../text/counts.ts'
+import { countedPeople } from '../../text/counts.ts'
 import { countGrantHoldersOf } from '../../tokens/grant-revocation.ts'
 import type { ConsoleServices } from '../services.ts'
 
@@ -9,7 +9,8 @@ export async function ifDeactivated(provider: IdentityProvider, services: Consol
   const links = await countLinksAt(services.queries, provider.issuer)
   return [
     ...(await lossOfAccess(provider, services)),
-    links.all > 0 && `It is linked to ${people(links.all)}, who will need another way to sign in.`,
+    links.all > 0 &&
+      `It is linked to ${countedPeople(links.all)}, who will need another way to sign in.`,
     'Its settings and links are kept, so you can activate it again.',
   ]
 }
@@ -18,9 +19,9 @@ export async function ifDeleted(provider: IdentityProvider, services: ConsoleSer
   const { all, madeUsers } = await countLinksAt(services.queries, provider.issuer)
   return [
     ...(await lossOfAccess(provider, services)),
-    all > 0 && `Its links to ${people(all)} are removed. Their accounts stay.`,
+    all > 0 && `Its links to ${countedPeople(all)} are removed. Their accounts stay.`,
     madeUsers > 0 &&
-      `It made the accounts of ${people(madeUsers)}, who may have no other way to sign in.`,
+      `It made the accounts of ${countedPeople(madeUsers)}, who may have no other way to sign in.`,
     'This cannot be undone.',
   ]
 }
@@ -32,10 +33,6 @@ async function lossOfAccess(provider: IdentityProvider, { queries, clock }: Cons
     provider.type === 'saml'
       ? 'Apps can no longer trade its assertions for tokens.'
       : 'Nobody can sign in with it, and sessions that began with it end.',
-    holders > 0 && `Tokens that ${people(holders)} got through it are revoked.`,
+    holders > 0 && `Tokens that ${countedPeople(holders)} got through it are revoked.`,
   ]
-}
-
-function people(count: number): string {
-  return counted(count, 'person', 'people')
 }

@@ -8,7 +8,7 @@ import { NewForm } from '../documents/fields.tsx'
 import { listPage } from '../documents/list.tsx'
 import { listOf, type Section, saveAndShow } from '../documents/section.ts'
 import { page } from '../page.ts'
-import { Card, Copyable } from '../parts/blocks.tsx'
+import { Card, Copyable, KindCards } from '../parts/blocks.tsx'
 import { adminPath, NEW } from '../paths.ts'
 import { ifDeactivated, ifDeleted } from './consequences.ts'
 import { ProviderFields } from './fields.tsx'
@@ -37,16 +37,12 @@ const list = listPage(SECTION, {
 const choose = page({
   path: '/admin/providers/~new',
   async show() {
-    const content = (
-      <div class="provider-kinds">
-        {Object.entries(KINDS).map(([type, { label, purpose }]) => (
-          <a key={type} class="card" href={adminPath('providers', NEW, type)}>
-            <strong>{label}</strong>
-            <span class="note">{purpose}</span>
-          </a>
-        ))}
-      </div>
-    )
+    const kinds = Object.entries(KINDS).map(([type, { label, purpose }]) => ({
+      href: adminPath('providers', NEW, type),
+      label,
+      hint: purpose,
+    }))
+    const content = <KindCards kinds={kinds} />
     const lead = 'Where do these people have their accounts?'
     return { title: CHOICE.label, lead, trail: [listOf(SECTION)], content }
   },

@@ -4,6 +4,7 @@ import { reachesAdministrator } from '../../provisioning/identity-providers.ts'
 import { isActive } from '../../registry/documents.ts'
 import type { IdentityProvider, SamlProvider } from '../../registry/identity-providers.ts'
 import { callbackPathOf } from '../../signin/federation/federation.ts'
+import { grouped } from '../../text/counts.ts'
 import { Card, Copyable, Facts } from '../parts/blocks.tsx'
 import { Time } from '../parts/table.tsx'
 import type { ConsoleServices } from '../services.ts'
@@ -14,7 +15,7 @@ export async function summaryOf(provider: IdentityProvider, { queries, url }: Co
   return (
     <>
       {isPowerful && (
-        <p class="notice caution">
+        <p class="notice warning narrow">
           Whoever runs this provider can vouch for an administrator. If you do not mean that, narrow
           who may sign in with it.
         </p>
@@ -31,7 +32,7 @@ export async function summaryOf(provider: IdentityProvider, { queries, url }: Co
                   <Copyable label="the redirect URI" text={url + callbackPathOf(provider)} />,
                 ],
                 ['Provider ID', <Copyable label="the provider ID" text={provider.id} />],
-                ['Linked people', links.all.toLocaleString('en')],
+                ['Linked people', grouped(links.all)],
               ]}
             />
           )}

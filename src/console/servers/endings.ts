@@ -1,12 +1,12 @@
 import { deleteCustomServer, updateServer } from '../../provisioning/server-edits/settings.ts'
 import type { StoredServer } from '../../registry/server-settings.ts'
 import { DEFAULT_SERVER_ID, issuerOf, readServers } from '../../registry/servers.ts'
-import { counted } from '../../text/counts.ts'
+import { counted, countedPeople } from '../../text/counts.ts'
 import { countConsentingUsers, countGrantsAt } from '../../tokens/server-usage.ts'
 import { confirmation } from '../confirmation.tsx'
+import { someOf } from '../names.ts'
 import type { ConsoleServices } from '../services.ts'
 import { editServer, LIST, placeOf, serverPath, trailTo } from './place.tsx'
-import { someOf } from './words.ts'
 
 const deactivate = confirmation({
   path: '/admin/servers/{id}/deactivate',
@@ -48,7 +48,7 @@ const remove = confirmation({
       obstacles: [server.id === DEFAULT_SERVER_ID && 'This server can only be deactivated.'],
       consequences: [
         ...(server.status === 'active' ? await whatStops(visit.services, server) : []),
-        consenting > 0 && `The consent of ${counted(consenting, 'person', 'people')} is forgotten.`,
+        consenting > 0 && `The consent of ${countedPeople(consenting)} is forgotten.`,
         trusting.length > 0 && `It is no longer trusted by ${someOf(trusting)}.`,
         `Its ${parts.join(', ')} and its keys are deleted. This cannot be undone.`,
       ],
@@ -66,7 +66,7 @@ async function whatStops({ queries, clock, url }: ConsoleServices, server: Store
   return [
     `Apps that use ${issuerOf(url, server.id)} can no longer sign people in or get tokens.`,
     users > 0
-      ? `The tokens of ${counted(users, 'person', 'people')} in ${counted(clients, 'app')} end, as do those that apps got for themselves.`
+      ? `The tokens of ${countedPeople(users)} in ${counted(clients, 'app')} end, as do those that apps got for themselves.`
       : 'No person holds a token from it. Those that apps got for themselves end.',
     'An API that has cached its keys takes those tokens until they expire or it reads the keys again.',
   ]

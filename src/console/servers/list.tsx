@@ -3,10 +3,10 @@ import { stampsOf } from '../../registry/ownership.ts'
 import type { StoredServer } from '../../registry/server-settings.ts'
 import { issuerOf, readServers } from '../../registry/servers.ts'
 import { page } from '../page.ts'
+import { LONG_PAGE_SIZE } from '../paging.ts'
 import { Badge, ButtonLink, Card, ConfigBadge, Facts } from '../parts/blocks.tsx'
 import { Pager, RowTitle, Table } from '../parts/table.tsx'
 import { adminPath, NEW } from '../paths.ts'
-import { PAGE_SIZE } from './parts.tsx'
 import { LIST, serverPath } from './place.tsx'
 
 export const ORG_SERVER_PURPOSE =
@@ -15,7 +15,7 @@ export const ORG_SERVER_PURPOSE =
 export const listPage = page({
   path: '/admin/servers',
   async show({ services: { queries, url, servers }, query }) {
-    const request = { limit: PAGE_SIZE, after: query.get('after') }
+    const request = { limit: LONG_PAGE_SIZE, after: query.get('after') }
     const { items, next } = pageById(await readServers(queries), request)
     const ids = items.map(({ id }) => id)
     const stamps = await stampsOf(queries, 'authorization_servers', ids)

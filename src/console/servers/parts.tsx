@@ -7,8 +7,6 @@ import { Checkbox, Choices, type Option, TextArea } from '../parts/fields.tsx'
 import { Button } from '../parts/form.tsx'
 import type { SentForm } from '../sent-form.ts'
 
-export const PAGE_SIZE = 50
-
 /** With more options than this, names are typed. */
 export const MOST_OPTIONS = 100
 

@@ -8,6 +8,7 @@ import { type AuthorizationServer, customServer, ORG_SERVER_ID } from '../../reg
 import type { Link, Screen, Visit } from '../page.ts'
 import { Badge, ConfigBadge, ConfigNotice } from '../parts/blocks.tsx'
 import { adminPath } from '../paths.ts'
+import { InactiveBadge } from './parts.tsx'
 
 // How every page of this folder gets at its server.
 
@@ -98,7 +99,7 @@ function headed(server: Named, place: Place | undefined, content: ComponentChild
   const tabs: Tab[] = place ? (Object.keys(TABS) as Tab[]) : ['keys', 'preview']
   const badges = (
     <>
-      {place?.server.status === 'inactive' && <Badge tone="warning">Inactive</Badge>}
+      {place && <InactiveBadge status={place.server.status} />}
       {place?.isReadOnly && <ConfigBadge />}
       {!place && <Badge>Built in</Badge>}
     </>

@@ -4,9 +4,10 @@ import { factorIdOf, oktaTypeOf } from '../../authn/okta-factors.ts'
 import { readPhoneNumber, verifiedEmailOf } from '../../directory/addresses.ts'
 import type { FactorMethod } from '../../directory/factor-methods.ts'
 import type { NewFactor } from '../../directory/factors.ts'
+import { NOT_DEACTIVATED } from '../../directory/user-statuses.ts'
 import type { User } from '../../directory/users.ts'
 import { validationFailed } from '../../http/okta-api.ts'
-import { addFactor, alreadySetUp, MAY_HAVE_FACTORS } from '../../provisioning/user-factors.ts'
+import { addFactor, alreadySetUp } from '../../provisioning/user-factors.ts'
 import { requireStatus } from '../../provisioning/user-lifecycle.ts'
 import { EMAIL_FACTOR, phoneFactor } from '../../signin/authenticators/sent-code.ts'
 import { CODE_METHODS, type CodeMethod, RelayedCodes } from '../../signin/relayed-codes.ts'
@@ -81,7 +82,7 @@ export const factorSetupOperations = [
     response: factorObject.extend({ _embedded: z.object({ activation }).optional() }),
     async handle(call) {
       const { services, author, body, query } = call
-      const user = requireStatus(await userToChange(call), MAY_HAVE_FACTORS)
+      const user = requireStatus(await userToChange(call), NOT_DEACTIVATED)
       const asked = CODE_METHODS.find((method) => oktaTypeOf(method) === body.factorType)
       const method = await requireOffered(services, user, asked)
       if (!(await services.standings.of(user)).enrollable.includes(method)) throw alreadySetUp()

@@ -13,7 +13,7 @@ export const BASE_ATTRIBUTES = [
   ...['organization', 'division', 'department', 'managerId', 'manager'],
 ]
 
-export const MAX_ATTRIBUTE_LENGTH = 4096
+const MAX_ATTRIBUTE_LENGTH = 4096
 
 const text = z.string().max(MAX_ATTRIBUTE_LENGTH)
 const address = z.string().refine(isEmailAddress, 'Must be an email address.')

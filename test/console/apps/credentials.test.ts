@@ -61,10 +61,10 @@ test.each([
   ['JSON', `\uFEFF${JSON.stringify(publicKey.export({ format: 'jwk' }))}`],
 ])('a public key is pasted as %s, once', async (_, jwks) => {
   const { id, path } = await addApp(admin, 'service')
-  await post(admin, `${path}/keys/new`, 'add', { jwks })
+  await post(admin, `${path}/keys/~new`, 'add', { jwks })
 
   expect(await keysOf(id)).toMatchObject([publicKey.export({ format: 'jwk' })])
-  expect(wordsOn(await post(admin, `${path}/keys/new`, 'add', { jwks }))).toContain('already has')
+  expect(wordsOn(await post(admin, `${path}/keys/~new`, 'add', { jwks }))).toContain('already has')
 })
 
 test.each([
@@ -75,7 +75,7 @@ test.each([
   ['other text', 'ssh-rsa AAAA'],
 ])('%s is refused', async (_, jwks) => {
   const { id, path } = await addApp(admin, 'service')
-  const page = await post(admin, `${path}/keys/new`, 'add', { jwks })
+  const page = await post(admin, `${path}/keys/~new`, 'add', { jwks })
 
   expect(page.text).toMatch(/name="jwks"[^>]*aria-invalid="true"/)
   expect(await keysOf(id)).toBeUndefined()
@@ -86,7 +86,7 @@ test('going over to a key ends the secret, and coming back shows a new one', asy
   const choose = (authMethod) => post(admin, `${path}/credentials/method`, 'save', { authMethod })
   expect((await choose('private_key_jwt')).status).toBe(400)
 
-  await post(admin, `${path}/keys/new`, 'add', { jwks: PEM })
+  await post(admin, `${path}/keys/~new`, 'add', { jwks: PEM })
   await choose('private_key_jwt')
   expect(await works(id, secret)).toBe(false)
 

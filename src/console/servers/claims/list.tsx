@@ -4,11 +4,12 @@ import { claimsOfServer, standardClaimsOf } from '../../../provisioning/system-c
 import type { Claim } from '../../../registry/claims.ts'
 import { shorten } from '../../../text/quote.ts'
 import { page } from '../../page.ts'
+import { LONG_PAGE_SIZE } from '../../paging.ts'
 import { ButtonLink, Card } from '../../parts/blocks.tsx'
 import { Button, Form } from '../../parts/form.tsx'
 import { Pager, RowTitle, Table } from '../../parts/table.tsx'
 import { NEW } from '../../paths.ts'
-import { Codes, InactiveBadge, PAGE_SIZE, PickMany, picked } from '../parts.tsx'
+import { Codes, InactiveBadge, PickMany, picked } from '../parts.tsx'
 import { editServer, type Place, placeOf, serverPath, serverTab } from '../place.tsx'
 import { FILTERS, whereClaimGoes } from './fields.tsx'
 
@@ -19,7 +20,7 @@ export const claimList = page({
     const { server, isReadOnly } = place
     const { items, next } = pageById(
       claimsOfServer(server).map((claim) => ({ id: `${claim.name} ${claim.token}`, claim })),
-      { limit: PAGE_SIZE, after: visit.query.get('after') },
+      { limit: LONG_PAGE_SIZE, after: visit.query.get('after') },
     )
     const add = !isReadOnly && (
       <ButtonLink tone="primary" href={serverPath(server, 'claims', NEW)}>

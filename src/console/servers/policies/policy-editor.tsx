@@ -2,6 +2,7 @@ import { policyIn } from '../../../management/lookups.ts'
 import { deletePolicy, savePolicy } from '../../../provisioning/server-edits/policies.ts'
 import { counted } from '../../../text/counts.ts'
 import { confirmation } from '../../confirmation.tsx'
+import { namesOf, someOf } from '../../names.ts'
 import { page, type Screen } from '../../page.ts'
 import { Card } from '../../parts/blocks.tsx'
 import { TextArea, TextField } from '../../parts/fields.tsx'
@@ -18,9 +19,8 @@ import {
   trailTo,
   withNotice,
 } from '../place.tsx'
-import { someOf } from '../words.ts'
 import { PlaceField, priorityIn } from './order.tsx'
-import { describeApps, namesOf, rulePath } from './references.ts'
+import { describeApps, rulePath } from './references.ts'
 
 const create = page({
   path: '/admin/servers/{id}/policies/~new',

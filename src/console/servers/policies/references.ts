@@ -2,9 +2,9 @@ import { findGroupById } from '../../../directory/groups.ts'
 import { findUser } from '../../../directory/users.ts'
 import type { Policy, Reference, Rule } from '../../../registry/policies.ts'
 import type { Queries } from '../../../store/tables.ts'
+import { namesOf, someOf } from '../../names.ts'
 import type { ConsoleServices } from '../../services.ts'
 import { serverPath } from '../place.tsx'
-import { someOf } from '../words.ts'
 
 export function rulePath(server: { id: string }, policy: { id: string }, ...below: string[]) {
   return serverPath(server, 'policies', policy.id, 'rules', ...below)
@@ -13,7 +13,7 @@ export function rulePath(server: { id: string }, policy: { id: string }, ...belo
 export async function describeApps({ queries, clients }: ConsoleServices, policy: Policy) {
   if (!policy.clients) return 'all apps'
   const apps = await clients.readMany(queries, policy.clients)
-  return someOf(apps.map(({ name }) => name)) || 'no app'
+  return someOf(namesOf(apps)) || 'no app'
 }
 
 /**
@@ -49,8 +49,4 @@ export async function withPresentNames(queries: Queries, rule: Rule): Promise<Ru
 export function audienceOf({ users, groups }: Pick<Rule, 'users' | 'groups'>) {
   if (groups || users?.length) return 'some'
   return users ? 'apps' : 'all'
-}
-
-export function namesOf(references: Reference[] = []): string[] {
-  return references.map(({ name }) => name)
 }

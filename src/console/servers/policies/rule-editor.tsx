@@ -2,6 +2,7 @@ import { searchGroups } from '../../../directory/group-search.ts'
 import { policyIn, ruleIn } from '../../../management/lookups.ts'
 import { deleteRule, saveRule } from '../../../provisioning/server-edits/rules.ts'
 import { confirmation } from '../../confirmation.tsx'
+import { namesOf } from '../../names.ts'
 import { page, type Screen } from '../../page.ts'
 import { Card } from '../../parts/blocks.tsx'
 import { TextField } from '../../parts/fields.tsx'
@@ -18,7 +19,7 @@ import {
 } from '../place.tsx'
 import { PlaceField, priorityIn } from './order.tsx'
 import { whatFollows } from './policy-editor.tsx'
-import { namesOf, rulePath, withPresentNames } from './references.ts'
+import { rulePath, withPresentNames } from './references.ts'
 import { Conditions, Results, ruleFieldsIn } from './rule-fields.tsx'
 
 type PolicyVisit = ServerVisit & { params: { policyId: string } }
@@ -80,7 +81,7 @@ async function editor(visit: PolicyVisit, id?: string): Promise<Screen> {
   const saved = id === undefined ? undefined : ruleIn(policy, id)
   const rule = saved && (await withPresentNames(queries, saved))
   const content = (
-    <div class="form-width">
+    <div class="narrow">
       <Form action="save" isReadOnly={isReadOnly}>
         <Card>
           <TextField name="name" label="Name" value={rule?.name} required />

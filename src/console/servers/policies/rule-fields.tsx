@@ -6,6 +6,8 @@ import type { StoredServer } from '../../../registry/server-settings.ts'
 import type { Queries } from '../../../store/tables.ts'
 import { quote } from '../../../text/quote.ts'
 import { formatDuration } from '../../../time/duration.ts'
+import { GRANT_NAMES } from '../../grant-names.ts'
+import { namesOf } from '../../names.ts'
 import { Card } from '../../parts/blocks.tsx'
 import { Select, TextArea, TextField } from '../../parts/fields.tsx'
 import { useRefusal } from '../../parts/form.tsx'
@@ -21,8 +23,7 @@ import {
   scopeOptions,
   statusIn,
 } from '../parts.tsx'
-import { GRANT_NAMES } from '../words.ts'
-import { audienceOf, namesOf } from './references.ts'
+import { audienceOf } from './references.ts'
 
 /** A refresh is matched by the grant type that began it. */
 const GRANT_OPTIONS = [...GRANT_NAMES]

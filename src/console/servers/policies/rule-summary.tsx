@@ -1,9 +1,10 @@
 import type { Rule } from '../../../registry/policies.ts'
 import { formatDuration } from '../../../time/duration.ts'
+import { grantName } from '../../grant-names.ts'
+import { namesOf, someOf } from '../../names.ts'
 import { Facts } from '../../parts/blocks.tsx'
 import { Codes } from '../parts.tsx'
-import { grantName, someOf } from '../words.ts'
-import { audienceOf, namesOf } from './references.ts'
+import { audienceOf } from './references.ts'
 
 export function RuleSummary({ rule }: { rule: Rule }) {
   const { grantTypes, scopes } = rule

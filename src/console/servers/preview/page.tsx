@@ -5,6 +5,7 @@ import { type FieldProblem, problemsOf } from '../../../provisioning/definitions
 import { ProvisioningError } from '../../../provisioning/provisioning.ts'
 import type { AuthorizationServer } from '../../../registry/servers.ts'
 import type { Explanation } from '../../../tokens/explanation.ts'
+import { grantName } from '../../grant-names.ts'
 import { page } from '../../page.ts'
 import { ButtonLink, Card, Empty } from '../../parts/blocks.tsx'
 import { Checkbox, Select, TextField } from '../../parts/fields.tsx'
@@ -13,7 +14,6 @@ import { adminPath } from '../../paths.ts'
 import type { ConsoleServices } from '../../services.ts'
 import { AppField, appOptions, appWithId, personNamed } from '../lookups.tsx'
 import { anyServerOf, anyServerTab, serverPath } from '../place.tsx'
-import { grantName } from '../words.ts'
 import { Outcome } from './outcome.tsx'
 
 /** The question is all in the query, so that an answer can be linked to and asked again. */

@@ -3,9 +3,10 @@ import type { ScopeConfig } from '../../../provisioning/definitions/scope.ts'
 import { deleteScope, partsNaming, saveScope } from '../../../provisioning/server-edits/scopes.ts'
 import { isBuiltInScope } from '../../../registry/scopes.ts'
 import type { ServerScope } from '../../../registry/server-settings.ts'
-import { counted } from '../../../text/counts.ts'
+import { countedPeople } from '../../../text/counts.ts'
 import { countConsentingUsers } from '../../../tokens/server-usage.ts'
 import { confirmation } from '../../confirmation.tsx'
+import { someOf } from '../../names.ts'
 import { page, type Screen } from '../../page.ts'
 import { Badge, Card } from '../../parts/blocks.tsx'
 import { Checkbox, Choices, TextArea, TextField } from '../../parts/fields.tsx'
@@ -21,7 +22,6 @@ import {
   trailTo,
   withNotice,
 } from '../place.tsx'
-import { someOf } from '../words.ts'
 
 const create = page({
   path: '/admin/servers/{id}/scopes/~new',
@@ -55,7 +55,7 @@ const remove = confirmation({
       ],
       consequences: [
         'Every request that asks for it is refused.',
-        consenting > 0 && `The consent of ${counted(consenting, 'person', 'people')} is forgotten.`,
+        consenting > 0 && `The consent of ${countedPeople(consenting)} is forgotten.`,
       ],
       button: 'Delete scope',
     }

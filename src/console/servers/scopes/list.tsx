@@ -2,10 +2,10 @@ import { pageById } from '../../../management/api/paging.ts'
 import { isBuiltInScope } from '../../../registry/scopes.ts'
 import { type ServerScope, scopesOfServer } from '../../../registry/server-settings.ts'
 import { page } from '../../page.ts'
+import { LONG_PAGE_SIZE } from '../../paging.ts'
 import { Badge, ButtonLink, Card, Empty } from '../../parts/blocks.tsx'
 import { Pager, RowTitle, Table } from '../../parts/table.tsx'
 import { NEW } from '../../paths.ts'
-import { PAGE_SIZE } from '../parts.tsx'
 import { placeOf, serverPath, serverTab } from '../place.tsx'
 
 const CONSENT = { implicit: 'Not asked', required: 'Asked', flexible: 'Asked of people' }
@@ -19,7 +19,7 @@ export const scopeList = page({
     const own = all.filter(({ name }) => !isBuiltInScope(name))
     const { items, next } = pageById(
       own.map((scope) => ({ id: scope.name, scope })),
-      { limit: PAGE_SIZE, after: visit.query.get('after') },
+      { limit: LONG_PAGE_SIZE, after: visit.query.get('after') },
     )
     const add = !isReadOnly && (
       <ButtonLink tone="primary" href={serverPath(server, 'scopes', NEW)}>

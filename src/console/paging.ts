@@ -1,9 +1,12 @@
-import { nameKey } from '../../directory/names.ts'
-import { searchUsers, type UserSearch } from '../../directory/user-search.ts'
-import { readCursor, writeCursor } from '../../management/api/cursors.ts'
-import type { Visit } from '../page.ts'
+import { nameKey } from '../directory/names.ts'
+import { searchUsers, type UserSearch } from '../directory/user-search.ts'
+import { readCursor, writeCursor } from '../management/api/cursors.ts'
+import { pageOfRows } from '../management/api/paging.ts'
+import type { Visit } from './page.ts'
 
-const PAGE_SIZE = 25
+export const PAGE_SIZE = 25
+/** For events, and for lists that have no search. */
+export const LONG_PAGE_SIZE = 50
 
 type Listing = Pick<Visit, 'services' | 'query'>
 
@@ -32,9 +35,9 @@ export function pageByName<Row extends { id: string; name: string }>(
     .map((row) => ({ row, key: placeOf(row).join('\0') }))
     .filter(({ key }) => key > after)
     .sort((one, other) => (one.key < other.key ? -1 : 1))
-  const rows = rest.slice(0, PAGE_SIZE).map(({ row }) => row)
-  const last = rest.length > PAGE_SIZE ? rows.at(-1) : undefined
-  return { rows, next: last && writeCursor(placeOf(last)) }
+    .map(({ row }) => row)
+  const { items, next } = pageOfRows(rest, { limit: PAGE_SIZE }, (row) => writeCursor(placeOf(row)))
+  return { rows: items, next }
 }
 
 /** A page of a list with the search and the place that this visit has. */

@@ -8,7 +8,7 @@ import {
   OTP,
   SAML_BEARER,
   TOKEN_EXCHANGE,
-} from '../../registry/grant-types.ts'
+} from '../registry/grant-types.ts'
 
 export const GRANT_NAMES = new Map([
   ['authorization_code', 'Authorization code'],
@@ -29,13 +29,4 @@ export const GRANT_NAMES = new Map([
 
 export function grantName(grantType: string): string {
   return GRANT_NAMES.get(grantType) ?? grantType
-}
-
-const MOST_NAMES = 6
-
-/** The first few, and how many more there are. */
-export function someOf(names: string[]): string {
-  const more = names.length - MOST_NAMES
-  const shown = names.slice(0, MOST_NAMES).join(', ')
-  return more > 0 ? `${shown} and ${more} more` : shown
 }
