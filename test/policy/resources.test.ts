@@ -8,6 +8,7 @@ import { HYBRID } from '../support/front-channel.ts'
 import { startGrantor, useGrantor } from '../support/grantor.ts'
 import { basic } from '../support/issuer.ts'
 import { form, send, UserAgent } from '../support/user-agent.ts'
+import { apiOf, startVerifier } from '../support/verifier.ts'
 
 const [NOTES, FILES, MAIL] = ['https://notes.test/mcp', 'https://files.test', 'urn:example:mail']
 const EXCHANGE = 'urn:ietf:params:oauth:grant-type:token-exchange'
@@ -56,8 +57,18 @@ test('the resource of a sign-in is the aud of its tokens, and introspection agre
   expect(audienceOf(first)).toBe(NOTES)
   expect(decodeJwt(id_token).aud).toBe(APP.id)
   expect((await grantor.at().introspect(SERVICE, access_token)).aud).toBe(NOTES)
-  expect((await grantor.at().introspect(APP, refresh_token)).aud).toBe(NOTES)
   expect(audienceOf(await grantor.at().refresh(APP, refresh_token))).toBe(NOTES)
+})
+
+test("a refresh token is for no API, not even one that introspects as the token's client", async () => {
+  const { body } = await (await signIn({ browser, resource: NOTES })).redeem()
+  const api = { mode: 'remote', audience: NOTES, clientId: APP.id, clientSecret: APP.secret }
+  const { verifier } = await startVerifier(apiOf(grantor, api))
+
+  expect((await verifier.verify(body.access_token)).clientId).toBe(APP.id)
+  await expect(verifier.verify(body.refresh_token)).rejects.toMatchObject({
+    code: 'wrong_token_type',
+  })
 })
 
 test.each([

@@ -1,5 +1,4 @@
 import { NO_STORE } from '../../http/headers.ts'
-import { audienceClaim } from '../../policy/resources.ts'
 import { type Client, isAccountable } from '../../registry/clients.ts'
 import { sharesDevices } from '../../registry/grant-types.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
@@ -72,6 +71,7 @@ function describe(server: AuthorizationServer, found: Active) {
   }
   if (found.status === 'refresh') {
     const { grant, token } = found
+    // No `aud`: with one, an API could take it for an access token.
     return {
       ...common,
       scope: grant.scopes.join(' '),
@@ -80,7 +80,6 @@ function describe(server: AuthorizationServer, found: Active) {
       sub: server.profile.tokenShape === 'okta' ? grant.user.login : grant.user.id,
       uid: grant.user.id,
       iss: server.issuer,
-      aud: grant.resources && audienceClaim(grant.resources),
       jti: grant.id,
     }
   }
