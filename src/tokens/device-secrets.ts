@@ -98,6 +98,19 @@ export async function findDeviceSecret(
   }
 }
 
+/** A secret outlives the grant that it came with, so a search of live grants would miss some. */
+export async function deviceSecretsOf(
+  queries: Queries,
+  of: { user_id: string; client_id?: string; server_id?: string },
+): Promise<Pick<DeviceSecret, 'hash' | 'signIn'>[]> {
+  const rows = await queries
+    .selectFrom('device_secrets')
+    .select(['hash', 'sign_in'])
+    .where((row) => row.and(of))
+    .execute()
+  return rows.map((row) => ({ hash: row.hash, signIn: JSON.parse(row.sign_in) }))
+}
+
 /** Also when the secret itself is gone: the apps that shared it may still hold tokens. */
 export function findDevice(queries: Queries, hash: string) {
   const columns = ['server_id as serverId', 'user_id as userId'] as const

@@ -1,7 +1,7 @@
 import type { Change } from '../audit/audit-log.ts'
 import { clientParty, oauthEvent, serverParty, userParty } from '../audit/event.ts'
 import type { Queries } from '../store/tables.ts'
-import { deleteDeviceSecrets, type Holder } from './device-secrets.ts'
+import { deleteDeviceSecrets, deviceSecretsOf, type Holder } from './device-secrets.ts'
 import type { Caller, Grant } from './grants.ts'
 import { announceEnded } from './revocation-feed.ts'
 
@@ -88,10 +88,11 @@ export async function revokeGrantsWithScopes(
   because = 'the user withdrew their consent',
 ): Promise<void> {
   if (scopes.length === 0) return
+  const parties = { user_id: user.id, client_id: client.id, server_id: server.id }
   const rows = await change.tx
     .selectFrom('grants')
     .select(['id', 'scopes', 'device_hash'])
-    .where((row) => row.and({ user_id: user.id, client_id: client.id, server_id: server.id }))
+    .where((row) => row.and(parties))
     .where('revoked_at', 'is', null)
     .execute()
 
@@ -105,5 +106,9 @@ export async function revokeGrantsWithScopes(
       targets: [clientParty(client), serverParty(server)],
       facts: { grantId: row.id, because },
     })
+  }
+  if (!scopes.includes('device_sso')) return
+  for (const { hash } of await deviceSecretsOf(change.tx, parties)) {
+    await revokeGrants(change, { device_hash: hash }, because)
   }
 }

@@ -93,12 +93,12 @@ async function holdingsOf(queries: Queries, userId: string, now: number): Promis
     .selectFrom('grants')
     .select(({ fn }) => [...parties, 'scopes', fn.max('created_at').as('at')])
     .where('user_id', '=', userId)
-    .where('revoked_at', 'is', null)
     .where((row) => {
-      // Other apps can keep a device secret alive for longer than this app's own tokens.
+      // A device secret can outlive this app's own tokens, and the app could come back with it.
       const secrets = row.selectFrom('device_secrets').select('hash')
       const liveSecrets = secrets.where('user_id', '=', userId).where('expires_at', '>', now)
-      return row.or([row('expires_at', '>', now), row('device_hash', 'in', liveSecrets)])
+      const isLive = row.and([row('revoked_at', 'is', null), row('expires_at', '>', now)])
+      return row.or([isLive, row('device_hash', 'in', liveSecrets)])
     })
     .groupBy(['client_id', 'server_id', 'scopes'])
     .execute()

@@ -1,6 +1,7 @@
 import type { Change } from '../../audit/audit-log.ts'
 import { FACTOR_METHODS, type FactorMethod } from '../../directory/factor-methods.ts'
 import type { Factor } from '../../directory/factors.ts'
+import { deviceSecretsOf } from '../../tokens/device-secrets.ts'
 import { revokeGrants } from '../../tokens/grant-revocation.ts'
 import { AUTHENTICATORS } from '../authenticators/index.ts'
 import { mayHaveUsed } from '../proofs.ts'
@@ -47,9 +48,13 @@ export async function revokeGrantsBegunWith(change: Change, factor: Factor): Pro
     .where('revoked_at', 'is', null)
     .execute()
   const methods = FACTOR_METHODS.filter((method) => isUsable(factor, [method]))
+  const wasUsedFor = (amr: string[]) => methods.some((method) => mayHaveUsed(amr, method))
+  const because = 'a factor of its sign-in was removed'
   for (const { id, amr, device_hash } of grants) {
-    if (!methods.some((method) => mayHaveUsed(JSON.parse(amr), method))) continue
-    const of = device_hash ? { device_hash } : { id }
-    await revokeGrants(change, of, 'a factor of its sign-in was removed')
+    if (!wasUsedFor(JSON.parse(amr))) continue
+    await revokeGrants(change, device_hash ? { device_hash } : { id }, because)
+  }
+  for (const { hash, signIn } of await deviceSecretsOf(change.tx, { user_id: factor.userId })) {
+    if (wasUsedFor(signIn.amr)) await revokeGrants(change, { device_hash: hash }, because)
   }
 }

@@ -1,19 +1,25 @@
 import { expect, test } from 'vitest'
 import { AccountVisitor, outcomeOf, rowsOf } from '../../support/account.ts'
+import { activity, NATIVE } from '../../support/back-channel.ts'
 import { CLEO, WEB_APP } from '../../support/example.ts'
-import { eventsOf } from '../../support/exchange.ts'
+import { eventsOf, TOKEN_EXCHANGE } from '../../support/exchange.ts'
 import { isCodePage, lastMessage, switchTo, totpCode } from '../../support/factors.ts'
 import { useGrantor } from '../../support/grantor.ts'
 import { form, formOn, isSignInPage, UserAgent } from '../../support/user-agent.ts'
 
 const PAGE = '/account/factors'
 const BANK = { ...WEB_APP, id: 'bank', name: 'Bank', requireSecondFactor: true }
+const MAIL = {
+  ...NATIVE,
+  id: 'mail',
+  grantTypes: ['authorization_code', 'refresh_token', TOKEN_EXCHANGE],
+}
 const [ANN, BOB, CAT, DAN] = ['ann', 'bob', 'cat', 'dan'].map((name) => {
   return { login: `${name}@example.com`, password: `${name}-test-password`, groups: [name] }
 })
 const config = (secondFactor = {}) => ({
   users: [ANN, BOB, CAT, DAN, CLEO],
-  clients: [BANK, WEB_APP],
+  clients: [BANK, WEB_APP, MAIL],
   authorizationServers: [{ id: 'default', signingAlgorithm: 'ES256' }],
   secondFactor,
 })
@@ -85,6 +91,25 @@ test('a factor is added, gets new recovery codes, and is removed, each with a no
   const active = tokens.map(async (token) => (await grantor.at().introspect(WEB_APP, token)).active)
   expect(await Promise.all(active)).toEqual([true, false])
   await noticed('removed from your account: Authenticator app')
+})
+
+test('a device secret ends with the factor behind it, though its app has given up its tokens', async () => {
+  const browser = new AccountVisitor(grantor, { ...ANN })
+  async function signedOutDevice() {
+    const scope = 'openid offline_access device_sso'
+    const tokens = await grantor.at().tokens({ client: MAIL, browser, scope })
+    await grantor.at().post('revoke', MAIL, { token: tokens.refresh_token })
+    return tokens.device_secret
+  }
+  await browser.visit()
+  const withoutFactor = await signedOutDevice()
+  await addTotp(browser)
+  const secrets = [withoutFactor, await signedOutDevice()]
+  const active = () => activity(grantor.at(), MAIL, ...secrets)
+
+  expect(await active()).toEqual([true, true])
+  await remove(browser, 'totp')
+  expect(await active()).toEqual([true, false])
 })
 
 test('setting a factor up can be cancelled, which leads back without a new sign-in', async () => {

@@ -144,6 +144,17 @@ describe('apps', () => {
     expect((await join()).status).toBe(400)
     expect((await grantor.at().userinfo(joined.body.access_token)).status).toBe(401)
   })
+
+  test('cannot hide from the page by giving up their tokens and keeping a device secret', async () => {
+    const device = await tokensOf(ada, { client: MAIL, scope: 'openid offline_access device_sso' })
+    await grantor.at().post('revoke', MAIL, { token: device.refresh_token })
+    const isActive = async () => (await grantor.at().introspect(MAIL, device.device_secret)).active
+    expect(await isActive()).toBe(true)
+
+    await revoke(ada, MAIL)
+
+    expect(await isActive()).toBe(false)
+  })
 })
 
 describe('sessions', () => {

@@ -240,17 +240,29 @@ describe('the end of a device', () => {
     expect(await activity(grantor.at(), CALENDAR, ...given)).not.toContain(true)
   })
 
-  test('taking back the consent to device_sso ends it', async () => {
-    const at = grantor.at('modern')
-    const { device_secret } = await signIn('modern', CALENDAR)
-    const url = at.authorizeUrl(CALENDAR, { scope: SCOPE, prompt: 'consent', ...pkce().parameters })
-    const page = await browser.open(url)
-    const [box] = Object.entries(formOn(page).fields).find(([, value]) => value === 'on')
+  test.each([
+    ['has kept', false],
+    ['has revoked', true],
+  ])(
+    'taking back the consent to device_sso ends it, if the app %s its tokens',
+    async (_, revokes) => {
+      const at = grantor.at('modern')
+      const first = { client: CALENDAR, browser, scope: SCOPE, prompt: 'consent' }
+      const { device_secret, refresh_token } = await at.tokens(first)
+      if (revokes) await at.post('revoke', CALENDAR, { token: refresh_token })
+      const url = at.authorizeUrl(CALENDAR, {
+        scope: SCOPE,
+        prompt: 'consent',
+        ...pkce().parameters,
+      })
+      const page = await browser.open(url)
+      const [box] = Object.entries(formOn(page).fields).find(([, value]) => value === 'on')
 
-    expect(await activity(at, MAIL, device_secret)).toEqual([true])
-    await browser.submit(page, { decision: 'allow', [box]: undefined })
-    expect(await activity(at, MAIL, device_secret)).toEqual([false])
-  })
+      expect(await activity(at, MAIL, device_secret)).toEqual([true])
+      await browser.submit(page, { decision: 'allow', [box]: undefined })
+      expect(await activity(at, MAIL, device_secret)).toEqual([false])
+    },
+  )
 
   test("logout ends it only with the secret and that secret's ID token", async () => {
     const { first, second, state } = await twoApps()
