@@ -5,7 +5,10 @@ import { addFactor } from '../../src/provisioning/user-factors.ts'
 import { createUser } from '../../src/provisioning/users.ts'
 import { totpFactor } from '../../src/signin/authenticators/totp.ts'
 
-const AUTHOR = { actor: { type: 'SystemPrincipal', id: 'test' }, origin: { requestId: 'test' } }
+export const AUTHOR = {
+  actor: { type: 'SystemPrincipal', id: 'test' },
+  origin: { requestId: 'test' },
+}
 
 /** A user whom the config does not own. `stored` is a `StoredPassword`. */
 export async function addUser(grantor, stored, fields = {}) {

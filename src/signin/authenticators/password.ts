@@ -24,6 +24,7 @@ import {
 import { isImportedPassword } from '../../secrets/stored-passwords.ts'
 import type { Vault } from '../../secrets/vault.ts'
 import type { Queries } from '../../store/tables.ts'
+import { revokeGrants } from '../../tokens/grant-revocation.ts'
 import type { GuessLimits } from '../guess-limits.ts'
 import { HashQueue } from './hash-queue.ts'
 import { askOldOrg } from './old-org.ts'
@@ -149,6 +150,7 @@ export class PasswordAuthenticator {
       change.record({ type: 'user.import.password', targets: [party], facts })
       if (verdict && verdict.status === 'PASSWORD_EXPIRED') {
         await moveStatus(change.tx, account.id, ['ACTIVE'], 'PASSWORD_EXPIRED', change.now)
+        await revokeGrants(change, { user_id: account.id }, "its user's password expired")
       }
     })
 

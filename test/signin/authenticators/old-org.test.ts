@@ -1,9 +1,11 @@
+import { decodeJwt } from 'jose'
 import { describe, expect, onTestFinished, test } from 'vitest'
+import { tokenFor } from '../../../src/testing/token-for.ts'
 import { authn } from '../../support/authn.ts'
-import { ADA, CLEO } from '../../support/example.ts'
+import { ADA, CLEO, WEB_APP } from '../../support/example.ts'
 import { startGrantor, useGrantor } from '../../support/grantor.ts'
 import { reply, useHookService } from '../../support/hook-service.ts'
-import { addUser, addUserWithPassword, storedPasswordOf } from '../../support/users.ts'
+import { AUTHOR, addUser, addUserWithPassword, storedPasswordOf } from '../../support/users.ts'
 
 const MARK = { kind: 'old-org' }
 const okta = await useHookService()
@@ -53,6 +55,19 @@ test.each([
   expect(okta.calls).toMatchObject([
     { url: '/api/v1/authn', json: { username: user.login, password: 'old' } },
   ])
+})
+
+test('a password that has expired there ends tokens, and the feed tells of it', async () => {
+  await applyForTest({ ...CONFIG, clients: [WEB_APP] })
+  const user = await marked()
+  const order = { server: 'default', client: WEB_APP.id, user: user.login, scopes: 'openid' }
+  const { accessToken } = await tokenFor(grantor.server.services, order, AUTHOR)
+  okta.answer = state('PASSWORD_EXPIRED', user.login)
+  await authn(grantor, user)
+
+  const { revoked } = (await grantor.at().post('revocations', WEB_APP, {})).body
+  const { jti } = decodeJwt(accessToken)
+  expect(revoked.some(({ jti_prefix }) => jti.startsWith(jti_prefix))).toBe(true)
 })
 
 test('a second factor that is required here is still required', async () => {
