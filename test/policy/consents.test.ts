@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from 'vitest'
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { ADA, BEN, WEB_APP } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
 import { formOn, isConsentPage, UserAgent } from '../support/user-agent.ts'
@@ -210,4 +210,17 @@ describe('an optional scope', () => {
     expect(outcomeOf(await allow(stalePage, UNTICKED))).toBe('dialog')
     await grantor.apply(CONFIG)
   })
+})
+
+testWithClient('a scope that comes to need consent is not refreshed without it', async (client) => {
+  const { refresh_token } = await redeem(client, await open(client, 'offline_access implicit'))
+  const refresh = async () => (await grantor.at().refresh(client, refresh_token)).body
+  expect((await refresh()).scope).toContain('implicit')
+
+  onTestFinished(() => grantor.apply(CONFIG))
+  await grantor.apply(withScopes([{ name: 'implicit', consent: 'required' }]))
+
+  expect((await refresh()).error).toBe('invalid_grant')
+  await allow(await open(client, 'implicit'))
+  expect((await refresh()).scope).toContain('implicit')
 })

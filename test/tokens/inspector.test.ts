@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from 'vitest'
 import { activity, outcome, PORTAL, quickExample } from '../support/back-channel.ts'
-import { BEN, byId, SERVICE } from '../support/example.ts'
+import { ADA, BEN, byId, SERVICE } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
 import { UserAgent } from '../support/user-agent.ts'
 
@@ -45,6 +45,20 @@ test('a change that touches neither user nor client ends nothing', async () => {
   })
 
   expect(await tryAll()).toEqual({ code: '200', refresh: '200', userinfo: '200', active: true })
+})
+
+test('tokens do not count while the config file leaves their user unassigned', async () => {
+  const options = { client: PORTAL, user: BEN, scope: 'openid offline_access' }
+  const { access_token, refresh_token } = await grantor.at().tokens(options)
+  const active = () => activity(grantor.at(), PORTAL, access_token, refresh_token)
+
+  await reconfigure(({ clients }) => {
+    byId(clients, PORTAL.id).assignments = { users: [ADA.login] }
+  })
+  expect(await active()).toEqual([false, false])
+
+  await reconfigure()
+  expect(await active()).toEqual([true, true])
 })
 
 test.each([

@@ -161,6 +161,12 @@ describe('a refusal', () => {
     }
   })
 
+  test('calls an ID token invalid, and not short of a scope', async () => {
+    const { id_token } = await signIn()
+
+    expect(refusal(await grantor.at().userinfo(id_token))).toBe('401 invalid_token')
+  })
+
   test.each([
     ['revoked', (token) => grantor.at().post('revoke', PORTAL, { token })],
     ['expired', () => grantor.advance('1h')],

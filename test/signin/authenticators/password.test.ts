@@ -1,3 +1,5 @@
+import { createHook } from 'node:async_hooks'
+import { hash } from '@node-rs/argon2'
 import { beforeEach, expect, test } from 'vitest'
 import { ADA, BEN, WEB_APP } from '../../support/example.ts'
 import { useGrantor } from '../../support/grantor.ts'
@@ -50,7 +52,7 @@ test.each([
   const replyTo = async (guess) => {
     const { status, headers, text } = await browser.signIn(page, guess)
     const nonce = /nonce="([^"]+)"/.exec(text)[1]
-    const varying = ['date', 'content-length', 'x-okta-request-id']
+    const varying = ['date', 'content-length', 'x-okta-request-id', 'x-rate-limit-remaining']
     const fixed = [...headers].filter(([name]) => !varying.includes(name))
     const reply = JSON.stringify([status, fixed, text])
     const [, challenge] = /challenge&quot;:&quot;([\w-]+)/.exec(text)
@@ -65,6 +67,27 @@ test.each([
 
   expect(expected).toContain('The username or password is not right.')
   expect(await replyTo(user)).toBe(expected)
+})
+
+/** The kinds of asynchronous task that `work` starts. An Argon2 hash is one, so no timing is needed. */
+async function tasksOf(work) {
+  const kinds = []
+  const observer = createHook({ init: (_id, kind) => kinds.push(kind) }).enable()
+  await work().finally(() => observer.disable())
+  return kinds.filter((kind) => kind !== 'PROMISE')
+}
+
+test.each([
+  ['a wrong password', { ...ADA, password: 'wrong' }],
+  ['an unknown login', { login: 'nobody@example.com', password: 'wrong' }],
+  ['a suspended user', BEN],
+  ['a user without a password', { ...WITHOUT_PASSWORD, password: 'wrong' }],
+])('%s costs one hash', async (_, user) => {
+  const [hashing] = await tasksOf(() => hash('a sample', { memoryCost: 64 }))
+
+  const tasks = await tasksOf(() => browser.signIn(page, user))
+
+  expect(tasks.filter((kind) => kind === hashing)).toHaveLength(1)
 })
 
 test('a full hash queue turns a sign-in away, and serves those that waited', async () => {

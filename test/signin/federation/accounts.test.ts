@@ -277,11 +277,32 @@ describe('endings', () => {
     await claimsBy('linking')
     const { browser, reply } = await leaveFor(grantor, 'linking')
     await grantor.apply(config({ users: [...USERS, { ...user, status: 'suspended' }] }))
-    expect((await browser.open(reply)).params.error).toBe('access_denied')
+    const refused = await browser.open(reply)
+    expect(refused.params.error).toBe('access_denied')
+    expect(grantor.logOf(refused).cause).toContain('is not active')
 
     await grantor.apply(config())
     await grantor.apply(config({ users: [...USERS, { ...user, emailVerified: false }] }))
     expect(asksForProof(await signInWith(grantor, 'linking'))).toBe(true)
+  })
+
+  test('a reply counts for nothing once its provider has another issuer', async () => {
+    const { browser, reply } = await leaveFor(grantor, 'mapped')
+    await applyForTest({ identityProviders: [{ ...MAPPED, issuer: `${mock.url}/other` }] })
+
+    expect(grantor.logOf(await browser.open(reply)).cause).toContain('its issuer has changed')
+    expect(mock.calls).not.toContain('token')
+  })
+
+  test('a session that was stored just as its provider was removed signs nobody in', async () => {
+    const { browser } = await signInWith(grantor, 'mapped')
+    const { queries } = grantor
+    const ofProvider = queries.selectFrom('sessions').where('proofs', 'like', '%"mapped"%')
+    const sessions = await ofProvider.selectAll().execute()
+    await applyForTest({ identityProviders: OTHERS })
+    await queries.insertInto('sessions').values(sessions).execute()
+
+    expect(isSignInPage(await browser.open(grantor.at().authorizeUrl(APP)))).toBe(true)
   })
 
   test('removing a provider ends its sessions and tokens', async () => {

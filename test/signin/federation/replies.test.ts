@@ -121,6 +121,19 @@ describe('the way back', () => {
     expect((await browser.open(reply)).status).toBe(403)
   })
 
+  test('a state that two requests have both found is spent by one', async () => {
+    const { browser, reply } = await leaveFor(grantor, 'one')
+    const { federation } = grantor.server.services
+    const trip = await federation.tripOf(reply.searchParams.get('state'))
+    expect((await browser.open(reply)).params.code).toBeDefined()
+
+    await expect(federation.arrive(trip, reply.pathname, reply.searchParams)).rejects.toMatchObject(
+      {
+        detail: { cause: expect.stringContaining('used a moment ago') },
+      },
+    )
+  })
+
   test('a reply expires', async () => {
     const { browser, reply } = await leaveFor(grantor, 'one')
     grantor.advance('15m')

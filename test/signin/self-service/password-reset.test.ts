@@ -1,4 +1,5 @@
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest'
+import { findCredentials, swapPasswordHash } from '../../../src/directory/users.ts'
 import { dumpTables } from '../../support/dump.ts'
 import { ADA, BEN, CLEO, WEB_APP } from '../../support/example.ts'
 import { isCodePage, lastMessage, switchTo, titleOf, totpCode } from '../../support/factors.ts'
@@ -112,6 +113,19 @@ test('of several who use one link at once, one succeeds', async () => {
     browsers.map((browser, index) => postPassword(browser, pages[index])),
   )
   expect(replies.map(titleOf).sort()).toEqual(['Sign in', DEAD_LINK, DEAD_LINK])
+})
+
+test('a link that a change of password missed, by being issued at that moment, is dead', async () => {
+  const { browser, link } = await ask(DAN.login)
+  const { account } = await findCredentials(grantor.queries, DAN.login)
+  const swap = (from, to) => swapPasswordHash(grantor.queries, account.id, from, to)
+  const changed = await grantor.server.services.passwords.hash(NEW_PASSWORD)
+  expect(titleOf(await browser.open(link))).not.toBe(DEAD_LINK)
+
+  await swap(account.passwordHash, changed)
+  onTestFinished(() => swap(changed, account.passwordHash))
+
+  expect(titleOf(await browser.open(link))).toBe(DEAD_LINK)
 })
 
 test('wrong guesses do not keep out the user who has just reset', async () => {
