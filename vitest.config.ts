@@ -20,7 +20,7 @@ const WITHOUT_STORAGE = [
   'test/messages/{settings,smtp}.test.ts',
   'test/oauth/{assurance,authorization/response-modes}.test.ts',
   'test/oauth/grants/assertions/**',
-  'test/operations/overload.test.ts',
+  'test/operations/{bench,overload}.test.ts',
   'test/policy/{expression/**,second-factor.test.ts}',
   'test/server/{listener,metrics}.test.ts',
   'test/signin/{account/factor-removal,federation/peers,federation/replies,password-rules}.test.ts',

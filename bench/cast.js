@@ -2,6 +2,8 @@
 
 export const AUDIENCE = 'api://default'
 export const API_SCOPE = 'weather:read'
+export const SIGN_IN_SCOPE = `openid ${API_SCOPE}`
+export const OFFLINE_SCOPE = `${SIGN_IN_SCOPE} offline_access`
 export const REDIRECT_URI = 'http://localhost:8080/callback'
 export const TOKEN_SECONDS = 3600
 

@@ -10,10 +10,13 @@ const NUMBERS = {
   seconds: { usual: 3, about: 'length of a round, and of the warm-up', mayBeFraction: true },
   connections: { usual: 32, about: 'requests under way at once' },
   pool: { usual: 10_000, about: 'different tokens to introspect or verify' },
+  minutes: { usual: 10, about: 'length of the soak', mayBeFraction: true },
+  users: { usual: 1_000_000, about: 'size of the large set; its other counts follow' },
 }
 
 const FILES = {
   json: 'write every figure of every round',
+  chart: 'draw the rates as SVG',
 }
 
 const line = (name, about) => `  ${name.padEnd(28)}${about}`

@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs'
 import { readOptions, UsageError } from './options.js'
+import { chart } from './report/chart.js'
 import { describeMachine } from './report/machine.js'
 import { summarize } from './report/summary.js'
 import { comparisonText, verdictsText } from './report/text.js'
@@ -38,6 +39,7 @@ async function main() {
 
   console.log(verdictsText(report))
   if (options.json) writeFileSync(options.json, `${JSON.stringify(report, null, 2)}\n`)
+  if (options.chart) writeFileSync(options.chart, chart(report))
 }
 
 try {

@@ -2,7 +2,7 @@ import { connect } from 'node:net'
 
 const LINE_END = '\r\n'
 const HEAD_END = '\r\n\r\n'
-const SILENCE_LIMIT = 60_000
+const SILENCE_LIMIT = 180_000
 
 /**
  * One keep-alive connection to a loopback port, with one request under way at a time. The load shares

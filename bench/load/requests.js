@@ -1,12 +1,11 @@
 import { createHash, randomBytes } from 'node:crypto'
-import { API_SCOPE, REDIRECT_URI } from '../cast.js'
+import { API_SCOPE, REDIRECT_URI, SIGN_IN_SCOPE } from '../cast.js'
 import { locationOf } from './connection.js'
 
 // The same requests go to every server. A `site` is an issuer: its URL, algorithm and endpoints' paths.
 
 const CLIENT_CREDENTIALS = `grant_type=client_credentials&scope=${encodeURIComponent(API_SCOPE)}`
 const REDIRECT = `redirect_uri=${encodeURIComponent(REDIRECT_URI)}`
-export const SIGN_IN_SCOPE = `openid ${API_SCOPE}`
 
 async function post(connection, path, { authorization }, form) {
   const { status, body } = await connection.post(path, { authorization }, form)

@@ -43,7 +43,7 @@ export async function alternate(entrants, count) {
 }
 
 /** Puts the same work on each of the named servers: a warm-up, then the rounds that count. */
-export async function race({ options }, servers, work) {
+export async function race({ options }, servers, work, { warmUps = 1 } = {}) {
   const entrants = {}
   for (const [name, server] of Object.entries(servers)) {
     const blame = (error) => {
@@ -52,11 +52,21 @@ export async function race({ options }, servers, work) {
     const step = await work(server, options).catch(blame)
     entrants[name] = () => loadRound(server, step, options).catch(blame)
   }
-  await alternate(entrants, 1)
+  await alternate(entrants, warmUps)
 
   const profilers = Object.values(servers).flatMap(({ profiler }) => profiler ?? [])
   for (const profiler of profilers) await profiler.start()
   const rounds = await alternate(entrants, options.rounds)
   for (const profiler of profilers) await profiler.finish(work.name)
   return rounds
+}
+
+/** A comparison for each of the named works, all with the same targets. */
+export async function raceAtEach(stage, servers, works, { title, targets, ...choices }) {
+  const comparisons = []
+  for (const [name, work] of Object.entries(works)) {
+    const rounds = await race(stage, servers, work, choices)
+    comparisons.push({ title: `${title}: ${name}`, rounds, targets })
+  }
+  return comparisons
 }

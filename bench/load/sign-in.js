@@ -1,6 +1,6 @@
 import { APP, REDIRECT_URI, USER } from '../cast.js'
 import { locationOf } from './connection.js'
-import { newCodeFlow, SIGN_IN_SCOPE } from './requests.js'
+import { newCodeFlow } from './requests.js'
 
 const MOST_STEPS = 8
 
@@ -12,10 +12,10 @@ function pathOf(url) {
   return pathname + search
 }
 
-function filledForm({ status, body }) {
+function filledForm({ status, body }, { login, password }) {
   const form = body.match(/<form.*?<\/form>/gs)?.find((text) => text.includes('name="password"'))
   if (!form) throw new Error(`A sign-in met a page (${status}) that asks for no password.`)
-  const fields = new URLSearchParams({ username: USER.login, password: USER.password })
+  const fields = new URLSearchParams({ username: login, password })
   for (const [input] of form.matchAll(/<input[^>]*type="hidden"[^>]*>/g)) {
     fields.set(attribute(input, 'name'), attribute(input, 'value') ?? '')
   }
@@ -31,10 +31,11 @@ function keepCookies(jar, { head }) {
 }
 
 /** A new browser's whole code flow. Gives the tokens, and the `cookie` header of its session. */
-export async function signIn(connection, site, { isOffline = false } = {}) {
-  const flow = newCodeFlow(site, APP, isOffline ? `${SIGN_IN_SCOPE} offline_access` : SIGN_IN_SCOPE)
+export async function signIn(connection, site, { user = USER, isRefreshable = false } = {}) {
+  const { scope, query = '' } = isRefreshable ? site.forRefreshToken : {}
+  const flow = newCodeFlow(site, APP, scope)
   const jar = new Map()
-  let response = await connection.get(flow.path + ((isOffline && site.offlineQuery) || ''))
+  let response = await connection.get(flow.path + query)
 
   for (let step = 0; step < MOST_STEPS; step += 1) {
     const cookie = keepCookies(jar, response)
@@ -45,7 +46,7 @@ export async function signIn(connection, site, { isOffline = false } = {}) {
     if (location) {
       response = await connection.get(pathOf(location), { cookie })
     } else {
-      const { action, fields } = filledForm(response)
+      const { action, fields } = filledForm(response, user)
       response = await connection.post(action, { cookie }, fields)
     }
   }

@@ -14,11 +14,13 @@ function signInEachLane(server, { connections }, choices) {
   return gather(server, amount, (connection) => signIn(connection, server.site, choices))
 }
 
-export function gatherAccessTokens(server, { pool, connections }, step) {
-  return gather(server, { total: pool, connections }, async (connection, lane) => {
+export async function gatherAccessTokens(server, { pool, connections }, step) {
+  const held = await gather(server, { total: pool, connections }, async (connection, lane) => {
     const { site, client, tokens } = await step(connection, lane)
     return { site, clientId: client.id, token: tokens.access_token }
   })
+  if (new Set(held.map(({ token }) => token)).size === pool) return held
+  throw new Error('An access token was handed out twice.')
 }
 
 export async function issuing({ site }) {
@@ -36,7 +38,7 @@ export async function introspecting(server, options, source = issuing) {
 }
 
 export async function refreshing(server, options) {
-  const signIns = await signInEachLane(server, options, { isOffline: true })
+  const signIns = await signInEachLane(server, options, { isRefreshable: true })
   const newest = signIns.map(({ tokens }) => tokens.refresh_token)
   return async (connection, lane) => {
     const issued = await refresh(connection, server.site, APP, newest[lane])
@@ -48,4 +50,12 @@ export async function refreshing(server, options) {
 export async function authorizing(server, options) {
   const signIns = await signInEachLane(server, options)
   return (connection, lane) => codeFlowInSession(connection, server.site, APP, signIns[lane].cookie)
+}
+
+/** For the scenarios that compare two set-ups at everything. */
+export const EVERY_WORK = {
+  'client credentials': issuing,
+  introspection: introspecting,
+  refresh: refreshing,
+  'code flow': authorizing,
 }

@@ -3,9 +3,22 @@ function nameOf({ functionName, url, lineNumber }) {
   return `${functionName || '(anonymous)'}  ${file && `${file}:${lineNumber + 1}`}`.trimEnd()
 }
 
+/** V8 gives an addon's functions one name for all, so native code is told apart by its caller. */
+function namesById(nodes) {
+  const callers = new Map(
+    nodes.flatMap(({ callFrame, children = [] }) => children.map((id) => [id, callFrame])),
+  )
+  return new Map(
+    nodes.map(({ id, callFrame }) => {
+      const caller = !callFrame.url && callers.get(id)
+      return [id, nameOf(callFrame) + (caller?.url ? ` (native), from ${nameOf(caller)}` : '')]
+    }),
+  )
+}
+
 /** The functions of a V8 CPU profile with the most self time, as shares of the time not idle. */
 export function busiestFunctions({ nodes, samples, timeDeltas }, count = 25) {
-  const names = new Map(nodes.map(({ id, callFrame }) => [id, nameOf(callFrame)]))
+  const names = namesById(nodes)
   const times = new Map()
   for (const [index, id] of samples.entries()) {
     const name = names.get(id)

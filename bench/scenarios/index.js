@@ -1,3 +1,9 @@
+import { keycloak } from './keycloak.js'
+import { largeSet } from './large-set.js'
+import { passwords } from './passwords.js'
+import { postgres } from './postgres.js'
+import { soak } from './soak.js'
+import { start } from './start.js'
 import {
   clientCredentialsEs256,
   clientCredentialsRs256,
@@ -5,6 +11,7 @@ import {
   introspection,
   refresh,
 } from './throughput.js'
+import { verifier } from './verifier.js'
 
 /**
  * A scenario's `run(stage)` gives comparisons. Each has a `title`, each entrant's `rounds`, and `targets`:
@@ -16,4 +23,11 @@ export const SCENARIOS = {
   introspection,
   refresh,
   'code-flow': codeFlow,
+  passwords,
+  start,
+  verifier,
+  soak,
+  'large-set': largeSet,
+  postgres,
+  keycloak,
 }

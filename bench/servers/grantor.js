@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { parse, stringify } from 'yaml'
-import { APP, AUDIENCE, REDIRECT_URI } from '../cast.js'
+import { APP, AUDIENCE, OFFLINE_SCOPE, REDIRECT_URI } from '../cast.js'
 import { inCheckout } from '../stage.js'
 import { freePort, launch } from './launch.js'
 import { Profiler } from './profiler.js'
@@ -35,7 +35,12 @@ export function grantorSite(port, serverId = 'default', algorithm = 'RS256') {
     authorization: `${base}/v1/authorize`,
     token: `${base}/v1/token`,
     introspection: `${base}/v1/introspect`,
+    forRefreshToken: { scope: OFFLINE_SCOPE },
   }
+}
+
+function addressFlags(port, publicPort = port) {
+  return ['--host', '127.0.0.1', '--port', port, '--url', `http://127.0.0.1:${publicPort}`]
 }
 
 /** `grantor serve`, with every default. `publicPort` is for a further node of the same issuer. */
@@ -43,18 +48,25 @@ export async function startGrantor(stage, choices = {}) {
   const { algorithm = 'RS256', config = benchConfig(), data, databaseUrl, env } = choices
   const cwd = stage.newFolder()
   const port = await freePort()
-  const { publicPort = port, label = 'grantor' } = choices
+  const { publicPort = port, label = 'grantor', nodeFlags } = choices
   writeFileSync(join(cwd, 'grantor.yaml'), stringify(config, { aliasDuplicateObjects: false }))
 
-  const profiler = stage.options.profile ? new Profiler(stage, cwd, label) : undefined
+  const profiler = stage.options.profile && !nodeFlags ? new Profiler(stage, cwd, label) : undefined
   const args = [
-    ...(profiler?.nodeFlags ?? []),
+    ...(profiler?.nodeFlags ?? nodeFlags ?? []),
     ...[COMMAND, 'serve', '--config', 'grantor.yaml'],
-    ...['--host', '127.0.0.1', '--port', port, '--url', `http://127.0.0.1:${publicPort}`],
+    ...addressFlags(port, publicPort),
     ...(databaseUrl ? ['--database-url', databaseUrl] : ['--data', data ?? 'data']),
   ]
   const server = await launch(stage, { args, port, cwd, env })
   profiler?.attach(server.pids[0])
   const site = grantorSite(publicPort, algorithm === 'ES256' ? 'modern' : 'default', algorithm)
   return { ...server, site, profiler }
+}
+
+/** `grantor dev` in an empty folder, so with the demo data. */
+export async function startDev(stage, { nodeFlags = [] } = {}) {
+  const port = await freePort()
+  const args = [...nodeFlags, COMMAND, 'dev', ...addressFlags(port)]
+  return { ...(await launch(stage, { args, port })), site: grantorSite(port) }
 }

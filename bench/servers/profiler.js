@@ -6,6 +6,11 @@ import { inCheckout, OUTPUT } from '../stage.js'
 
 const ANSWER_LIMIT = 60_000
 
+export function printProfile(file) {
+  const profile = JSON.parse(readFileSync(file, 'utf8'))
+  console.log(`${relative('.', file)}\n${busiestFunctions(profile)}\n`)
+}
+
 /** Works `programs/profiling.js` in a server, so that a profile holds neither start nor warm-up. */
 export class Profiler {
   nodeFlags = ['--import', inCheckout('bench/programs/profiling.js')]
@@ -29,8 +34,7 @@ export class Profiler {
   async finish(workName) {
     const file = join(OUTPUT, `${this.#name}.${workName}.cpuprofile`)
     renameSync(await this.#signalAndAwait('profile'), file)
-    const profile = JSON.parse(readFileSync(file, 'utf8'))
-    console.log(`${relative('.', file)}\n${busiestFunctions(profile)}\n`)
+    printProfile(file)
   }
 
   async #signalAndAwait(name) {

@@ -1,4 +1,5 @@
 import { generateKeyPairSync } from 'node:crypto'
+import { OFFLINE_SCOPE } from '../cast.js'
 import { inCheckout } from '../stage.js'
 import { freePort, launch } from './launch.js'
 
@@ -23,7 +24,7 @@ async function startProgram(stage, name, { algorithm = 'RS256', ...choices }) {
     token: '/token',
     introspection: '/token/introspection',
     // OIDC Core §11
-    offlineQuery: '&prompt=consent',
+    forRefreshToken: { scope: OFFLINE_SCOPE, query: '&prompt=consent' },
   }
   return { ...server, site }
 }
