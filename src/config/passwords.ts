@@ -1,4 +1,4 @@
-import { passwordHashesOf } from '../directory/users.ts'
+import { passwordHashesOf } from '../directory/user-passwords.ts'
 import type { UserDefinition } from '../provisioning/definitions/user.ts'
 import { findDefinedUser } from '../provisioning/users.ts'
 import { hashPassword, type PasswordCost, verifyPassword } from '../secrets/passwords.ts'

@@ -38,12 +38,6 @@ export interface User extends ListedUser {
   groups: Group[]
 }
 
-export interface PasswordHashes {
-  current: string | null
-  /** The one that the config file last set. */
-  configured: string | null
-}
-
 const userById = prepared((queries, { id }: { id: string }) =>
   queries.selectFrom('users').selectAll().where('id', '=', id),
 )
@@ -111,14 +105,6 @@ function shortFormOf(loginKey: string): string {
   return loginKey.split('@', 1).join()
 }
 
-export async function passwordHashesOf(queries: Queries, id: string): Promise<PasswordHashes> {
-  return queries
-    .selectFrom('users')
-    .select(['password_hash as current', 'configured_password_hash as configured'])
-    .where('id', '=', id)
-    .executeTakeFirstOrThrow()
-}
-
 export async function userIdsManagedBy(queries: Queries, manager: ManagedBy): Promise<string[]> {
   const rows = await queries
     .selectFrom('users')
@@ -171,27 +157,6 @@ export async function eraseUser(tx: Queries, id: string): Promise<void> {
   await tx.deleteFrom('users').where('id', '=', id).execute()
 }
 
-export async function putPassword(tx: Queries, id: string, hashes: PasswordHashes, now: number) {
-  await tx
-    .updateTable('users')
-    .set({
-      password_hash: hashes.current,
-      configured_password_hash: hashes.configured,
-      password_changed_at: now,
-    })
-    .where('id', '=', id)
-    .execute()
-}
-
-/** Leaves what the config file last said, so that applying the same file does not undo it. */
-export async function putOwnPassword(tx: Queries, id: string, hash: string, now: number) {
-  await tx
-    .updateTable('users')
-    .set({ password_hash: hash, password_changed_at: now })
-    .where('id', '=', id)
-    .execute()
-}
-
 /** Changes nothing unless the user has one of the statuses in `from`. */
 export async function moveStatus(
   tx: Queries,
@@ -206,17 +171,6 @@ export async function moveStatus(
     .where('id', '=', id)
     .where('status', 'in', from)
     .execute()
-}
-
-/** Puts another form of the same password in its place. False if it has been changed meanwhile. */
-export async function swapPasswordHash(tx: Queries, id: string, from: string, to: string) {
-  const { numUpdatedRows } = await tx
-    .updateTable('users')
-    .set({ password_hash: to })
-    .where('id', '=', id)
-    .where('password_hash', '=', from)
-    .executeTakeFirstOrThrow()
-  return numUpdatedRows === 1n
 }
 
 /** Holds off other changes to the user until `tx` ends. */

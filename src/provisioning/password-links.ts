@@ -1,5 +1,6 @@
 import { verifiedEmailOf } from '../directory/addresses.ts'
-import { passwordHashesOf, type UserRecord } from '../directory/users.ts'
+import { passwordHashesOf } from '../directory/user-passwords.ts'
+import type { UserRecord } from '../directory/users.ts'
 import { appendQuery } from '../http/urls.ts'
 import { hashToken } from '../secrets/digest.ts'
 import { Tickets, withdrawTicketsOf } from '../store/tickets.ts'

@@ -9,12 +9,11 @@ import {
   removeMember,
 } from '../directory/groups.ts'
 import { removeLinksOf } from '../directory/links.ts'
+import { passwordHashesOf, putPassword } from '../directory/user-passwords.ts'
 import {
   findUser,
   findUserByLogin,
   holdUser,
-  passwordHashesOf,
-  putPassword,
   putUser,
   type User,
   type UserRecord,

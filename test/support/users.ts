@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
-import { findUser, passwordHashesOf } from '../../src/directory/users.ts'
+import { passwordHashesOf } from '../../src/directory/user-passwords.ts'
+import { findUser } from '../../src/directory/users.ts'
 import { setPassword } from '../../src/provisioning/passwords.ts'
 import { addFactor } from '../../src/provisioning/user-factors.ts'
 import { createUser } from '../../src/provisioning/users.ts'

@@ -1,6 +1,7 @@
 import type { Factors } from '../../directory/factors.ts'
 import { EVERYONE } from '../../directory/groups.ts'
-import { findUser, passwordHashesOf, userIdsManagedBy } from '../../directory/users.ts'
+import { passwordHashesOf } from '../../directory/user-passwords.ts'
+import { findUser, userIdsManagedBy } from '../../directory/users.ts'
 import type { UserConfig } from '../../provisioning/definitions/user.ts'
 import type { Queries } from '../../store/tables.ts'
 

@@ -1,12 +1,11 @@
 import type { AuditLog } from '../../audit/audit-log.ts'
 import { userParty } from '../../audit/event.ts'
+import { passwordHashesOf, swapPasswordHash } from '../../directory/user-passwords.ts'
 import { MAY_SIGN_IN } from '../../directory/user-statuses.ts'
 import {
   findCredentials,
   findUser,
   moveStatus,
-  passwordHashesOf,
-  swapPasswordHash,
   type User,
   type UserStatus,
 } from '../../directory/users.ts'

@@ -1,14 +1,9 @@
 import type { AuditLog } from '../../audit/audit-log.ts'
 import { userParty } from '../../audit/event.ts'
 import { verifiedEmailOf } from '../../directory/addresses.ts'
+import { passwordHashesOf } from '../../directory/user-passwords.ts'
 import { MAY_CHOOSE_PASSWORD } from '../../directory/user-statuses.ts'
-import {
-  findCredentials,
-  findUser,
-  holdUser,
-  passwordHashesOf,
-  type User,
-} from '../../directory/users.ts'
+import { findCredentials, findUser, holdUser, type User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Origin, Trace } from '../../http/trace.ts'
 import {

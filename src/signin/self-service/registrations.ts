@@ -1,12 +1,7 @@
 import { GRANTOR_PARTY, userParty } from '../../audit/event.ts'
 import { isEmailAddress } from '../../directory/addresses.ts'
-import {
-  findUser,
-  findUserByLogin,
-  putOwnPassword,
-  type User,
-  type UserRecord,
-} from '../../directory/users.ts'
+import { putOwnPassword } from '../../directory/user-passwords.ts'
+import { findUser, findUserByLogin, type User, type UserRecord } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { type Sender, senderOf } from '../../http/senders.ts'
 import type { Origin, Trace } from '../../http/trace.ts'

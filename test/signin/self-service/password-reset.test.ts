@@ -1,5 +1,6 @@
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest'
-import { findCredentials, swapPasswordHash } from '../../../src/directory/users.ts'
+import { swapPasswordHash } from '../../../src/directory/user-passwords.ts'
+import { findCredentials } from '../../../src/directory/users.ts'
 import { dumpTables } from '../../support/dump.ts'
 import { ADA, BEN, CLEO, WEB_APP } from '../../support/example.ts'
 import { isCodePage, lastMessage, switchTo, titleOf, totpCode } from '../../support/factors.ts'
