@@ -30,7 +30,7 @@ export const configSchema = z.strictObject({
   $schema: z.string().optional().describe('For editors of JSON files. Grantor ignores it.'),
   organization: z
     .strictObject({
-      name: name.default(organization.name),
+      name: name.default(organization.name).describe('What users see on the hosted pages.'),
       logo: z
         .string()
         .min(1)
@@ -40,14 +40,19 @@ export const configSchema = z.strictObject({
         .string({ error: COLOR_HINT })
         .regex(/^#([0-9a-fA-F]{3}){1,2}$/, COLOR_HINT)
         .transform((color) => color.replace(/^#(.)(.)(.)$/, '#$1$1$2$2$3$3'))
-        .default(organization.color),
+        .default(organization.color)
+        .describe('Of buttons and other accents, such as "#2f5bd7".'),
     })
     .prefault({})
     .describe('How the hosted pages look.'),
   sessions: z
     .strictObject({
-      lifetime: duration(SECOND, 365 * DAY).prefault(formatDuration(sessions.lifetime)),
-      idleTimeout: duration(SECOND, 365 * DAY).prefault(formatDuration(sessions.idleTimeout)),
+      lifetime: duration(SECOND, 365 * DAY)
+        .prefault(formatDuration(sessions.lifetime))
+        .describe('Counted from the sign-in, however often the session is used.'),
+      idleTimeout: duration(SECOND, 365 * DAY)
+        .prefault(formatDuration(sessions.idleTimeout))
+        .describe('A session that is not used for this long ends.'),
     })
     .prefault({})
     .describe('How long a browser stays signed in.'),
@@ -59,7 +64,9 @@ export const configSchema = z.strictObject({
     .describe('For passwords that users choose. Those in this file are not checked.'),
   audit: z
     .strictObject({
-      retention: duration(HOUR, 3650 * DAY).prefault(formatDuration(audit.retention)),
+      retention: duration(HOUR, 3650 * DAY)
+        .prefault(formatDuration(audit.retention))
+        .describe('How long events are kept.'),
       maxAnonymousEvents: z
         .int()
         .min(1)

@@ -25,9 +25,9 @@ export function compiled(compile: (source: string) => unknown) {
 const groupFilter = z
   .strictObject({
     matches: compiled(compilePattern).optional().describe('A pattern for the whole name.'),
-    startsWith: name.optional(),
-    equals: name.optional(),
-    contains: name.optional(),
+    startsWith: name.optional().describe('The start of the name, in any letter case.'),
+    equals: name.optional().describe('The whole name, in any letter case.'),
+    contains: name.optional().describe('A part of the name, in any letter case.'),
     limit: z.int().min(1).max(10_000).default(100).describe('More matches fail the request.'),
   })
   .transform((given, context): GroupFilter => {
@@ -58,8 +58,10 @@ function toSource(
 export const claimDefinition = z
   .strictObject({
     id: partId,
-    name,
-    status,
+    name: name.describe(
+      'Its name in the token. A claim named `sub` replaces that of access tokens.',
+    ),
+    status: status.describe('An inactive claim is left out of every token.'),
     token: z.enum(['access', 'id']).describe('An `id` claim is also returned by userinfo.'),
     ...source,
     scopes: z.array(z.string()).default([]).describe('Only when one of these scopes was granted.'),
@@ -78,7 +80,8 @@ export const groupsClaimDefinition = z
   .strictObject({
     name: name
       .default('groups')
-      .refine((text) => !isReservedFromClaims(text, 'id', 'okta'), 'This claim name is reserved.'),
+      .refine((text) => !isReservedFromClaims(text, 'id', 'okta'), 'This claim name is reserved.')
+      .describe('Its name in the token.'),
     ...source,
   })
   .transform((claim, context): Claim => {

@@ -14,7 +14,7 @@ import { API_SCOPES } from '../../registry/scopes.ts'
 import { SECOND } from '../../time/clock.ts'
 import { groupsClaimDefinition } from './claim.ts'
 import { checkCoherence, checkSelfRegistered } from './client-coherence.ts'
-import { attributes, duration, grantType, name, reporter, secret } from './fields.ts'
+import { attributes, duration, grantType, name, reporter, secret, status } from './fields.ts'
 import { jwks } from './keys.ts'
 
 const redirectUri = z
@@ -39,21 +39,32 @@ const frameUrl = webUrl.refine(
 const flag = (description: string) => z.boolean().default(false).describe(description)
 
 const fields = z.strictObject({
-  id: z.string().regex(CLIENT_ID, "Must be 1 to 100 letters, digits or any of _$.+!*'(),@~-"),
+  id: z
+    .string()
+    .regex(CLIENT_ID, "Must be 1 to 100 letters, digits or any of _$.+!*'(),@~-")
+    .describe("The `client_id`. It must not be a user's login or id."),
   name: name.optional().describe('What users see on the sign-in and consent pages.'),
   type: z
     .enum(['web', 'native', 'spa', 'service'])
     .describe('Sets the defaults of the other keys.'),
-  status: z.enum(['active', 'inactive']).default('active'),
+  status: status.describe('An inactive client is refused, and its tokens end for good.'),
   secret: secret
     .optional()
     .describe('Accepted by Basic or in the form, unless authMethod names one.'),
   secondSecret: secret.optional().describe('Is accepted too, while one secret replaces another.'),
-  authMethod: z.enum(AUTH_METHODS).optional(),
+  authMethod: z
+    .enum(AUTH_METHODS)
+    .optional()
+    .describe('How it proves itself. Left out: it follows from its secret, its keys and its type.'),
   jwks: jwks.optional(),
   jwksUri: webUrl.optional().describe('Where the client publishes its public keys.'),
   issuerAudienceOnly: flag("The client's assertions must name the issuer, not an endpoint."),
-  grantTypes: z.array(grantType).optional(),
+  grantTypes: z
+    .array(grantType)
+    .optional()
+    .describe(
+      'Left out: client_credentials for a service, else authorization_code and refresh_token.',
+    ),
   responseTypes: z
     .array(z.enum(RESPONSE_PARTS))
     .optional()
@@ -68,7 +79,10 @@ const fields = z.strictObject({
     .describe('A limit on what its API scopes allow. Left out: none. Empty: they allow nothing.'),
   wildcardRedirects: flag('A redirect URI may have one * in its lowest host label.'),
   redirectUris: z.array(redirectUri).default([]).describe('Each is matched whole.'),
-  postLogoutRedirectUris: z.array(redirectUri).default([]),
+  postLogoutRedirectUris: z
+    .array(redirectUri)
+    .default([])
+    .describe('Where users may return after signing out.'),
   backchannelLogoutUri: webUrl.optional().describe('Gets a logout token when a session ends.'),
   frontchannelLogoutUri: frameUrl.optional().describe('Is loaded in a frame at sign-out.'),
   consent: z
@@ -93,7 +107,10 @@ const fields = z.strictObject({
     })
     .prefault({}),
   assignments: z
-    .strictObject({ users: z.array(name).default([]), groups: z.array(name).default([]) })
+    .strictObject({
+      users: z.array(name).default([]).describe('Logins.'),
+      groups: z.array(name).default([]).describe('Names of groups.'),
+    })
     .default({ users: [], groups: ['Everyone'] })
     .describe('Who may sign in to this client. Left out: everyone.'),
   profile: attributes.default({}).describe('Free data, which expressions read as app.profile.'),

@@ -26,14 +26,17 @@ const isHost = (text: string) => /^[\w.-]{1,253}$/.test(text) || isIPv6(text)
 
 const email = z
   .strictObject({
-    from: z.string().refine(isEmailAddress, 'Must be a plain address, such as login@example.com.'),
+    from: z
+      .string()
+      .refine(isEmailAddress, 'Must be a plain address, such as login@example.com.')
+      .describe("The sender's address, without a name."),
     host: z.string().refine(isHost, 'Must be a host name or an address, without a port.'),
-    port: port.default(587),
+    port: port.default(587).describe('Left out: 587.'),
     tls: z
       .enum(['starttls', 'implicit', 'none'])
       .optional()
       .describe('Left out: implicit on port 465, none on this machine, and otherwise starttls.'),
-    user: name.optional(),
+    user: name.optional().describe('For the SMTP server. Give it with `password`, or neither.'),
     password: secret.optional(),
   })
   .transform((given, context) => {
@@ -51,7 +54,7 @@ const email = z
 
 const gateway = z
   .strictObject({
-    url: secureUrl,
+    url: secureUrl.describe('Gets a POST for each message.'),
     secret: signingSecret.describe('Signs each call.'),
     headers: requestHeaders.describe('Sent with every call.'),
     channels: z.array(z.enum(GATEWAY_CHANNELS)).min(1).describe('What the gateway can deliver.'),

@@ -6,9 +6,11 @@ import { checkHeaderNames, requestHeaders } from './headers.ts'
 export const hookDefinition = z
   .strictObject({
     id: partId,
-    name,
-    status,
-    url: secureUrl,
+    name: name.describe('What servers and rules call it in `hook`.'),
+    status: status.describe(
+      'An inactive hook is not called. With `onFailure: deny`, the tokens are then refused.',
+    ),
+    url: secureUrl.describe('Gets a POST before tokens are signed.'),
     headers: requestHeaders.describe(
       'Sent with every call. Put the shared secret here, usually as Authorization.',
     ),
@@ -21,8 +23,15 @@ export const hookDefinition = z
         tokenUrl: secureUrl,
         clientId: name,
         clientSecret: secret,
-        clientAuthentication: z.enum(['client_secret_basic', 'client_secret_post']).optional(),
-        scope: z.string().max(1024).optional(),
+        clientAuthentication: z
+          .enum(['client_secret_basic', 'client_secret_post'])
+          .optional()
+          .describe('Left out: client_secret_basic.'),
+        scope: z
+          .string()
+          .max(1024)
+          .optional()
+          .describe('The scopes to ask for, with spaces between them.'),
       })
       .optional()
       .describe('Calls carry a bearer token, which is got by client credentials.'),

@@ -30,7 +30,11 @@ const saml = z.strictObject({
   type: z.enum(['saml']),
   ...providerFields,
   issuer: name.describe('The Issuer of its assertions, which is its entity id.'),
-  certificates: z.array(certificate).min(1).max(5),
+  certificates: z
+    .array(certificate)
+    .min(1)
+    .max(5)
+    .describe('In PEM or base64. An assertion must be signed with the key of one.'),
   audience: name
     .optional()
     .describe('The Audience of its assertions. Left out: our issuer or token endpoint.'),

@@ -21,13 +21,15 @@ export const ruleDefinition = z
   .strictObject({
     id: partId,
     name,
-    status,
+    status: status.describe('An inactive one is passed over.'),
     users: conditionOrNone(name).describe(
       'Logins. A user matches by users or by groups. `none`: only requests without a user.',
     ),
-    groups: condition(name),
-    excludeUsers: condition(name),
-    excludeGroups: condition(name),
+    groups: condition(name).describe(
+      'Names of groups. With neither this nor users, everybody matches.',
+    ),
+    excludeUsers: condition(name).describe('Logins of users who never match.'),
+    excludeGroups: condition(name).describe('Groups whose members never match.'),
     grantTypes: condition(grantType).describe('A refresh is matched by the grant that began it.'),
     scopes: conditionOrNone(z.string()).describe(
       'The rule must list every requested scope, openid too.',
@@ -58,9 +60,12 @@ export const policyDefinition = z.strictObject({
   id: partId,
   name,
   description,
-  status,
+  status: status.describe('An inactive one is passed over.'),
   clients: conditionOrNone(z.string()).describe('Client ids. Left out: all clients.'),
-  rules: z.array(ruleDefinition).superRefine(uniqueBy('name')),
+  rules: z
+    .array(ruleDefinition)
+    .superRefine(uniqueBy('name'))
+    .describe('In order. The first that matches decides.'),
 })
 
 export type RuleDefinition = z.output<typeof ruleDefinition>

@@ -10,7 +10,7 @@ export const providerFields = {
     .optional()
     .describe('The `idp` claim and parameter. Set it to keep an Okta id, or to change the name.'),
   name,
-  status,
+  status: status.describe('Nobody can sign in through an inactive provider.'),
   logins: z
     .array(name)
     .min(1)

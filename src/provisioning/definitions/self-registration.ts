@@ -44,7 +44,12 @@ export const selfRegistrationDefinition = z
       .boolean()
       .default(false)
       .describe("A client's id may be the https URL of a document that describes it."),
-    maxClients: z.int().min(1).max(100_000).default(1000),
+    maxClients: z
+      .int()
+      .min(1)
+      .max(100_000)
+      .default(1000)
+      .describe('How many such clients the server holds.'),
     unusedLifetime: duration(DAY, 1825 * DAY)
       .prefault('90d')
       .describe('A client is removed this long after its last token.'),

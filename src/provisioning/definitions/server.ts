@@ -40,7 +40,7 @@ const fields = z.strictObject({
   id: plainId
     .refine((id) => id !== 'v1' && id !== ORG_SERVER_ID, 'This id is taken by the org server.')
     .describe('The issuer is URL/oauth2/ID.'),
-  name: name.optional(),
+  name: name.optional().describe('For the console and the audit log. Left out: the id.'),
   description,
   status: status.describe('An inactive server serves nothing, and its tokens end.'),
   audience: name
@@ -59,10 +59,17 @@ const fields = z.strictObject({
     .enum(['okta', 'standard'])
     .default('okta')
     .describe("Okta's token shapes and errors, or those of the RFCs."),
-  signingAlgorithm: z.enum(SIGNING_ALGORITHMS).default('RS256'),
+  signingAlgorithm: z
+    .enum(SIGNING_ALGORITHMS)
+    .default('RS256')
+    .describe("Okta's SDKs accept only RS256."),
   keyRotation,
-  scopes: z.array(scopeDefinition).superRefine(uniqueBy('name')).default([]),
-  claims: z.array(claimDefinition).default([]),
+  scopes: z
+    .array(scopeDefinition)
+    .superRefine(uniqueBy('name'))
+    .default([])
+    .describe('Its own scopes. Those of OpenID Connect are built in.'),
+  claims: z.array(claimDefinition).default([]).describe('What it adds to tokens.'),
   idTokenClaims: z
     .array(z.enum(userClaimNames(PROFILES.standard)))
     .optional()

@@ -27,10 +27,13 @@ const domain = z
 function keysWith(scopes: string[], method: SocialProvider['clientAuthentication']) {
   return {
     ...providerFields,
-    clientId: name,
+    clientId: name.describe('The id that the provider gave to Grantor.'),
     clientSecret: secret,
-    clientAuthentication: z.enum(['client_secret_basic', 'client_secret_post']).default(method),
-    scopes: z.array(scope).default(scopes),
+    clientAuthentication: z
+      .enum(['client_secret_basic', 'client_secret_post'])
+      .default(method)
+      .describe('How the secret is sent to its token endpoint.'),
+    scopes: z.array(scope).default(scopes).describe('What Grantor asks the provider for.'),
     ownCallback: z.boolean().default(false).describe('Its redirect URI ends in its id.'),
     showButton: z.boolean().default(true).describe('When false, only `idp` leads to it.'),
     assumeFresh: z
@@ -76,7 +79,7 @@ function openId<Given extends Pick<SocialProvider, 'scopes' | 'profile'>>(given:
 const oidc = z
   .strictObject({
     type: z.enum(['oidc', 'okta']),
-    issuer,
+    issuer: issuer.describe('The `iss` of its ID tokens.'),
     endpoints: z
       .strictObject({
         authorization: secureUrl,
@@ -106,8 +109,11 @@ const microsoft = z
       .regex(
         /^[\dA-Fa-f]{8}(-[\dA-Fa-f]{4}){3}-[\dA-Fa-f]{12}$/,
         "Must be the tenant's id, which is a GUID.",
-      ),
-    url: origin.default('https://login.microsoftonline.com'),
+      )
+      .describe('The id of the Entra ID tenant, which is a GUID.'),
+    url: origin
+      .default('https://login.microsoftonline.com')
+      .describe('Left out: https://login.microsoftonline.com. A national cloud has another.'),
     ...keysWith(OPENID_SCOPES, 'client_secret_post'),
   })
   .transform(({ tenant, url, ...given }) => ({

@@ -15,7 +15,7 @@ const patterns = z
 
 const allowance = z
   .strictObject({
-    client: z.string(),
+    client: z.string().describe('The id of the client that may trade such tokens.'),
     claims: z
       .record(z.string(), patterns)
       .default({})

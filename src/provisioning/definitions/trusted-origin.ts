@@ -20,9 +20,9 @@ const origin = z
 export const trustedOriginDefinition = z
   .strictObject({
     id: partId,
-    origin,
-    name: name.optional(),
-    status,
+    origin: origin.describe('A scheme, a host and perhaps a port, such as https://app.example.'),
+    name: name.optional().describe('Left out: the origin.'),
+    status: status.describe('An inactive origin is allowed nothing.'),
     allow: z
       .array(z.enum(ORIGIN_USES))
       .min(1, 'Must not be empty.')

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { readPhoneNumber } from '../../directory/addresses.ts'
-import { attributes, name, reporter, secret } from './fields.ts'
+import { attributes, name, plainId, reporter, secret } from './fields.ts'
 
 const PHONE_HINT = 'Must be a number with its country code, in quotes, such as "+1 415 555 0100".'
 
@@ -8,9 +8,7 @@ const ARGON2ID_HASH = /^\$argon2id\$v=19\$m=\d{1,7},t=\d{1,2},p=\d{1,2}(\$[A-Za-
 
 export const userDefinition = z
   .strictObject({
-    id: z
-      .string()
-      .regex(/^[\w-]{1,64}$/, 'Must be 1 to 64 letters, digits, dashes or underscores.')
+    id: plainId
       .optional()
       .describe("The user's `sub` in ID tokens. Set it to keep an Okta id, or to change a login."),
     login: name.describe(
@@ -22,7 +20,10 @@ export const userDefinition = z
       .regex(ARGON2ID_HASH, 'Must be an Argon2id hash, as `grantor export` writes them.')
       .optional()
       .describe('In place of `password`.'),
-    status: z.enum(['active', 'suspended']).default('active'),
+    status: z
+      .enum(['active', 'suspended'])
+      .default('active')
+      .describe('A suspended user cannot sign in, and their sessions and tokens end.'),
     profile: attributes
       .default({})
       .describe("Okta's profile attributes, such as firstName and lastName, and any of your own."),
