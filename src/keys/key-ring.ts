@@ -4,6 +4,7 @@ import type { Revision } from '../store/revision.ts'
 import type { Queries } from '../store/tables.ts'
 import type { Clock } from '../time/clock.ts'
 import { publishedUntil } from './schedule.ts'
+import { Signatures } from './signatures.ts'
 import type { generateKey, PublicJwk, SigningAlgorithm, SigningKey } from './signing-key.ts'
 import { activeSince, readKeys, type StoredKey } from './stored-keys.ts'
 
@@ -39,6 +40,7 @@ interface Dependencies {
 
 /** Each server's keys. A key is made when it is first needed, since an RSA key takes a while. */
 export class KeyRing {
+  readonly signatures = new Signatures()
   readonly #deps: Dependencies
   readonly #sets: (wanted: string) => Promise<KeySet>
   readonly #making = new Map<string, Promise<void>>()

@@ -3,6 +3,7 @@ import { isAssigned } from '../registry/assignments.ts'
 import type { Client, Clients } from '../registry/clients.ts'
 import { isKnownAt } from '../registry/self-registrations.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
+import { prepared } from '../store/prepared.ts'
 import type { Queries } from '../store/tables.ts'
 import { type Clock, SECOND } from '../time/clock.ts'
 import { formatDuration } from '../time/duration.ts'
@@ -28,6 +29,15 @@ interface Dependencies {
   refreshTokens: RefreshTokens
   clock: Clock
 }
+
+/** Past the cache of clients, which learns of another node's change only at its next poll. */
+const standing = prepared((queries, { jti, clientId }: { jti: string; clientId: string }) =>
+  queries
+    .selectFrom('clients')
+    .leftJoin('revoked_tokens', (join) => join.on('revoked_tokens.jti', '=', jti))
+    .select(['clients.epoch', 'revoked_tokens.jti as revokedJti'])
+    .where('clients.id', '=', clientId),
+)
 
 /** Tells whether a token is good now. It reads the database, so every node sees a revocation. */
 export class TokenInspector {
@@ -70,11 +80,12 @@ export class TokenInspector {
     }
     const client = await clients.find(jwt.clientId)
     if (!isServed(server, client)) return revoked('Its client is inactive or gone.')
-    if (await this.#isRevoked(jwt)) return revoked('It was revoked by its client.')
+    const stored = await standing.first(queries, { jti: jwt.jti, clientId: client.id })
+    if (!stored) return revoked('Its client is inactive or gone.')
+    if (stored.revokedJti !== null) return revoked('It was revoked by its client.')
 
     if ('clientEpoch' in jwt.lineage) {
-      const epoch = await clients.storedEpoch(queries, client.id)
-      if (jwt.lineage.clientEpoch === epoch) return { status: 'jwt', jwt, client }
+      if (jwt.lineage.clientEpoch === stored.epoch) return { status: 'jwt', jwt, client }
       return revoked('Its client has been deactivated or removed since.')
     }
     const grant = await findGrant(queries, jwt.lineage.grantId)
@@ -106,15 +117,6 @@ export class TokenInspector {
   async #whyBarred({ clientId, user }: Grant): Promise<string | undefined> {
     if (await isAssigned(this.#deps.queries, clientId, user)) return undefined
     return 'Its user is no longer assigned to its client.'
-  }
-
-  async #isRevoked({ jti }: OwnJwt): Promise<boolean> {
-    const row = await this.#deps.queries
-      .selectFrom('revoked_tokens')
-      .select('jti')
-      .where('jti', '=', jti)
-      .executeTakeFirst()
-    return row !== undefined
   }
 }
 

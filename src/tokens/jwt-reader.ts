@@ -24,16 +24,9 @@ export async function readOwnJwt(
   server: AuthorizationServer,
   token: string,
 ): Promise<JwtReading> {
-  // Loaded here, since issuing a token doesn't need it.
-  const jose = await import('jose')
-  let header: { kid?: string; typ?: string }
-  let claims: JsonObject
-  try {
-    header = jose.decodeProtectedHeader(token)
-    claims = jose.decodeJwt<JsonObject>(token)
-  } catch {
-    return { problem: 'It is not a well-formed JWT.' }
-  }
+  const parts = token.split('.')
+  const [header, claims] = parts.length === 3 ? parts.slice(0, 2).map(decodePart) : []
+  if (!header || !claims) return { problem: 'It is not a well-formed JWT.' }
   if (claims.iss !== server.issuer) {
     const issuer = typeof claims.iss === 'string' ? quote(claims.iss) : 'missing'
     return { problem: `Its issuer is ${issuer}, and this server is ${server.issuer}.` }
@@ -43,13 +36,21 @@ export async function readOwnJwt(
   if (!key) {
     return { problem: 'No key of this server signed it. In-memory keys are new at each start.' }
   }
-  try {
-    // RFC 8725 §3.1: the stored key fixes the algorithm, never the token.
-    await jose.compactVerify(token, key.publicKey, { algorithms: [key.jwk.alg] })
-  } catch {
+  // RFC 8725 §3.1: the stored key fixes the algorithm. RFC 7515 §4.1.11: no extension is understood.
+  const isOwnHeader = header.alg === key.jwk.alg && header.crit === undefined
+  if (!isOwnHeader || !keys.signatures.isBy(key.publicKey, token)) {
     return { problem: 'Its signature does not verify.' }
   }
   return interpret(claims, header.typ === 'at+jwt')
+}
+
+function decodePart(part: string): JsonObject | undefined {
+  try {
+    const value = JSON.parse(Buffer.from(part, 'base64url').toString())
+    return isJsonObject(value) ? value : undefined
+  } catch {
+    return undefined
+  }
 }
 
 // RFC 8725 §3.11: Okta's shapes have no `typ`, so the jti tells an ID token from an access token.
@@ -61,11 +62,12 @@ function interpret(claims: JsonObject, isStandard: boolean): JwtReading {
 
   const lineage = 'auth_time' in claims ? { grantId } : { clientEpoch }
   const common = { kind, jti, claims, lineage, expiresAt: Number(claims.exp) * SECOND }
-  if (kind === 'id') return { jwt: { ...common, clientId: String(claims.aud), scopes: [] } }
+  if (kind === 'id') return { jwt: { clientId: String(claims.aud), scopes: [], ...common } }
 
   const clientId = String(isStandard ? claims.client_id : claims.cid)
-  const scopes = isStandard ? String(claims.scope).split(' ') : [claims.scp].flat().map(String)
-  return { jwt: { ...common, clientId, scopes } }
+  const granted = isStandard ? String(claims.scope).split(' ') : claims.scp
+  const scopes = (Array.isArray(granted) ? granted : [granted]).map(String)
+  return { jwt: { clientId, scopes, ...common } }
 }
 
 /** The thumbprint of the DPoP key that the token is bound to, if it is. */

@@ -116,6 +116,10 @@ describe('a token that the server did not sign as it stands', () => {
       const header = { alg: 'ES256', kid: twin.kid, jku: `${grantor.at('twin').base}/keys` }
       return remake(token, header, withEcKey(twin.privateKey))
     },
+    'the name of another algorithm': (token) => remake(token, { alg: 'PS256' }, withOwnKey),
+    'a stray character in its signature': (token) => `${token.slice(0, -9)}*${token.slice(-9)}`,
+    'half a signature': (token) => token.slice(0, -170),
+    'a fourth part': (token) => `${token}.e30`,
     'an unknown critical header': (token) => remake(token, { crit: ['x'], x: 1 }, withOwnKey),
     'no key id': (token) => remake(token, { kid: undefined }, withOwnKey),
     'a key id that is no text': (token) => remake(token, { kid: [own.kid] }, withOwnKey),
@@ -131,6 +135,8 @@ describe('a token that the server did not sign as it stands', () => {
     const { access_token, id_token } = await signIn()
 
     for (const genuine of [access_token, id_token]) {
+      // The server now remembers the genuine signature.
+      expect(await activity(grantor.at(), PORTAL, genuine)).toEqual([true])
       const token = FORGERIES[name](genuine)
       await grantor.at().post('revoke', PORTAL, { token })
 

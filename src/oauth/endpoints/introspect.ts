@@ -33,7 +33,7 @@ export const introspectionEndpoint: Endpoint = {
       return reply.send({ active: false })
     }
     request.trace.user = found.grant?.user
-    return reply.send({ active: true, ...describe(server, found) })
+    return reply.send(describe(server, found))
   },
 }
 
@@ -73,6 +73,7 @@ function describe(server: AuthorizationServer, found: Active) {
     const { grant, token } = found
     // No `aud`: with one, an API could take it for an access token.
     return {
+      active: true,
       ...common,
       scope: grant.scopes.join(' '),
       exp: toSeconds(token.expiresAt),
@@ -86,5 +87,5 @@ function describe(server: AuthorizationServer, found: Active) {
   const { ver: _ver, cid: _cid, scp: _scp, active: _active, ...claims } = found.jwt.claims
   // An ID token has no scope, so an API that checks one can't take it for an access token.
   const scope = found.jwt.kind === 'access' ? found.jwt.scopes.join(' ') : undefined
-  return { ...claims, ...common, scope }
+  return { active: true, ...claims, ...common, scope }
 }
