@@ -8,9 +8,9 @@ import { type Clock, MINUTE } from '../time/clock.ts'
 import { countActivity } from './activity.ts'
 import { type AuditEvent, GRANTOR_PARTY, type Party } from './event.ts'
 import { type NewEventRow, toRow } from './event-row.ts'
+import { insertRows } from './insert-rows.ts'
 
 const MAX_QUEUED = 10_000
-const ROWS_PER_STATEMENT = 100
 const ANONYMOUS_PER_MINUTE = 600
 
 type ChangeEvent = Omit<AuditEvent, 'actor'> & { actor?: Party }
@@ -185,10 +185,7 @@ export class AuditLog {
     // Events become visible in the order of their sequence numbers, so a follower misses none.
     // This is a transaction's last lock, so it can't be part of a deadlock.
     await this.#deps.database.lock(tx, 'commitOrder')
-    for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT) {
-      const slice = rows.slice(start, start + ROWS_PER_STATEMENT)
-      await tx.insertInto('audit_events').values(slice).execute()
-    }
+    await insertRows(tx, rows)
     await countActivity(tx, rows)
   }
 }

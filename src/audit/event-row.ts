@@ -19,9 +19,11 @@ interface StoredBody {
 
 export function toRow(event: AuditEvent, from: Origin, now: number, random: Random): NewEventRow {
   const { actor, targets = [], failure, facts } = event
-  const { requestId, ...origin } = from
+  const { requestId, address, userAgent, method, path } = from
+  const origin = { address, userAgent, method, path }
   const body: StoredBody = { actor, targets, reason: failure, facts, origin }
-  const idOf = (type: string) => [actor, ...targets].find((party) => party.type === type)?.id
+  const parties = [actor, ...targets]
+  const idOf = (type: string) => parties.find((party) => party.type === type)?.id
   return {
     uuid: randomUuid(random),
     published: now,
@@ -85,5 +87,6 @@ function expandParty({ id, type, alternateId, displayName }: Party) {
 // RFC 9562 §5.4, from the randomness that was passed in.
 function randomUuid(random: Random): string {
   const hex = random.bytes(16).toString('hex')
-  return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12})$/, '$1-$2-4$3-8$4-$5')
+  const part = (start: number, end?: number) => hex.slice(start, end)
+  return `${part(0, 8)}-${part(8, 12)}-4${part(13, 16)}-8${part(17, 20)}-${part(20)}`
 }
