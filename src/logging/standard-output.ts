@@ -5,7 +5,24 @@ const STDOUT = 1
 
 /** Where log lines go. Each write must be whole lines. */
 export function standardOutput(): DestinationStream {
-  return fstatSync(STDOUT).isFile() ? fileOutput() : pino.destination({ dest: STDOUT, sync: false })
+  if (fstatSync(STDOUT).isFile()) return byTurns(fileOutput())
+  return pino.destination({ dest: STDOUT, sync: false })
+}
+
+/** Joins the lines of one turn of the event loop into one write. */
+function byTurns(output: DestinationStream): DestinationStream {
+  let waiting = ''
+  function flush() {
+    if (waiting !== '') output.write(waiting)
+    waiting = ''
+  }
+  process.on('exit', flush)
+  return {
+    write(lines) {
+      if (waiting === '') setImmediate(flush)
+      waiting += lines
+    },
+  }
 }
 
 /** On a full disk it drops lines, where pino's own stream would end the process. */
