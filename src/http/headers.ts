@@ -20,6 +20,8 @@ export const SECURITY_HEADERS = {
 
 /** The credentials of an `Authorization` header, if it uses this scheme (RFC 9110 §11.1). */
 export function credentialsOf(header: string | undefined, scheme: string): string | undefined {
-  const [name, ...rest] = header?.split(' ') ?? []
-  return name?.toLowerCase() === scheme.toLowerCase() ? rest.join(' ').trim() : undefined
+  if (header === undefined) return undefined
+  const space = header.indexOf(' ')
+  const name = space === -1 ? header : header.slice(0, space)
+  return name.toLowerCase() === scheme.toLowerCase() ? header.slice(name.length).trim() : undefined
 }

@@ -43,7 +43,8 @@ declare module 'fastify' {
 /** A client that takes us for its proxy sends a whole URL as the target (RFC 9112 §3.2.2). */
 export function pathOf(request: FastifyRequest): string {
   const target = request.url.replace(/^https?:\/\/[^/?#]*/i, '')
-  return shorten(target.split(/[?#;]/, 1).join(), 200)
+  const end = target.search(/[?#;]/)
+  return shorten(end === -1 ? target : target.slice(0, end), 200)
 }
 
 /** The client gets the request's id, under which the owner finds the rest. */

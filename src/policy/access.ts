@@ -75,7 +75,7 @@ export class AccessControl {
       scopesAreDefaults: request.scopes === undefined,
     })
     if (!match) throw new PolicyRefusal(server, steps)
-    return { ...match, steps }
+    return { steps, ...match }
   }
 
   /**

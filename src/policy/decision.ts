@@ -42,7 +42,9 @@ export function decide(policies: Policy[], question: PolicyQuestion): Decision {
       continue
     }
     for (const rule of policy.rules) {
-      const failed = CONDITIONS.flatMap((condition) => condition(rule, question) ?? [])
+      const failed = CONDITIONS.map((condition) => condition(rule, question)).filter(
+        (failure) => failure !== undefined,
+      )
       step.rules.push({ name: rule.name, failed })
       if (failed.length === 0) {
         return { steps, match: { policy, rule, scopes: permittedScopes(rule, question) } }

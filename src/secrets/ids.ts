@@ -39,11 +39,11 @@ const ALPHABET = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz
 
 function spell(kind: IdKind, bytes: Buffer): string {
   const [prefix, length] = ID_SHAPES[kind]
-  let id: string = prefix
-  for (const byte of bytes.subarray(0, length - prefix.length)) {
-    id += ALPHABET.charAt(byte % ALPHABET.length)
+  const codes: number[] = []
+  for (let place = 0; place < length - prefix.length; place += 1) {
+    codes.push(ALPHABET.charCodeAt(bytes.readUInt8(place) % ALPHABET.length))
   }
-  return id
+  return prefix + String.fromCharCode(...codes)
 }
 
 export function randomId(kind: IdKind, random: Random): string {

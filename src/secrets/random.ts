@@ -4,7 +4,22 @@ export interface Random {
   bytes(count: number): Buffer
 }
 
-export const systemRandom: Random = { bytes: (count) => randomBytes(count) }
+const BLOCK_BYTES = 4096
+
+let block = Buffer.alloc(0)
+let used = 0
+
+/** Draws a block at a time, as `randomUUID` does: a call to OpenSSL costs more than its bytes. */
+export const systemRandom: Random = {
+  bytes(count) {
+    if (used + count > block.length) {
+      block = randomBytes(Math.max(count, BLOCK_BYTES))
+      used = 0
+    }
+    used += count
+    return block.subarray(used - count, used)
+  },
+}
 
 /** 256 random bits as 43 base64url characters: the form of every code, token and cookie. */
 export function randomToken(random: Random): string {

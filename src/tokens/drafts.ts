@@ -84,7 +84,7 @@ export class Drafter {
     const jti = newJti('access', grant?.id ?? client.epoch, random) + suffix
     const lifetime = rule.accessTokenLifetime
     const grantNonce = request.nonce ?? request.firstNonce
-    const claims = accessTokenClaims({ ...facts, grantNonce, audiences }, jti, lifetime)
+    const claims = accessTokenClaims({ grantNonce, audiences, ...facts }, jti, lifetime)
     // RFC 9449 §6.1
     if (keyThumbprint) claims.cnf = { jkt: keyThumbprint }
     const access = { claims, lifetime }

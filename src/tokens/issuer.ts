@@ -77,7 +77,7 @@ export class TokenIssuer {
 
     const nonce = request.authorization?.nonce
     const plain = await drafter.tokens(
-      { ...request, audiences, nonce, withRefreshToken, deviceHash },
+      { audiences, nonce, withRefreshToken, deviceHash, ...request },
       admission,
     )
     const wanted = front?.withIdToken === false ? { access: plain.access, id: undefined } : plain
@@ -90,7 +90,7 @@ export class TokenIssuer {
     // A refresh token keeps all its scopes, so asking for fewer must not earn it a laxer rule.
     const lifetimes = (grant && ruleForGrant(server, grant)) ?? admission.rule
     const isBound = isPublic(client) || server.profile.bindsEveryRefreshToken
-    const terms = { ...lifetimes, deviceHash, keyThumbprint: isBound ? keyThumbprint : undefined }
+    const terms = { deviceHash, keyThumbprint: isBound ? keyThumbprint : undefined, ...lifetimes }
     if (client.selfRegistered) await noteUse(queries, server, client.id, clock.now())
     // Last, so that a refusal above spends nothing and the client can try again.
     const refreshToken = await request.commit?.(terms, withRefreshToken)
@@ -159,8 +159,14 @@ export class TokenIssuer {
     const { server, client, grant, grantType } = request
     const parties = grant ? [userParty(grant.user), serverParty(server)] : [serverParty(server)]
     const resources = request.resources ?? grant?.resources
-    const decision = { grantType, scopes, policy: policy.name, rule: rule.name }
-    const facts = { ...decision, ...(resources && { resources }), ...request.facts }
+    const facts = {
+      grantType,
+      scopes,
+      policy: policy.name,
+      rule: rule.name,
+      ...(resources && { resources }),
+      ...request.facts,
+    }
 
     for (const [kind, id] of tokenIds) {
       if (typeof id !== 'string') continue

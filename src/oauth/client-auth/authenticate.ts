@@ -9,7 +9,7 @@ import { isTrustedOrigin } from '../../registry/trusted-origins.ts'
 import { quote } from '../../text/quote.ts'
 import { type Call, parametersOf, sourcesOf } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
-import { readBasicHeader } from './basic-header.ts'
+import { type BasicHeader, readBasicHeader } from './basic-header.ts'
 import { clientSecretBasic } from './client-secret-basic.ts'
 import { clientSecretJwt } from './client-secret-jwt.ts'
 import { clientSecretPost } from './client-secret-post.ts'
@@ -34,12 +34,12 @@ export async function authenticateClient(
   services: OAuthServices,
   { exactMethod, followsDocument }: { exactMethod: boolean; followsDocument?: boolean },
 ): Promise<{ client: Client; parameters: Parameters }> {
-  const header = call.request.headers.authorization
-  await allowClientOrigin(call, services)
+  const { authorization, origin } = call.request.headers
+  const basic = readBasicHeader(authorization)
+  if (origin !== undefined) await allowClientOrigin(call, services, origin, basic)
   const parameters = parametersOf(call)
 
-  const { method, credentials } = chooseMethod(call, { header, parameters })
-  const basic = readBasicHeader(header)
+  const { method, credentials } = chooseMethod(call, { basic, parameters })
   const sentSecret = basic?.secrets[0] ?? parameters.get('client_secret')
   if (followsDocument) {
     await services.clientDocuments.follow(
@@ -94,13 +94,13 @@ function methodProblem(client: Client, used: AuthMethod, exact: boolean): Diagno
 async function allowClientOrigin(
   call: Call,
   { clients, trustedOrigins }: OAuthServices,
+  origin: string,
+  basic: BasicHeader | undefined,
 ): Promise<void> {
   const { request, reply } = call
-  const { origin, authorization } = request.headers
-  if (origin === undefined) return
   if (await isTrustedOrigin(trustedOrigins, origin, 'cors')) return allowOrigin(reply)
   const inParameters = sourcesOf(call).flatMap((source) => source.get('client_id') || [])
-  const id = readBasicHeader(authorization)?.clientId ?? inParameters[0]
+  const id = basic?.clientId ?? inParameters[0]
   const client = await findNamedClient(call, clients, id)
   if (!client) return
 
@@ -117,11 +117,11 @@ function chooseMethod(
   { server }: Call,
   presentation: Presentation,
 ): { method: ClientAuthMethod; credentials: Credentials } {
-  const readWith = (method: ClientAuthMethod) => {
-    const credentials = method.read(presentation)
-    return credentials ? [{ method, credentials }] : []
-  }
-  const used = PROVING_METHODS.flatMap(readWith)
+  const readWith = (method: ClientAuthMethod) => ({
+    method,
+    credentials: method.read(presentation),
+  })
+  const used = PROVING_METHODS.map(readWith).filter(({ credentials }) => credentials)
   // RFC 6749 §2.3
   if (used.length > 1) {
     const { code, status } = server.profile.errors.twoAuthMethods
@@ -131,9 +131,9 @@ function chooseMethod(
     })
   }
 
-  const [chosen] = used.length > 0 ? used : readWith(none)
-  if (chosen?.credentials instanceof Refusal) throw chosen.credentials
-  if (chosen?.credentials.clientId) return { ...chosen, credentials: chosen.credentials }
+  const { method, credentials } = used[0] ?? readWith(none)
+  if (credentials instanceof Refusal) throw credentials
+  if (credentials?.clientId) return { method, credentials }
   throw new Refusal('invalid_client', 'No client credentials found.', {
     fix: 'Send the id and secret by Basic authentication, or client_id in the form.',
   })

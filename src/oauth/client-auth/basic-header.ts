@@ -9,17 +9,23 @@ export interface BasicHeader {
 export function readBasicHeader(header: string | undefined): BasicHeader | undefined {
   const encoded = credentialsOf(header, 'Basic')
   if (!encoded) return undefined
-  const [id = '', ...rest] = Buffer.from(encoded, 'base64').toString().split(':')
-  const raw = rest.join(':')
-  // RFC 6749 §2.3.1 wants both parts form-encoded, and curl and many SDKs send them raw. An id has
-  // no spaces, so a plus in it is a plus.
-  const readings = new Set([raw, percentDecode(raw.replaceAll('+', ' ')), percentDecode(raw)])
-  return { clientId: percentDecode(id), secrets: raw === '' ? [] : [...readings] }
+  const text = Buffer.from(encoded, 'base64').toString()
+  const colon = text.indexOf(':')
+  const id = colon === -1 ? text : text.slice(0, colon)
+  // An id has no spaces, so a plus in it is a plus.
+  return { clientId: percentDecode(id), secrets: readingsOf(text.slice(id.length + 1)) }
+}
+
+// RFC 6749 §2.3.1 wants both parts form-encoded, and curl and many SDKs send them raw.
+function readingsOf(raw: string): string[] {
+  if (raw === '') return []
+  if (!/[%+]/.test(raw)) return [raw]
+  return [...new Set([raw, percentDecode(raw.replaceAll('+', ' ')), percentDecode(raw)])]
 }
 
 function percentDecode(text: string): string {
   try {
-    return decodeURIComponent(text)
+    return text.includes('%') ? decodeURIComponent(text) : text
   } catch {
     return text
   }

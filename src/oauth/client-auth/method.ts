@@ -3,10 +3,10 @@ import type { Diagnosis, Refusal } from '../../http/refusal.ts'
 import type { AuthMethod, Client } from '../../registry/clients.ts'
 import type { Call } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
+import type { BasicHeader } from './basic-header.ts'
 
 export interface Presentation {
-  /** The `Authorization` header. */
-  header?: string
+  basic?: BasicHeader
   parameters: Parameters
 }
 

@@ -1,12 +1,11 @@
 import { isPublic } from '../../registry/clients.ts'
-import { readBasicHeader } from './basic-header.ts'
 import type { ClientAuthMethod } from './method.ts'
 
 export const none: ClientAuthMethod = {
   name: 'none',
-  read({ header, parameters }) {
+  read({ basic, parameters }) {
     // Okta's JS SDK names a public client with a Basic header that holds its id alone.
-    const clientId = readBasicHeader(header)?.clientId ?? parameters.get('client_id')
+    const clientId = basic?.clientId ?? parameters.get('client_id')
     if (!clientId) return undefined
     return {
       clientId,

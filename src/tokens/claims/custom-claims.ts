@@ -18,8 +18,7 @@ const readers = new WeakMap<Claim, Reader>()
 export function customClaims(claims: Claim[], context: ExpressionContext): JsonObject {
   const values: JsonObject = {}
   for (const claim of claims) {
-    const isGranted = claim.scopes.some((scope) => context.access.scope.includes(scope))
-    if (claim.scopes.length > 0 && !isGranted) continue
+    if (!isGranted(claim, context.access.scope)) continue
 
     const value = evaluate(claim, context)
     if (claim.name === 'sub' && (typeof value !== 'string' || isEmpty(value))) {
@@ -30,6 +29,10 @@ export function customClaims(claims: Claim[], context: ExpressionContext): JsonO
     if (!isEmpty(value)) values[claim.name] = value
   }
   return values
+}
+
+export function isGranted(claim: Claim, scopes: readonly string[]): boolean {
+  return claim.scopes.length === 0 || claim.scopes.some((scope) => scopes.includes(scope))
 }
 
 function evaluate(claim: Claim, context: ExpressionContext): Json {

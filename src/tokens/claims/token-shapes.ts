@@ -6,7 +6,7 @@ import type { Claim } from '../../registry/claims.ts'
 import type { Json, JsonObject } from '../../store/json.ts'
 import { HOUR, toSeconds } from '../../time/clock.ts'
 import type { Caller } from '../grants.ts'
-import { customClaims } from './custom-claims.ts'
+import { customClaims, isGranted } from './custom-claims.ts'
 import type { NamedClaims } from './named-claims.ts'
 import { thinClaimNames, userClaims, userClaimsByName } from './user-claims.ts'
 
@@ -122,7 +122,7 @@ function times(now: number, lifetime: number) {
 function configuredClaims(facts: ClaimFacts, isWanted: (claim: Claim) => boolean): JsonObject {
   const { server, client } = facts
   const all = server.isOrg && client.groupsClaim ? [client.groupsClaim] : server.claims
-  const claims = all.filter(isWanted)
+  const claims = all.filter((claim) => isWanted(claim) && isGranted(claim, facts.scopes))
   return claims.length > 0 ? customClaims(claims, expressionContext(facts)) : {}
 }
 
