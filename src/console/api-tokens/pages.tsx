@@ -11,7 +11,7 @@ import { confirmation } from '../confirmation.tsx'
 import { page } from '../page.ts'
 import { Badge, ButtonLink, Card, Empty, ShownOnce } from '../parts/blocks.tsx'
 import { Choices, TextField } from '../parts/fields.tsx'
-import { Button, Form } from '../parts/form.tsx'
+import { Form, SaveButtons } from '../parts/form.tsx'
 import { RowTitle, Table, Time } from '../parts/table.tsx'
 import { adminPath, NEW } from '../paths.ts'
 
@@ -108,10 +108,7 @@ const create = page({
             options={ACCESS}
             chosen={['read-only']}
           />
-          <div class="buttons">
-            <Button tone="primary">Make token</Button>
-            <ButtonLink href={LIST.href}>Cancel</ButtonLink>
-          </div>
+          <SaveButtons label="Make token" cancel={LIST.href} />
         </Form>
       </Card>
     )

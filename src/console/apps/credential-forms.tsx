@@ -4,9 +4,9 @@ import { readPastedKey } from '../../provisioning/client-keys.ts'
 import { activeValues } from '../../registry/client-credentials.ts'
 import { AUTH_METHODS, type AuthMethod, type Client, usesSecret } from '../../registry/clients.ts'
 import { page } from '../page.ts'
-import { ButtonLink, Card } from '../parts/blocks.tsx'
+import { Card } from '../parts/blocks.tsx'
 import { Choices, type Option, TextArea, TextField } from '../parts/fields.tsx'
-import { Button, Form } from '../parts/form.tsx'
+import { Form, SaveButtons } from '../parts/form.tsx'
 import { appPath, editApp, readApp, trailTo } from './app.tsx'
 
 // The pages below the Credentials tab.
@@ -54,7 +54,7 @@ export const methodPage = page({
             isCode
           />
           <p class="notice warning">From its next request on, any other way is refused.{loss}</p>
-          <FormButtons client={client} label="Change method" />
+          <SaveButtons label="Change method" cancel={appPath(client, 'credentials')} />
         </Form>
       </Card>
     )
@@ -91,7 +91,7 @@ export const pasteKeyPage = page({
             isCode
             required
           />
-          <FormButtons client={client} label="Add key" />
+          <SaveButtons label="Add key" cancel={appPath(client, 'credentials')} />
         </Form>
       </Card>
     )
@@ -107,12 +107,3 @@ export const pasteKeyPage = page({
     },
   },
 })
-
-function FormButtons({ client, label }: { client: Client; label: string }) {
-  return (
-    <div class="buttons">
-      <Button tone="primary">{label}</Button>
-      <ButtonLink href={appPath(client, 'credentials')}>Cancel</ButtonLink>
-    </div>
-  )
-}

@@ -114,7 +114,7 @@ async function screenOf<Stored extends Document>(
 ) {
   const { segment, noun } = section
   const stamp = await stampOf(services.queries, section.storeOf(services).table, document.id)
-  const isReadOnly = stamp?.managedBy === 'config'
+  const isOwnedByConfig = stamp?.managedBy === 'config'
   const askTo = (verb: string) => (
     <ButtonLink tone="caution" href={adminPath(segment, document.id, verb.toLowerCase())}>
       {verb}
@@ -128,23 +128,23 @@ async function screenOf<Stored extends Document>(
   const buttons = (
     <>
       <ButtonLink href={eventsWhere({ party: document.id })}>Events</ButtonLink>
-      {!isReadOnly && (isActive(document) ? askTo('Deactivate') : activate)}
-      {!isReadOnly && !view.isUndeletable && askTo('Delete')}
+      {!isOwnedByConfig && (isActive(document) ? askTo('Deactivate') : activate)}
+      {!isOwnedByConfig && !view.isUndeletable && askTo('Delete')}
     </>
   )
   const content = (
     <>
-      {isReadOnly && <ConfigNotice noun={noun} />}
+      {isOwnedByConfig && <ConfigNotice noun={noun} />}
       {view.summary}
       <Card title="Settings" isNarrow>
-        <Form action="save" isReadOnly={isReadOnly}>
+        <Form action="save" isReadOnly={isOwnedByConfig}>
           {view.fields}
           <Button tone="primary">Save</Button>
         </Form>
       </Card>
     </>
   )
-  const badges = <StatusBadges document={document} isReadOnly={isReadOnly} />
+  const badges = <StatusBadges document={document} isOwnedByConfig={isOwnedByConfig} />
   return {
     title: document.name,
     lead: view.lead,

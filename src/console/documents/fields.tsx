@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact'
-import { ButtonLink, Card } from '../parts/blocks.tsx'
+import { Card } from '../parts/blocks.tsx'
 import { Select, TextField } from '../parts/fields.tsx'
-import { Button, Form, useRefusal } from '../parts/form.tsx'
+import { Form, SaveButtons, useRefusal } from '../parts/form.tsx'
 import { useSetting } from '../parts/setting.ts'
 import { adminPath } from '../paths.ts'
 
@@ -18,10 +18,7 @@ export function NewForm(props: {
     <Card title={props.title} isNarrow>
       <Form action="create">
         {props.children}
-        <div class="buttons">
-          <Button tone="primary">Add {noun}</Button>
-          <ButtonLink href={adminPath(segment)}>Cancel</ButtonLink>
-        </div>
+        <SaveButtons label={`Add ${noun}`} cancel={adminPath(segment)} />
       </Form>
     </Card>
   )

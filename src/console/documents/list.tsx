@@ -64,7 +64,7 @@ export function listPage<Stored extends Document>(
                 cell: (row) => (
                   <StatusBadges
                     document={row}
-                    isReadOnly={stamps.get(row.id)?.managedBy === 'config'}
+                    isOwnedByConfig={stamps.get(row.id)?.managedBy === 'config'}
                   />
                 ),
               },
@@ -90,10 +90,10 @@ function byName(left: string, right: string): number {
 
 export function StatusBadges({
   document,
-  isReadOnly,
+  isOwnedByConfig,
 }: {
   document: Document
-  isReadOnly: boolean
+  isOwnedByConfig: boolean
 }) {
   return (
     <>
@@ -102,7 +102,7 @@ export function StatusBadges({
       ) : (
         <Badge tone="warning">Inactive</Badge>
       )}
-      {isReadOnly && <ConfigBadge />}
+      {isOwnedByConfig && <ConfigBadge />}
     </>
   )
 }

@@ -8,9 +8,9 @@ import { counted } from '../../text/counts.ts'
 import { confirmation } from '../confirmation.tsx'
 import { isolated, namesOf, someOf } from '../names.ts'
 import { page } from '../page.ts'
-import { ButtonLink, Card, Facts } from '../parts/blocks.tsx'
+import { Card, Facts } from '../parts/blocks.tsx'
 import { TextArea, TextField } from '../parts/fields.tsx'
-import { Button, Form } from '../parts/form.tsx'
+import { Button, Form, SaveButtons } from '../parts/form.tsx'
 import { Task } from '../people/task.tsx'
 import type { SentForm } from '../sent-form.ts'
 import {
@@ -38,10 +38,7 @@ const create = page({
             label="Description"
             hint="Who belongs in it, and what for."
           />
-          <div class="buttons">
-            <Button tone="primary">Make group</Button>
-            <ButtonLink href={GROUPS.href}>Cancel</ButtonLink>
-          </div>
+          <SaveButtons label="Make group" cancel={GROUPS.href} />
         </Form>
       </Card>
     )

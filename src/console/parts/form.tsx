@@ -2,6 +2,7 @@ import { type ComponentChildren, createContext } from 'preact'
 import { useContext } from 'preact/hooks'
 import type { FieldProblem } from '../../provisioning/definitions/check.ts'
 import { SentForm } from '../sent-form.ts'
+import { ButtonLink } from './blocks.tsx'
 import { type RefusedForm, useSetting } from './setting.ts'
 
 const RefusedContext = createContext<RefusedForm | undefined>(undefined)
@@ -77,5 +78,20 @@ export function Button({ tone, label, disabled, children }: ButtonProps) {
     <button type="submit" class={tone} aria-label={label} disabled={disabled}>
       {children}
     </button>
+  )
+}
+
+/** The end of a form. `cancel` and `remove` are where their buttons lead. */
+export function SaveButtons(props: { label: string; cancel: string; remove?: string }) {
+  return (
+    <div class="buttons save-buttons">
+      <Button tone="primary">{props.label}</Button>
+      <ButtonLink href={props.cancel}>Cancel</ButtonLink>
+      {props.remove && (
+        <ButtonLink tone="caution" href={props.remove}>
+          Delete
+        </ButtonLink>
+      )}
+    </div>
   )
 }

@@ -4,9 +4,9 @@ import { addUser, checkedProfile } from '../../provisioning/user-accounts.ts'
 import { lockedUser } from '../../provisioning/users.ts'
 import { activeProviders } from '../../registry/identity-providers.ts'
 import { page } from '../page.ts'
-import { ButtonLink, Card } from '../parts/blocks.tsx'
+import { Card } from '../parts/blocks.tsx'
 import { Choices, TextField } from '../parts/fields.tsx'
-import { Button, Form } from '../parts/form.tsx'
+import { Form, SaveButtons } from '../parts/form.tsx'
 import { handOver, handoverOptions } from './handover.tsx'
 import { inPlainWords, PEOPLE, personPath } from './person.tsx'
 
@@ -56,10 +56,7 @@ export const createPage = page({
             options={ways}
             chosen={ways.slice(0, 1).map(({ value }) => value)}
           />
-          <div class="buttons">
-            <Button tone="primary">Add person</Button>
-            <ButtonLink href={PEOPLE.href}>Cancel</ButtonLink>
-          </div>
+          <SaveButtons label="Add person" cancel={PEOPLE.href} />
         </Form>
       </Card>
     )

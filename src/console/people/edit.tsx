@@ -4,9 +4,9 @@ import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import { changeUser } from '../../provisioning/user-accounts.ts'
 import type { JsonObject } from '../../store/json.ts'
 import { page } from '../page.ts'
-import { ButtonLink, Card, ConfigNotice } from '../parts/blocks.tsx'
+import { Card, ConfigNotice } from '../parts/blocks.tsx'
 import { Checkbox, TextArea, TextField } from '../parts/fields.tsx'
-import { Button, Form } from '../parts/form.tsx'
+import { Form, SaveButtons } from '../parts/form.tsx'
 import {
   attributeNamesOf,
   changedAttributes,
@@ -51,10 +51,7 @@ export const editPage = page({
             />
             <TextField name="newValue" label="Its value" />
           </div>
-          <div class="buttons">
-            <Button tone="primary">Save profile</Button>
-            <ButtonLink href={personPath(person)}>Cancel</ButtonLink>
-          </div>
+          <SaveButtons label="Save profile" cancel={personPath(person)} />
         </Form>
       </Card>
     )

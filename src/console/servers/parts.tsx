@@ -2,9 +2,8 @@ import type { ComponentChildren } from 'preact'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import type { Status } from '../../registry/policies.ts'
 import { type StoredServer, scopesOfServer } from '../../registry/server-settings.ts'
-import { Badge, ButtonLink } from '../parts/blocks.tsx'
+import { Badge } from '../parts/blocks.tsx'
 import { Checkbox, Choices, type Option, TextArea } from '../parts/fields.tsx'
-import { Button } from '../parts/form.tsx'
 import type { SentForm } from '../sent-form.ts'
 
 /** With more options than this, names are typed. */
@@ -20,20 +19,6 @@ export function ActiveField({ part, hint }: { part?: { status: Status }; hint: s
 
 export function statusIn(form: SentForm): Status {
   return form.isTicked('status') ? 'active' : 'inactive'
-}
-
-export function SaveButtons(props: { label: string; cancel: string; remove?: string }) {
-  return (
-    <div class="buttons save-buttons">
-      <Button tone="primary">{props.label}</Button>
-      <ButtonLink href={props.cancel}>Cancel</ButtonLink>
-      {props.remove && (
-        <ButtonLink tone="caution" href={props.remove}>
-          Delete
-        </ButtonLink>
-      )}
-    </div>
-  )
 }
 
 interface BranchProps {

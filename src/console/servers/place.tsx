@@ -18,8 +18,7 @@ export type ServerVisit = Omit<Visit, 'params'> & { params: { id: string } }
 
 export interface Place {
   server: StoredServer
-  /** The config file owns it. */
-  isReadOnly: boolean
+  isOwnedByConfig: boolean
 }
 
 /** For the pages that the org server has too. It is built in, and so has no `place`. */
@@ -35,7 +34,7 @@ export function serverPath({ id }: { id: string }, ...below: string[]): string {
 export async function placeOf({ services: { queries }, params }: ServerVisit): Promise<Place> {
   const server = await requireServer(queries, params.id)
   const stamp = await stampOf(queries, 'authorization_servers', server.id)
-  return { server, isReadOnly: stamp?.managedBy === 'config' }
+  return { server, isOwnedByConfig: stamp?.managedBy === 'config' }
 }
 
 export async function anyServerOf(visit: ServerVisit): Promise<AnyServer> {
@@ -86,10 +85,10 @@ export function anyServerTab({ served, place }: AnyServer, content: ComponentChi
   return headed(served, place, content)
 }
 
-export function withNotice({ isReadOnly }: Place, content: ComponentChildren) {
+export function withNotice({ isOwnedByConfig }: Place, content: ComponentChildren) {
   return (
     <>
-      {isReadOnly && <ConfigNotice noun="server" />}
+      {isOwnedByConfig && <ConfigNotice noun="server" />}
       {content}
     </>
   )
@@ -100,7 +99,7 @@ function headed(server: Named, place: Place | undefined, content: ComponentChild
   const badges = (
     <>
       {place && <InactiveBadge status={place.server.status} />}
-      {place?.isReadOnly && <ConfigBadge />}
+      {place?.isOwnedByConfig && <ConfigBadge />}
       {!place && <Badge>Built in</Badge>}
     </>
   )

@@ -10,10 +10,9 @@ import { DEFAULT_SERVER_ID } from '../../registry/servers.ts'
 import { page } from '../page.ts'
 import { ButtonLink, Card } from '../parts/blocks.tsx'
 import { Choices, Select, TextArea, TextField } from '../parts/fields.tsx'
-import { Button, Form } from '../parts/form.tsx'
+import { Button, Form, SaveButtons } from '../parts/form.tsx'
 import type { SentForm } from '../sent-form.ts'
 import { Addresses, SelfRegistration } from './facts.tsx'
-import { SaveButtons } from './parts.tsx'
 import { anyServerOf, anyServerTab, editServer, LIST, serverPath, serverTab } from './place.tsx'
 
 const create = page({
@@ -43,13 +42,13 @@ const settings = page({
   async show(visit) {
     const { served, place } = await anyServerOf(visit)
     if (!place) return anyServerTab({ served }, <Addresses server={served} />)
-    const { server, isReadOnly } = place
+    const { server, isOwnedByConfig } = place
     return serverTab(
       place,
       <>
         <Addresses server={served} />
         <Card title="Settings" isNarrow>
-          <Form action="save" isReadOnly={isReadOnly}>
+          <Form action="save" isReadOnly={isOwnedByConfig}>
             <Basics server={server} />
             <TextArea
               name="resources"
@@ -64,7 +63,7 @@ const settings = page({
           </Form>
         </Card>
         {server.selfRegistration && <SelfRegistration terms={server.selfRegistration} />}
-        {!isReadOnly && <Lifecycle server={server} />}
+        {!isOwnedByConfig && <Lifecycle server={server} />}
       </>,
     )
   },

@@ -23,7 +23,7 @@ export const trustPage = page({
         lead="With token exchange, an app trades a person’s token for one of this server. The policies here still decide what it gets."
         isNarrow
       >
-        <Form action="save" isReadOnly={place.isReadOnly}>
+        <Form action="save" isReadOnly={place.isOwnedByConfig}>
           <Choices
             type="checkbox"
             name="trustedServers"

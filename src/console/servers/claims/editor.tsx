@@ -7,10 +7,9 @@ import type { ServerClaim, StoredServer } from '../../../registry/server-setting
 import { confirmation } from '../../confirmation.tsx'
 import { page, type Screen } from '../../page.ts'
 import { Card } from '../../parts/blocks.tsx'
-import { Form } from '../../parts/form.tsx'
+import { Form, SaveButtons } from '../../parts/form.tsx'
 import type { SentForm } from '../../sent-form.ts'
 import { appOptions } from '../lookups.tsx'
-import { SaveButtons } from '../parts.tsx'
 import {
   editServer,
   placeOf,
@@ -88,14 +87,14 @@ async function saveOrTry(visit: ServerVisit, form: SentForm, id?: string) {
 
 async function editor(visit: ServerVisit, id?: string, trial?: Trial): Promise<Screen> {
   const place = await placeOf(visit)
-  const { server, isReadOnly } = place
+  const { server, isOwnedByConfig } = place
   const claim = id === undefined ? undefined : savedClaim(server, id)
   const isSub = claim !== undefined && isSubject(claim)
   const fields = <ClaimFields server={server} claim={claim} />
   const apps = await appOptions(visit.services)
   const trialCard = <TrialCard apps={apps} login={visit.admin.login} trial={trial} />
 
-  const content = isReadOnly ? (
+  const content = isOwnedByConfig ? (
     <div class="workbench">
       <Card>
         <Form action="save" isReadOnly>

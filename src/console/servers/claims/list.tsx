@@ -17,12 +17,12 @@ export const claimList = page({
   path: '/admin/servers/{id}/claims',
   async show(visit) {
     const place = await placeOf(visit)
-    const { server, isReadOnly } = place
+    const { server, isOwnedByConfig } = place
     const { items, next } = pageById(
       claimsOfServer(server).map((claim) => ({ id: `${claim.name} ${claim.token}`, claim })),
       { limit: LONG_PAGE_SIZE, after: visit.query.get('after') },
     )
-    const add = !isReadOnly && (
+    const add = !isOwnedByConfig && (
       <ButtonLink tone="primary" href={serverPath(server, 'claims', NEW)}>
         New claim
       </ButtonLink>
@@ -80,14 +80,14 @@ function Source({ claim: { source } }: { claim: Claim }) {
   )
 }
 
-function StandardClaims({ server, isReadOnly }: Place) {
+function StandardClaims({ server, isOwnedByConfig }: Place) {
   const claims = standardClaimsOf(server)
   return (
     <Card
       title="Standard claims"
       lead="They come from a person’s profile. Userinfo has each one whose scope was granted."
     >
-      <Form action="place" isReadOnly={isReadOnly}>
+      <Form action="place" isReadOnly={isOwnedByConfig}>
         <PickMany
           name="idTokenClaims"
           label="Also put these in the ID token"

@@ -24,7 +24,7 @@ export const policyList = page({
   path: '/admin/servers/{id}/policies',
   async show(visit) {
     const place = await placeOf(visit)
-    const { server, isReadOnly } = place
+    const { server, isOwnedByConfig } = place
     const cards = []
     for (const policy of server.policies) {
       const apps = await describeApps(visit.services, policy)
@@ -33,7 +33,7 @@ export const policyList = page({
       )
       cards.push(<PolicyCard key={policy.id} {...{ place, policy, rules, apps }} />)
     }
-    const add = !isReadOnly && (
+    const add = !isOwnedByConfig && (
       <ButtonLink tone="primary" href={serverPath(server, 'policies', NEW)}>
         New policy
       </ButtonLink>
@@ -94,7 +94,7 @@ interface PolicyProps {
   apps: string
 }
 
-function PolicyCard({ place: { server, isReadOnly }, policy, rules, apps }: PolicyProps) {
+function PolicyCard({ place: { server, isOwnedByConfig }, policy, rules, apps }: PolicyProps) {
   const fields = { policy: policy.id }
   return (
     <section class="card policy">
@@ -114,7 +114,7 @@ function PolicyCard({ place: { server, isReadOnly }, policy, rules, apps }: Poli
             </p>
           )}
         </div>
-        {!isReadOnly && (
+        {!isOwnedByConfig && (
           <div class="buttons">
             <ButtonLink href={rulePath(server, policy, NEW)} label={`Add rule to ${policy.name}`}>
               Add rule
@@ -141,7 +141,7 @@ function PolicyCard({ place: { server, isReadOnly }, policy, rules, apps }: Poli
             </h3>
             <RuleSummary rule={rule} />
           </div>
-          {!isReadOnly && (
+          {!isOwnedByConfig && (
             <MoveButtons
               action="moveRule"
               fields={{ ...fields, rule: rule.id }}

@@ -6,11 +6,11 @@ import { namesOf, someOf } from '../../names.ts'
 import { page, type Screen } from '../../page.ts'
 import { Card } from '../../parts/blocks.tsx'
 import { TextArea, TextField } from '../../parts/fields.tsx'
-import { Form } from '../../parts/form.tsx'
+import { Form, SaveButtons } from '../../parts/form.tsx'
 import { NEW } from '../../paths.ts'
 import type { SentForm } from '../../sent-form.ts'
 import { appOptions } from '../lookups.tsx'
-import { ActiveField, AllOrSome, allSomeOrNone, SaveButtons, statusIn } from '../parts.tsx'
+import { ActiveField, AllOrSome, allSomeOrNone, statusIn } from '../parts.tsx'
 import {
   editServer,
   placeOf,
@@ -95,11 +95,11 @@ function save(visit: ServerVisit, form: SentForm, id?: string): Promise<string> 
 
 async function editor(visit: ServerVisit, id?: string): Promise<Screen> {
   const place = await placeOf(visit)
-  const { server, isReadOnly } = place
+  const { server, isOwnedByConfig } = place
   const policy = id === undefined ? undefined : policyIn(server, id)
   const content = (
     <Card isNarrow>
-      <Form action="save" isReadOnly={isReadOnly}>
+      <Form action="save" isReadOnly={isOwnedByConfig}>
         <TextField name="name" label="Name" value={policy?.name} required />
         <TextArea name="description" label="Description" rows={2} value={policy?.description} />
         <AllOrSome

@@ -6,9 +6,9 @@ import { namesOf } from '../../names.ts'
 import { page, type Screen } from '../../page.ts'
 import { Card } from '../../parts/blocks.tsx'
 import { TextField } from '../../parts/fields.tsx'
-import { Form } from '../../parts/form.tsx'
+import { Form, SaveButtons } from '../../parts/form.tsx'
 import type { SentForm } from '../../sent-form.ts'
-import { ActiveField, SaveButtons } from '../parts.tsx'
+import { ActiveField } from '../parts.tsx'
 import {
   editServer,
   placeOf,
@@ -76,13 +76,13 @@ async function save(visit: PolicyVisit, form: SentForm, id?: string) {
 async function editor(visit: PolicyVisit, id?: string): Promise<Screen> {
   const { queries, hooks } = visit.services
   const place = await placeOf(visit)
-  const { server, isReadOnly } = place
+  const { server, isOwnedByConfig } = place
   const policy = policyIn(server, visit.params.policyId)
   const saved = id === undefined ? undefined : ruleIn(policy, id)
   const rule = saved && (await withPresentNames(queries, saved))
   const content = (
     <div class="narrow">
-      <Form action="save" isReadOnly={isReadOnly}>
+      <Form action="save" isReadOnly={isOwnedByConfig}>
         <Card>
           <TextField name="name" label="Name" value={rule?.name} required />
           <PlaceField part={saved} among={policy.rules} />

@@ -10,9 +10,8 @@ import { someOf } from '../../names.ts'
 import { page, type Screen } from '../../page.ts'
 import { Badge, Card } from '../../parts/blocks.tsx'
 import { Checkbox, Choices, TextArea, TextField } from '../../parts/fields.tsx'
-import { Form } from '../../parts/form.tsx'
+import { Form, SaveButtons } from '../../parts/form.tsx'
 import type { SentForm } from '../../sent-form.ts'
-import { SaveButtons } from '../parts.tsx'
 import {
   editServer,
   type Place,
@@ -96,14 +95,14 @@ const CONSENT = [
 ]
 
 function editor(place: Place, scope?: ServerScope): Screen {
-  const { server, isReadOnly } = place
+  const { server, isOwnedByConfig } = place
   const isBuiltIn = scope !== undefined && isBuiltInScope(scope.name)
   const nameHint = scope
     ? 'Claims and rules follow a new name. Apps must ask for it, and people consent again.'
     : 'What apps ask for, such as orders:read.'
   const content = (
     <Card isNarrow>
-      <Form action="save" isReadOnly={isReadOnly}>
+      <Form action="save" isReadOnly={isOwnedByConfig}>
         {!isBuiltIn && (
           <TextField name="name" label="Name" hint={nameHint} value={scope?.name} required isCode />
         )}

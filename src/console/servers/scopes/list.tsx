@@ -14,14 +14,14 @@ export const scopeList = page({
   path: '/admin/servers/{id}/scopes',
   async show(visit) {
     const place = await placeOf(visit)
-    const { server, isReadOnly } = place
+    const { server, isOwnedByConfig } = place
     const all = scopesOfServer(server)
     const own = all.filter(({ name }) => !isBuiltInScope(name))
     const { items, next } = pageById(
       own.map((scope) => ({ id: scope.name, scope })),
       { limit: LONG_PAGE_SIZE, after: visit.query.get('after') },
     )
-    const add = !isReadOnly && (
+    const add = !isOwnedByConfig && (
       <ButtonLink tone="primary" href={serverPath(server, 'scopes', NEW)}>
         New scope
       </ButtonLink>
