@@ -1,6 +1,7 @@
 import { decodeJwt } from 'jose'
 import * as oidc from 'openid-client'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { takePushedRequest } from '../../../src/oauth/authorization/pushed-requests.ts'
 import { outcome } from '../../support/back-channel.ts'
 import { ADA, SPA } from '../../support/example.ts'
 import { deliveryOf, fieldsOf, HYBRID, leaked } from '../../support/front-channel.ts'
@@ -173,6 +174,17 @@ describe('/authorize refuses', () => {
 
     expect(pages.map((page) => page.status).sort()).toEqual([302, ...Array(19).fill(400)])
     expectErrorPage(await browser.open(url), 'invalid_request_uri', 'used before')
+  })
+
+  // Requests over HTTP seldom fall between the look-up and the spending.
+  test('one of two uses that have both found the handle', async () => {
+    const uri = await pushed()
+    const caller = { server: { id: 'default' }, client: HYBRID }
+    const take = () => takePushedRequest(caller, uri, grantor.server.services)
+
+    const uses = await Promise.allSettled([take(), take()])
+
+    expect(uses.map(({ status }) => status).sort()).toEqual(['fulfilled', 'rejected'])
   })
 
   test('a request whose redirect URI has been withdrawn since', async () => {

@@ -13,13 +13,16 @@ import {
   TOKEN_EXCHANGE,
   tokenType,
 } from '../../../support/exchange.ts'
+import { totpCode } from '../../../support/factors.ts'
 import { useGrantor } from '../../../support/grantor.ts'
 import { UserAgent } from '../../../support/user-agent.ts'
+import { addTotp, addUserWithPassword } from '../../../support/users.ts'
 
 const api = (id, changes) => serviceClient(id, [TOKEN_EXCHANGE], changes)
 const API = api('api', { consent: 'required' })
 const STRANGER = api('stranger', { assignments: { users: [BEN.login] } })
 const NO_SECRET = api('no-secret', PUBLIC)
+const BANK = api('bank', { requireSecondFactor: true })
 const WEB = api('web', { type: 'web' })
 const AUDIENCES = {
   default: 'api://default',
@@ -30,7 +33,7 @@ const AUDIENCES = {
 const grantor = useGrantor(
   quickExample((config) => {
     config.users = [ADA, { login: BEN.login }]
-    config.clients.push(API, STRANGER, NO_SECRET, WEB)
+    config.clients.push(API, STRANGER, NO_SECRET, BANK, WEB)
     const payroll = byId(config.authorizationServers, 'payroll')
     const rule = {
       name: 'Read',
@@ -224,4 +227,24 @@ test('the first exchange gets a full lifetime, and later ones cannot prolong it'
   expect([first.expires_in, second.expires_in]).toEqual([3600, 600])
   expect(decodeJwt(second.access_token).exp).toBe(decodeJwt(first.access_token).exp)
   badSubject(await exchange(access_token), 'It expired')
+})
+
+test('a step-up counts for the token that it gave, and not for those from before', async () => {
+  const acr = 'urn:okta:loa:2fa:any'
+  const user = await addUserWithPassword(grantor)
+  const own = { client: PORTAL, user, browser: new UserAgent(), scope: 'openid' }
+  const before = await grantor.at().tokens(own)
+  const secret = await addTotp(grantor, user)
+  grantor.advance('1m')
+  const flow = await grantor.at().authorize({ ...own, acr_values: acr })
+  const { params } = await own.browser.submit(flow, { code: totpCode(grantor, secret) })
+  const after = (await flow.redeem({ code: params.code })).body
+  const trade = (client, { access_token }) => exchange(access_token, { client })
+
+  const weak = decodeJwt((await trade(API, before)).body.access_token)
+  const strong = decodeJwt((await trade(BANK, after)).body.access_token)
+
+  expect([weak.acr, weak.auth_time]).toEqual([undefined, decodeJwt(before.id_token).auth_time])
+  expect([strong.acr, strong.auth_time]).toEqual([acr, weak.auth_time + 60])
+  expectRefusal(grantor, await trade(BANK, before), '400 invalid_grant', 'Two factors are required')
 })
