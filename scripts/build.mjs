@@ -6,6 +6,20 @@ const BUNDLED = ['kysely', 'zod']
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 
+/** Zod's `z` is one object that holds all of it, with every locale. Of a namespace, only what is used stays. */
+const zodAsNamespace = {
+  name: 'zod-as-namespace',
+  setup(bundler) {
+    bundler.onLoad({ filter: /\.tsx?$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace(
+        "import { z } from 'zod'",
+        "import * as z from 'zod'",
+      ),
+      loader: 'default',
+    }))
+  },
+}
+
 rmSync('dist/chunks', { recursive: true, force: true })
 
 // A few files load faster than a hundred. Other dependencies stay outside, so that npm can update them.
@@ -26,6 +40,7 @@ await build({
   format: 'esm',
   target: 'node20.19',
   loader: { '.css': 'text' },
+  plugins: [zodAsNamespace],
   logLevel: 'warning',
 })
 

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module'
 import { Command, Option } from 'commander'
+import { generatorWithHeadStart } from '../keys/head-start.ts'
 import { LOG_LEVELS } from '../logging/logger.ts'
 import { addManagementCommands } from './management/commands.ts'
 import { addMovingCommands } from './moving-commands.ts'
@@ -53,7 +54,11 @@ function addServerCommands(program: Command): void {
     .addOption(setting('--tls-dir <dir>', 'where that authority is kept (default: ~/.grantor/tls)'))
     .addOption(devHost.env('GRANTOR_DEV_HOST'))
     .addOption(devUrl.env('GRANTOR_DEV_URL').argParser(publicUrl({ allowHttp: true })))
-    .action(async (options) => (await import('./commands/dev.ts')).dev(options))
+    .action(async (options) => {
+      // In memory a key is always needed, and making it takes about as long as loading the server.
+      const generateKey = options.data === undefined ? generatorWithHeadStart() : undefined
+      await (await import('./commands/dev.ts')).dev({ ...options, generateKey })
+    })
 
   installationCommand(program, 'serve')
     .description('run in production, on SQLite (in ./grantor-data by default) or PostgreSQL')

@@ -4,6 +4,7 @@ import { parseDefinition } from '../config/definition.ts'
 import { demoConfig } from '../config/demo.ts'
 import { loadConfigSetting } from '../config/setting.ts'
 import { Refusal } from '../http/refusal.ts'
+import { generatorWithHeadStart } from '../keys/head-start.ts'
 import { chooseLogger } from '../logging/choice.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
 import { randomId } from '../secrets/ids.ts'
@@ -20,9 +21,14 @@ const optionsSchema = z.strictObject({
   apiToken: z.string().min(1).optional(),
 } satisfies Record<keyof TestServerOptions, z.ZodType>)
 
+/** The next server's first key is made while this one is in use. No two servers share a key. */
+let nextGenerator: ReturnType<typeof generatorWithHeadStart> | undefined
+
 /** The real server: in this process, in memory, on loopback. Any number can run at once. */
 export async function startTestServer(options: TestServerOptions = {}): Promise<TestServer> {
   parseDefinition(optionsSchema, options, { name: 'startTestServer' })
+  const generateKey = nextGenerator ?? generatorWithHeadStart()
+  nextGenerator = generatorWithHeadStart()
   const config = await (options.config === undefined
     ? demoConfig()
     : loadConfigSetting(options.config))
@@ -34,6 +40,7 @@ export async function startTestServer(options: TestServerOptions = {}): Promise<
     clock: rig.clock,
     logger: await chooseLogger(options.log),
     development: true,
+    generateKey,
     apiToken: options.apiToken,
     extensions: [(routes) => routes.map((route) => rig.faults.guard(route))],
     async configure(services) {

@@ -9,7 +9,7 @@ import { OperatorError } from '../../logging/operator-error.ts'
 import { readableLogger as logger } from '../../logging/readable-logger.ts'
 import { DEFAULT_SERVER_ID, readServer } from '../../registry/servers.ts'
 import { startServer } from '../../server/server.ts'
-import type { Services } from '../../server/services.ts'
+import type { ServiceOptions, Services } from '../../server/services.ts'
 import { inMemory, prepareStorage } from '../../server/storage.ts'
 import { controlRoutes } from '../../testing/control-routes.ts'
 import { Rig } from '../../testing/controls.ts'
@@ -26,6 +26,7 @@ interface Options {
   url?: string
   tls?: boolean
   tlsDir?: string
+  generateKey?: ServiceOptions['generateKey']
 }
 
 export async function dev(options: Options): Promise<void> {
@@ -49,6 +50,7 @@ export async function dev(options: Options): Promise<void> {
     logger,
     clock: rig.clock,
     development: true,
+    generateKey: options.generateKey,
     apiToken: tokenFromEnvironment('GRANTOR_API_TOKEN', logger),
     metricsToken: tokenFromEnvironment('GRANTOR_METRICS_TOKEN', logger),
     extensions: [
