@@ -53,11 +53,19 @@ export class CommitGroups {
 
   async #drain(): Promise<void> {
     while (this.#waiting.length > 0) {
-      // The other requests of this turn of the event loop join meanwhile.
-      await setImmediate()
+      await this.#gather()
       await this.#commit(this.#waiting.splice(0, MAX_MEMBERS))
     }
     this.#draining = undefined
+  }
+
+  /** Until a turn of the event loop brings no new member. On an idle server that takes no time. */
+  async #gather(): Promise<void> {
+    let size: number
+    do {
+      size = this.#waiting.length
+      await setImmediate()
+    } while (size < this.#waiting.length && this.#waiting.length < MAX_MEMBERS)
   }
 
   async #commit(members: Member[]): Promise<void> {
