@@ -25,7 +25,7 @@ const WITHOUT_STORAGE = [
   'test/server/{listener,metrics}.test.ts',
   'test/signin/{account/factor-removal,federation/peers,federation/replies,password-rules}.test.ts',
   'test/signin/saml/**',
-  'test/store/{commit-groups,sqlite}.test.ts',
+  'test/store/{commit-groups,query-plans,sqlite}.test.ts',
   'test/testing/factor-controls.test.ts',
   'test/tokens/{claims/reserved,signer}.test.ts',
 ]

@@ -1,3 +1,4 @@
+import { sql } from 'kysely'
 import { idFromNames } from '../secrets/ids.ts'
 import { prepared } from '../store/prepared.ts'
 import type { ManagedBy, Queries } from '../store/tables.ts'
@@ -37,7 +38,7 @@ export function groupsManagedBy(queries: Queries, manager: ManagedBy): Promise<G
   return queries
     .selectFrom('groups')
     .select(['id', 'name'])
-    .where('managed_by', '=', manager)
+    .where('managed_by', '=', sql.lit(manager))
     .execute()
 }
 

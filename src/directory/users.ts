@@ -1,4 +1,4 @@
-import type { Selectable } from 'kysely'
+import { type Selectable, sql } from 'kysely'
 import { isImportedPassword } from '../secrets/stored-passwords.ts'
 import type { JsonObject } from '../store/json.ts'
 import { prepared } from '../store/prepared.ts'
@@ -109,7 +109,7 @@ export async function userIdsManagedBy(queries: Queries, manager: ManagedBy): Pr
   const rows = await queries
     .selectFrom('users')
     .select('id')
-    .where('managed_by', '=', manager)
+    .where('managed_by', '=', sql.lit(manager))
     .where('status', '<>', 'DEPROVISIONED')
     .execute()
   return rows.map((row) => row.id)

@@ -1,7 +1,7 @@
 import { readSettings } from '../registry/installation.ts'
 import { MAX_TOKEN_LIFETIME } from '../registry/policies.ts'
 import type { StoredServer } from '../registry/server-settings.ts'
-import { ORG_SERVER, readServers } from '../registry/servers.ts'
+import { ORG_SERVER, readServer, readServers } from '../registry/servers.ts'
 import type { Queries } from '../store/tables.ts'
 import { HOUR, MINUTE } from '../time/clock.ts'
 import { activeSince, readKeys, type StoredKey } from './stored-keys.ts'
@@ -30,13 +30,19 @@ interface Schedule {
 
 /** The org server, then the custom ones, whether active or not. */
 export async function readKeyHolders(queries: Queries): Promise<KeyHolder[]> {
-  const { orgServer } = await readSettings(queries)
   const custom = (await readServers(queries)).map((server) => ({ ...server, isOrg: false }))
-  return [{ ...ORG_SERVER, ...orgServer, status: 'active' }, ...custom]
+  return [await readOrgHolder(queries), ...custom]
 }
 
 export async function readKeyHolder(queries: Queries, id: string): Promise<KeyHolder | undefined> {
-  return (await readKeyHolders(queries)).find((server) => server.id === id)
+  if (id === ORG_SERVER.id) return readOrgHolder(queries)
+  const server = await readServer(queries, id)
+  return server && { ...server, isOrg: false }
+}
+
+async function readOrgHolder(queries: Queries): Promise<KeyHolder> {
+  const { orgServer } = await readSettings(queries)
+  return { ...ORG_SERVER, ...orgServer, status: 'active' }
 }
 
 /** Nothing for a server that has not needed a key yet. */

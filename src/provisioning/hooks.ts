@@ -61,6 +61,7 @@ export async function usesOfHook(queries: Queries, { id }: Hook): Promise<HookUs
 export async function matchRulesToHooks(edit: Edit): Promise<void> {
   const names = new Map((await edit.hooks.readAll(edit.tx)).map(({ id, name }) => [id, name]))
   for (const server of await readServers(edit.tx)) {
+    if (!server.policies.some(({ rules }) => rules.some((rule) => rule.hook))) continue
     const match = (rule: Rule): Rule => {
       if (!rule.hook) return rule
       const name = names.get(rule.hook.id)

@@ -1,3 +1,4 @@
+import { sql } from 'kysely'
 import type { ManagedBy, Queries } from '../store/tables.ts'
 import type { DocumentTable } from './documents.ts'
 import { readSettings } from './installation.ts'
@@ -19,7 +20,7 @@ export async function idsManagedBy(
   const rows = await queries
     .selectFrom(table)
     .select('id')
-    .where('managed_by', '=', manager)
+    .where('managed_by', '=', sql.lit(manager))
     .execute()
   return rows.map((row) => row.id)
 }

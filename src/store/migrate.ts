@@ -10,6 +10,7 @@ import { management } from './migrations/006-management.ts'
 import { claimsParameter } from './migrations/007-claims-parameter.ts'
 import { operations } from './migrations/008-operations.ts'
 import { selfRegistration } from './migrations/009-self-registration.ts'
+import { largeSets } from './migrations/010-large-sets.ts'
 import type { Queries } from './tables.ts'
 
 /** A statement, or a function for what SQL cannot do. */
@@ -26,6 +27,7 @@ const MIGRATIONS: ((engine: Engine) => Step[])[] = [
   claimsParameter,
   operations,
   selfRegistration,
+  largeSets,
 ]
 
 /** Brings the schema up to date in one transaction, so nodes that start together do it once. */

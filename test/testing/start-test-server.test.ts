@@ -51,6 +51,9 @@ describe('starting', () => {
     expect(decodeJwt(accessToken).iss).toBe(`${fromObject.url}/oauth2/default`)
     expect(await isActive(accessToken)).toBe(false)
     expect(new Set([server.url, fromObject.url, demo.url]).size).toBe(3)
+    const others = await Promise.all([server, demo].map((other) => other.tokenFor(asService)))
+    const tokens = [accessToken, ...others.map((other) => other.accessToken)]
+    expect(new Set(tokens.map((token) => decodeProtectedHeader(token).kid)).size).toBe(3)
     await expect(demo.tokenFor(asService)).resolves.toMatchObject({ expiresIn: 3600 })
     await expect(demo.tokenFor({ client: 'only' })).rejects.toThrow('There is no client "only"')
   })
