@@ -41,6 +41,8 @@ export async function moveToPostgres(
 
 /** What a server wrote after the copy would be lost. This lock is had only by the last connection. */
 async function shutOthersOut(sqlite: Database): Promise<void> {
+  // A running server never lets go, so the minute that a command waits would be in vain.
+  sqlite.limitWaits()
   await sql`pragma locking_mode = exclusive`.execute(sqlite.queries)
   try {
     await sqlite.transaction(async () => {})
