@@ -1,10 +1,12 @@
 import { busy } from '../http/limit-refusals.ts'
 import type { Trace } from '../http/trace.ts'
 import { SECOND } from '../time/clock.ts'
+import { Cohorts } from './cohorts.ts'
 
 export const DEFAULT_MAX_REQUESTS = 1000
 export const BEAT_PAUSE = 100
 
+const LARGEST_COHORT = 32
 const LONG_TURN = SECOND
 /** One long turn is a hiccup, such as a slow disk. Several in a row are a queue. */
 const LONG_TURNS_BORNE = 3
@@ -15,13 +17,17 @@ const LONG_TURNS_BORNE = 3
  * the system instead, and shows in how long a turn of the event loop takes.
  */
 export class Overload {
+  readonly cohorts: Cohorts
   /** Each request under way, and whether anybody could have sent it. */
   readonly #underWay = new Map<Trace, boolean>()
   #strangers = 0
   #longTurns = 0
   #lastBeat = performance.now()
 
-  constructor(private readonly maxRequests: number) {}
+  constructor(private readonly maxRequests: number) {
+    // A cohort's members are all under way at once, so it may take only a small share of the places.
+    this.cohorts = new Cohorts(Math.min(LARGEST_COHORT, maxRequests / 16))
+  }
 
   get underWay(): number {
     return this.#underWay.size

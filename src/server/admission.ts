@@ -20,6 +20,7 @@ function limited(route: Route, { overload, rateLimits, vault }: Services): Route
     ...route,
     async handle(request, reply) {
       const { trace } = request
+      await overload.cohorts.join()
       vault.requireSecret()
       overload.admit(trace, { isOpenToAll })
       try {
