@@ -9,6 +9,7 @@ import { prepareStorage, type StorageOptions } from '../../server/storage.ts'
 import { type DatabaseLocation, describeLocation } from '../../store/database.ts'
 import { SECOND } from '../../time/clock.ts'
 import { tokenFromEnvironment } from '../environment-token.ts'
+import { keepHeapSmall } from '../heap.ts'
 import { untilStopped } from '../shutdown.ts'
 import { type CertificateOptions, readCertificateFiles } from '../tls/certificate-files.ts'
 import { hidesAddresses, PROXY_UNLISTED } from '../unlisted-proxy.ts'
@@ -91,6 +92,7 @@ async function start(options: Options, logger: Logger, link?: WorkerLink) {
   const tls = await readCertificateFiles(options)
   const storage = await prepareStorage(options)
 
+  keepHeapSmall()
   const server = await startServer({
     ...storage,
     port,
