@@ -11,5 +11,5 @@ export function hashToken(token: string): string {
 
 /** Compares in a time that tells nothing of either text, not even its length. */
 export function secretsMatch(left: string, right: string): boolean {
-  return timingSafeEqual(sha256(left), sha256(right))
+  return timingSafeEqual(Buffer.from(hashToken(left)), Buffer.from(hashToken(right)))
 }
