@@ -5,7 +5,9 @@ import {
   isNode,
   isScalar,
   isSeq,
+  Lexer,
   LineCounter,
+  Parser,
   parseDocument,
   type Scalar,
   visit,
@@ -26,6 +28,7 @@ const TOO_MANY_ALIASES = 'The aliases in this file expand too far.'
 
 /** Reads YAML, or JSON, into plain values that can be traced back to their lines. */
 export function readYaml(text: string, name: string): { value: unknown; source: Source } {
+  refuseExcess(text, name)
   const lines = new LineCounter()
   // Duplicates are found below: the library's check takes quadratic time.
   const options = { lineCounter: lines, merge: true, prettyErrors: false, uniqueKeys: false }
@@ -47,8 +50,7 @@ export function readYaml(text: string, name: string): { value: unknown; source: 
   }
   // Later syntax errors mostly follow from the first.
   const [first] = [...document.errors, ...document.warnings]
-  if (first?.code === 'RESOURCE_EXHAUSTION') report(first.pos[0], TOO_DEEP)
-  else if (first) {
+  if (first) {
     const { offset, message } = describeSyntaxError(first, text)
     report(offset, message)
   } else if (document.contents === null) report(0, 'The file is empty.')
@@ -58,11 +60,29 @@ export function readYaml(text: string, name: string): { value: unknown; source: 
   return { value: expand(document, source), source }
 }
 
+/** Ahead of the library, which builds the whole tree first. That of a bad file can take a gigabyte. */
+function refuseExcess(text: string, name: string): void {
+  const lines = new LineCounter()
+  lines.addNewLine(0)
+  const parser = new Parser(lines.addNewLine)
+  const refuse = (message: string) => {
+    const { line, col } = lines.linePos(parser.offset)
+    return new ConfigError({ name }, [{ path: [], message, position: { line, column: col } }])
+  }
+  let aliases = 0
+  for (const lexeme of new Lexer().lex(text)) {
+    aliases += Number(lexeme.startsWith('*'))
+    if (aliases > MAX_ALIAS_COUNT) throw refuse(TOO_MANY_ALIASES)
+    Array.from(parser.next(lexeme))
+    // The stack holds more than collections, so the exact depth is checked later.
+    if (parser.stack.length > 2 * MAX_DEPTH) throw refuse(TOO_DEEP)
+  }
+}
+
 type Report = (offset: number, message: string) => void
 
 function inspectNodes(document: Document, report: Report): void {
   const anchors = new Set<string>()
-  let aliases = 0
   visit(document, {
     Node(_key, node, ancestors) {
       const offset = node.range?.[0] ?? 0
@@ -71,10 +91,9 @@ function inspectNodes(document: Document, report: Report): void {
       if (isMap(node)) inspectKeys(node, report)
       if (isScalar(node)) keepOddNumberAsText(node)
 
-      aliases += Number(isAlias(node))
       // A mapping and its pair are two ancestors.
-      if (ancestors.length <= 2 * MAX_DEPTH && aliases <= MAX_ALIAS_COUNT) return undefined
-      report(offset, aliases > MAX_ALIAS_COUNT ? TOO_MANY_ALIASES : TOO_DEEP)
+      if (ancestors.length <= 2 * MAX_DEPTH) return undefined
+      report(offset, TOO_DEEP)
       return visit.BREAK
     },
   })

@@ -103,6 +103,20 @@ describe('a file of users', () => {
     },
   )
 
+  test.each([1, 100])(
+    'with two faults is refused for the first, in pieces of %i',
+    async (pieceSize) => {
+      const problems = await problemsIn(Buffer.from([0xc2, 0x80, 0, 0x80]), { pieceSize })
+      expect(problems).toEqual([expect.stringContaining('There is a NUL character')])
+    },
+  )
+
+  test('with an endless row of empty cells is refused there', async () => {
+    const content = `login\na\n${','.repeat(400_000)}`
+    const problems = await problemsIn(content, { pieceSize: 65_536 })
+    expect(problems).toEqual([expect.stringMatching(/^line 3: .*longer than 256 KiB/)])
+  })
+
   test.each([
     'login,title\na,5" or 3"\nb,c\nd,8"\ne\n',
     '{"login": "a"}\n{"login"\n{"login": "b"}\n[]\nno\n',

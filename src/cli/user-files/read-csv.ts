@@ -49,8 +49,22 @@ function records(text: Text, { delimiter, isPadded, offset }: Header): AsyncIter
     skip_records_with_error: true,
     on_skip: (fault) => void parser.push({ fault }),
   })
+  const pieces = untilLongLine(after(offset, text.pieces), () => {
+    parser.push({ fault: { code: 'CSV_MAX_RECORD_SIZE' } })
+  })
   // A failure of the source reaches the reader through the parser.
-  return pipeline(after(offset, text.pieces), parser, () => {})
+  return pipeline(pieces, parser, () => {})
+}
+
+/** The parser's own limit counts only what is in the cells, so it lets endless empty ones pass. */
+async function* untilLongLine(pieces: AsyncIterable<string>, onLongLine: () => void) {
+  let length = 0
+  for await (const piece of pieces) {
+    yield piece
+    const end = piece.lastIndexOf('\n')
+    length = end === -1 ? length + piece.length : piece.length - end - 1
+    if (length > LONGEST_ROW) return onLongLine()
+  }
 }
 
 async function* after(offset: number, pieces: AsyncIterable<string>) {

@@ -50,9 +50,15 @@ async function* decoded(bytes: AsyncIterable<Buffer>, encoding: string) {
     const text = lenient.decode(chunk, options)
     const lineOf = (character: string) =>
       line + countLineEnds(text.slice(0, text.indexOf(character)))
+    const refuseNul = (part: string) => {
+      if (!part.includes('\0')) return
+      throw new UnreadableError(lineOf('\0'), 'There is a NUL character, which no text file has.')
+    }
     try {
       strict.decode(chunk, options)
     } catch {
+      // Of two faults the earlier is named, wherever the chunks happen to end.
+      refuseNul(text.slice(0, text.indexOf('\uFFFD')))
       // A legacy code page can't be told from its bytes, and a guess would change a password.
       throw new UnreadableError(
         lineOf('\uFFFD'),
@@ -60,8 +66,8 @@ async function* decoded(bytes: AsyncIterable<Buffer>, encoding: string) {
           'encoding, such as --encoding windows-1252.',
       )
     }
-    if (!text.includes('\0')) return text
-    throw new UnreadableError(lineOf('\0'), 'There is a NUL character, which no text file has.')
+    refuseNul(text)
+    return text
   }
   for await (const chunk of bytes) {
     const text = decode(chunk)
