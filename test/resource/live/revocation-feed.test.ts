@@ -1,41 +1,14 @@
-import { syncBuiltinESMExports } from 'node:module'
-import timers from 'node:timers/promises'
 import { decodeJwt } from 'jose'
-import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { BEN, byId, example, SERVICE, WEB_APP } from '../../support/example.ts'
 import { useGrantor } from '../../support/grantor.ts'
+import { useQuickPolls } from '../../support/quick-polls.ts'
 import { apiOf, outcome, serviceToken, startVerifier } from '../../support/verifier.ts'
 
 const FEED = 'revocations'
-const SPEED_UP = 50
-const sleep = timers.setTimeout
+const time = useQuickPolls()
 const grantor = useGrantor()
 const revoke = (token, client = SERVICE) => grantor.at().post('revoke', client, { token })
-
-/** The monotonic clock stands still, so a busy machine can't make the feed stale. */
-let elapsed
-beforeEach(() => {
-  elapsed = Math.ceil(performance.now())
-  const clock = vi.spyOn(performance, 'now').mockImplementation(() => elapsed)
-  return () => clock.mockRestore()
-})
-
-/** The pauses between polls, as the verifier asked for them. They pass faster than that. */
-let pauses
-beforeEach(() => {
-  pauses = []
-  const timer = vi.spyOn(timers, 'setTimeout').mockImplementation((length, value, options) => {
-    if (options?.ref !== false) return sleep(length, value, options)
-    const pause = { length, over: sleep(length / SPEED_UP, value, options) }
-    pauses.push(pause)
-    return pause.over
-  })
-  syncBuiltinESMExports()
-  return () => {
-    timer.mockRestore()
-    syncBuiltinESMExports()
-  }
-})
 
 async function start(options = {}) {
   const started = await startVerifier(apiOf(grantor, { mode: 'live', ...options }))
@@ -115,9 +88,9 @@ describe('when the feed fails', () => {
     await expect.poll(() => errors[0]?.message).toContain('Could not read the revocation feed')
     await revoke(token)
 
-    elapsed += 999
+    time.elapsed += 999
     expect(await check(other)).toBe('accepted locally')
-    elapsed += 1
+    time.elapsed += 1
     expect(await check(other)).toBe('accepted by introspection')
     expect(await check(token)).toBe('inactive by introspection')
     proxy.isDown = true
@@ -132,11 +105,11 @@ describe('when the feed fails', () => {
   test('polls slow from four a second to one in 5 s', async () => {
     const { proxy } = await startCaughtUp()
     proxy.edit(FEED, () => ({ status: 500 }))
-    const longer = () => pauses.map(({ length }) => length).filter((length) => length > 250)
+    const longer = () => time.pauses.map(({ length }) => length).filter((length) => length > 250)
 
     await expect.poll(() => longer().length).toBeGreaterThanOrEqual(5)
 
-    expect(pauses[0].length).toBe(250)
+    expect(time.pauses[0].length).toBe(250)
     for (const [index, longest] of [500, 1000, 2000, 4000, 5000].entries()) {
       expect(longer()[index]).toBeGreaterThanOrEqual(longest * 0.75)
       expect(longer()[index]).toBeLessThanOrEqual(longest)
@@ -146,7 +119,7 @@ describe('when the feed fails', () => {
   test('an answer that took a second is stale when it arrives', async () => {
     const { check, nextPoll, editFeed } = await start()
     editFeed(() => {
-      elapsed += 1000
+      time.elapsed += 1000
     })
     await check()
     await nextPoll()
@@ -248,10 +221,10 @@ test('with a provider that has no feed, every token is introspected', async () =
 test('polling stops after a minute without tokens, and resumes with the next', async () => {
   const { check, proxy } = await startCaughtUp()
   await proxy.arrival(FEED)
-  const [polls, paused] = [proxy.count(FEED), pauses.length]
-  elapsed += 60_000
-  await expect.poll(() => pauses.length).toBe(paused + 1)
-  await pauses.at(-1).over
+  const [polls, paused] = [proxy.count(FEED), time.pauses.length]
+  time.elapsed += 60_000
+  await expect.poll(() => time.pauses.length).toBe(paused + 1)
+  await time.pauses.at(-1).over
   // A whole call to the provider, in which a further poll would have arrived.
   await serviceToken(grantor)
 
