@@ -20,7 +20,7 @@ const WITHOUT_STORAGE = [
   'test/messages/{settings,smtp}.test.ts',
   'test/oauth/{assurance,authorization/response-modes}.test.ts',
   'test/oauth/grants/assertions/**',
-  'test/operations/{bench,overload}.test.ts',
+  'test/operations/{bench,overload,oversized-input}.test.ts',
   'test/policy/{expression/**,second-factor.test.ts}',
   'test/server/{listener,metrics}.test.ts',
   'test/signin/{account/factor-removal,federation/peers,federation/replies,password-rules}.test.ts',
@@ -67,6 +67,7 @@ const interop = project('interop', {
 
 function projectsOf(mode: string) {
   if (mode === 'interop') return [interop]
+  if (mode === 'fuzz') return [onSqlite(['test/fuzz/*.fuzz.ts'], [])]
   if (mode === 'examples') return [onSqlite(EXAMPLES, [])]
   if (mode === 'operations') return [onSqlite([OPERATIONS], []), onPostgres([OPERATIONS], [])]
   if (mode === 'postgres-rest') return [onPostgres(ALL, [...POSTGRES_CORE, OPERATIONS])]

@@ -1,6 +1,5 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { ExpressionError } from '../../../src/policy/expression/index.ts'
 import {
   damagedSource,
   grammaticalSource,
@@ -8,6 +7,7 @@ import {
   profileValue,
   tokenSoup,
 } from './arbitraries.ts'
+import { expectContained } from './containment.ts'
 import { annContext, evaluate, failure } from './fixtures.ts'
 
 const RUNS = { seed: 1, numRuns: 2000 }
@@ -16,35 +16,6 @@ function hostPrototypes() {
   return [Object, Array, String, Function].map(({ prototype }) =>
     Reflect.ownKeys(prototype).map((key) => [key, Object.getOwnPropertyDescriptor(prototype, key)]),
   )
-}
-
-/** Checks that a value is plain JSON, then writes into every list and map in it. */
-function checkAndScribble(value) {
-  if (value === null || ['string', 'boolean'].includes(typeof value)) return
-  if (Number.isFinite(value)) return
-  expect(typeof value).toBe('object')
-  expect(Object.getPrototypeOf(value)).toBe(
-    Array.isArray(value) ? Array.prototype : Object.prototype,
-  )
-  for (const child of Object.values(value)) checkAndScribble(child)
-  value[0] = 'scribbled'
-}
-
-/** Runs one source, and says whether it gave a value. */
-function expectContained(source, fuzz) {
-  const context = annContext({ fuzz })
-  const before = JSON.stringify(context)
-  let gaveValue = true
-  try {
-    checkAndScribble(evaluate(source, context))
-  } catch (error) {
-    if (!(error instanceof ExpressionError)) throw error
-    expect(error.position).toBeGreaterThanOrEqual(1)
-    expect(error.position).toBeLessThanOrEqual(source.length + 1)
-    gaveValue = false
-  }
-  expect(JSON.stringify(context)).toBe(before)
-  return gaveValue
 }
 
 describe('any source gives plain JSON or an ExpressionError, and changes nothing', () => {
