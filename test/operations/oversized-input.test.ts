@@ -1,0 +1,109 @@
+import { readFileSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { databaseFlags, launchServer, run, workingFolder } from '../support/command.ts'
+import { SERVICE, WEB_APP } from '../support/example.ts'
+import { claimBody } from '../support/managed-servers.ts'
+import { API_TOKEN, Api, refusalOf } from '../support/management.ts'
+import { send } from '../support/user-agent.ts'
+
+const SMALL_HEAP = { NODE_OPTIONS: '--max-old-space-size=128' }
+const TABLE = readFileSync(new URL('../../docs/limits.md', import.meta.url), 'utf8')
+const UNITS = { KiB: 1024, MiB: 1024 ** 2 }
+
+/** The first figure of a row of the manual's table, so that the table can't drift. */
+function limitOf(what) {
+  const rows = TABLE.split('\n').map((line) => line.split('|').map((cell) => cell.trim()))
+  const [figure, unit] = rows.find((cells) => cells[2] === what)[3].split(/,? /)
+  return Number(figure.replaceAll(',', '')) * (UNITS[unit] ?? 1)
+}
+
+const nested = (depth, inner = '', [open, close] = '[]') =>
+  open.repeat(depth) + inner + close.repeat(depth)
+
+test('a server with a small heap takes input at each limit, and refuses more', async () => {
+  const cwd = workingFolder({ 'grantor.json': { clients: [SERVICE, WEB_APP] } })
+  const env = { ...SMALL_HEAP, GRANTOR_API_TOKEN: API_TOKEN }
+  const server = await launchServer(['serve', ...(await databaseFlags())], { cwd, env })
+  const api = new Api(server)
+
+  const filter = (text) => api.get(`/users?search=${encodeURIComponent(text)}`)
+  const claim = (name, value) =>
+    api.post('/authorizationServers/default/claims', claimBody({ name, value }))
+  const authorize = (parameters) => send(server.at().authorizeUrl(WEB_APP, parameters))
+  const calls = {
+    Body: (size) => api.post('/groups', '{"profile":{"name":"Wide"}}'.padEnd(size)),
+    'Nesting of a JSON body': (size) =>
+      api.post('/groups', `{"profile":{"name":"Deep"},"a":${nested(size - 1)}}`),
+    '`state`, `claims`, and `scope` in a refresh': (size) => authorize({ state: 's'.repeat(size) }),
+    '`scope`, `nonce`, `login_hint`': (size) => authorize({ nonce: 'n'.repeat(size) }),
+    'A name': (size) => api.post('/groups', { profile: { name: 'n'.repeat(size) } }),
+    'A filter': (size) => filter('id pr'.padEnd(size)),
+    'Nesting of a filter': (size) => filter(nested(size, 'id pr', '()')),
+    'An expression': (size) => claim(`long${size}`, `"${'a'.repeat(size - 2)}"`),
+    'Nesting of an expression': (size) => claim(`deep${size}`, nested(size, '1', '()')),
+  }
+  for (const [what, call] of Object.entries(calls)) {
+    const [at, past] = [await call(limitOf(what)), await call(limitOf(what) + 1)]
+    expect.soft(at.status, `${what}: ${refusalOf(at)}`).toBeLessThan(300)
+    const refusal = past.headers.get('location') ?? String(past.status)
+    expect.soft(refusal, what).toMatch(/^4\d\d$|error=invalid_request/)
+  }
+
+  // Together these would fill the heap several times over. The server may hang up before it has all.
+  const flood = (options) =>
+    send(`${server.at().base}/token`, { method: 'POST', duplex: 'half', ...options }).then(
+      ({ status }) => status,
+      () => 'cut off',
+    )
+  const body = new Blob([Buffer.alloc(32 * UNITS.MiB, '[')])
+  const json = { 'content-type': 'application/json' }
+  const headers = { cookie: 'c'.repeat(limitOf('Headers, with the URL')) }
+  const outcomes = await Promise.all([
+    ...Array.from({ length: 20 }, () => flood({ body: body.stream(), headers: json })),
+    flood({ headers }),
+  ])
+  expect(outcomes.filter((outcome) => ![413, 431, 'cut off'].includes(outcome))).toEqual([])
+  expect((await api.get('/groups')).status).toBe(200)
+})
+
+const ROOM = limitOf('The config file') - 100
+const copies = (count, name) => `[${Array(count).fill(`*${name}`).join(', ')}]`
+const laughs = Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} ${copies(9, `a${n}`)}`)
+const merges = Array.from(
+  { length: 30 },
+  (_, n) => `a${n + 1}: &a${n + 1} { <<: ${copies(9, `a${n}`)} }`,
+)
+
+test.each([
+  ['too large', '#'.repeat(limitOf('The config file') + 1), 'is larger than'],
+  ['all opening brackets', `a: ${'['.repeat(ROOM)}`, 'levels deep'],
+  ['all dashes', '- '.repeat(ROOM / 2), 'levels deep'],
+  ['a level too deep', `a: ${nested(limitOf('Nesting of the config file'))}`, 'levels deep'],
+  ['aliases of aliases', ['a0: &a0 [ha]', ...laughs].join('\n'), 'expand too far'],
+  ['merges of merges', ['a0: &a0 { b: 1 }', ...merges].join('\n'), 'expand too far'],
+  ['copies of a long text', `a: &a ${'x'.repeat(ROOM / 2)}\nb: ${copies(900, 'a')}`, 'too far'],
+  ['all aliases', `a: &a 1\nb: ${copies(Math.floor(ROOM / 5), 'a')}`, 'expand too far'],
+])('a config file that is %s is refused with a small heap', async (_name, text, message) => {
+  const cwd = workingFolder({ 'grantor.yaml': text })
+  const { code, stderr } = await run(['config', 'check'], { cwd, env: SMALL_HEAP })
+  expect(stderr).toContain(message)
+  expect(code).toBe(1)
+})
+
+test.each([
+  ['a quote that never closes', 'login\n"', 'a'],
+  ['a row of endless cells', 'login\n', ','],
+  ['endless nesting', '[{"a":', '['],
+  ['an endless text', '[{"login":"', 'a'],
+])('a file of users with %s is refused with a small heap', async (_name, start, filler) => {
+  const content = Buffer.concat([Buffer.from(start), Buffer.alloc(48 * UNITS.MiB, filler)])
+  const cwd = workingFolder({ users: content })
+  const flags = await databaseFlags()
+  await (await launchServer(['serve', ...flags])).stop()
+  const { code, stdout, stderr } = await run(['users', 'import', 'users', ...flags], {
+    cwd,
+    env: SMALL_HEAP,
+  })
+  expect(stdout + stderr).toContain('Reading stopped here.')
+  expect(code).toBe(1)
+})
