@@ -111,6 +111,11 @@ describe('a file of users', () => {
     },
   )
 
+  test.each(['\n', '\r\n', '\r'])('with %j for line ends has its fault placed', async (end) => {
+    const problems = await problemsIn(`login${end}a${end}\0`, { pieceSize: 1 })
+    expect(problems).toEqual([expect.stringMatching(/^line 3: There is a NUL/)])
+  })
+
   test('with an endless row of empty cells is refused there', async () => {
     const content = `login\na\n${','.repeat(400_000)}`
     const problems = await problemsIn(content, { pieceSize: 65_536 })

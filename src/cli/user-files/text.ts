@@ -45,11 +45,13 @@ async function* decoded(bytes: AsyncIterable<Buffer>, encoding: string) {
   // It reads along, to show where the other one stopped.
   const lenient = new TextDecoder(encoding)
   let line = 1
+  let endedInReturn = false
+  const lineAfter = (text: string) =>
+    line + countLineEnds(endedInReturn ? text.replace(/^\n/, '') : text)
   const decode = (chunk?: Buffer) => {
     const options = { stream: chunk !== undefined }
     const text = lenient.decode(chunk, options)
-    const lineOf = (character: string) =>
-      line + countLineEnds(text.slice(0, text.indexOf(character)))
+    const lineOf = (character: string) => lineAfter(text.slice(0, text.indexOf(character)))
     const refuseNul = (part: string) => {
       if (!part.includes('\0')) return
       throw new UnreadableError(lineOf('\0'), 'There is a NUL character, which no text file has.')
@@ -71,7 +73,8 @@ async function* decoded(bytes: AsyncIterable<Buffer>, encoding: string) {
   }
   for await (const chunk of bytes) {
     const text = decode(chunk)
-    line += text.split('\n').length - 1
+    line = lineAfter(text)
+    if (text !== '') endedInReturn = text.endsWith('\r')
     yield text
   }
   yield decode()
