@@ -9,7 +9,7 @@ import { NEW_PASSWORD } from '../../support/self-service.ts'
 
 export const PASSWORD = 'a-password-of-the-walk'
 export const SECRET = 'a-secret-of-the-walk-0123456789abcdef'
-export const CERTIFICATE = readFileSync(
+const CERTIFICATE = readFileSync(
   new URL('../../fixtures/partner-certificate.pem', import.meta.url),
   'utf8',
 )
