@@ -8,6 +8,7 @@ import type { Installation } from '../registry/installation.ts'
 import { hashToken } from '../secrets/digest.ts'
 import { randomId } from '../secrets/ids.ts'
 import { type Random, randomToken } from '../secrets/random.ts'
+import type { Database } from '../store/database.ts'
 import { prepared } from '../store/prepared.ts'
 import type { Queries } from '../store/tables.ts'
 import { withdrawTicketsOf } from '../store/tickets.ts'
@@ -34,6 +35,7 @@ export interface Browser {
 }
 
 interface Dependencies {
+  database: Database
   queries: Queries
   installation: Installation
   identityProviders: IdentityProviders
@@ -48,6 +50,13 @@ const sessionBy = (column: 'id' | 'token_hash') =>
   )
 
 const SESSION_BY = { id: sessionBy('id'), token_hash: sessionBy('token_hash') }
+
+const noteUse = prepared((tx, use: { id: string; now: number; expiresAt: number }) =>
+  tx
+    .updateTable('sessions')
+    .set({ last_used_at: use.now, expires_at: use.expiresAt })
+    .where('id', '=', use.id),
+)
 
 // The update changes nothing. It locks the row.
 const lockRow = prepared((tx, { id }: { id: string }) =>
@@ -116,7 +125,7 @@ export class Sessions {
     value: string,
     use?: { renew: boolean },
   ): Promise<Session | undefined> {
-    const { queries, installation, clock } = this.#deps
+    const { database, queries, installation, clock } = this.#deps
     const row = await SESSION_BY[column].first(queries, { value })
     if (!row) return undefined
 
@@ -130,11 +139,8 @@ export class Sessions {
 
     // Not on every request: a write costs a sync to disk.
     if (use?.renew ?? now - row.last_used_at >= Math.min(MINUTE, idleTimeout / 10)) {
-      await queries
-        .updateTable('sessions')
-        .set({ last_used_at: now, expires_at: endAfterUseAt(now) })
-        .where('id', '=', row.id)
-        .execute()
+      const renewal = { id: row.id, now, expiresAt: endAfterUseAt(now) }
+      await database.write((tx) => noteUse.run(tx, renewal))
     }
     const proofs: Proof[] = JSON.parse(row.proofs)
     const summary = summarizeProofs(proofs)

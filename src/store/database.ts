@@ -55,6 +55,11 @@ export class Database {
     }
   }
 
+  /** For one statement that many requests make. It needs no transaction, but can share a commit. */
+  write<T>(statement: (tx: Queries) => Promise<T>): Promise<T> {
+    return this.groups ? this.groups.join(statement) : statement(this.queries)
+  }
+
   /** Held until `tx` ends. A SQLite transaction already excludes every other writer. */
   async lock(tx: Queries, name: keyof typeof LOCKS, mode?: 'shared'): Promise<void> {
     if (this.engine !== 'postgres') return
