@@ -1,4 +1,4 @@
-import type { Insertable, Selectable } from 'kysely'
+import { type Insertable, type Selectable, type SqlBool, sql } from 'kysely'
 import type { Origin } from '../http/trace.ts'
 import type { Random } from '../secrets/random.ts'
 import type { JsonObject } from '../store/json.ts'
@@ -21,7 +21,13 @@ export function toRow(event: AuditEvent, from: Origin, now: number, random: Rand
   const { actor, targets = [], failure, facts } = event
   const { requestId, address, userAgent, method, path } = from
   const origin = { address, userAgent, method, path }
-  const body: StoredBody = { actor, targets, reason: failure, facts, origin }
+  const body: StoredBody = {
+    actor: idFirst(actor),
+    targets: targets.map(idFirst),
+    reason: failure,
+    facts,
+    origin,
+  }
   const parties = [actor, ...targets]
   const idOf = (type: string) => parties.find((party) => party.type === type)?.id
   return {
@@ -35,6 +41,20 @@ export function toRow(event: AuditEvent, from: Origin, now: number, random: Rand
     user_id: idOf('User') ?? null,
     body: JSON.stringify(body),
   }
+}
+
+/** `hasParty` counts on this order. */
+function idFirst({ type, id, ...names }: Party): Party {
+  return { type, id, ...names }
+}
+
+/**
+ * As the actor or a target. A row's columns name only the first of each type, which for an
+ * administrator's change is the administrator. SQLite's `like` would ignore the case of the id.
+ */
+export function hasParty(type: 'User' | 'PublicClientApp', id: string) {
+  const start = JSON.stringify({ type, id }).slice(0, -1)
+  return sql<SqlBool>`replace(body, ${start}, '') <> body`
 }
 
 export type SystemLogEvent = ReturnType<typeof toSystemLogEvent>

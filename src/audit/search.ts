@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
 import type { Queries } from '../store/tables.ts'
-import { type SystemLogEvent, toSystemLogEvent } from './event-row.ts'
+import { hasParty, type SystemLogEvent, toSystemLogEvent } from './event-row.ts'
 
 const PAGE_SIZE = 500
 
@@ -13,6 +13,11 @@ export interface EventFilter {
   clientId?: string
   userId?: string
   requestId?: string
+}
+
+interface Range {
+  after: number
+  through: number
 }
 
 export async function lastSequence(queries: Queries): Promise<number> {
@@ -40,12 +45,17 @@ export async function startOfNewest(
   return before?.sequence ?? 0
 }
 
-/** The matching events in the order they were stored, read a page at a time. */
+/** The matching events in the order they were stored. */
 export async function* findEvents(
   queries: Queries,
   filter: EventFilter,
-  range: { after: number; through: number },
+  range: Range,
 ): AsyncGenerator<SystemLogEvent> {
+  for await (const row of findEventRows(queries, filter, range)) yield toSystemLogEvent(row)
+}
+
+/** Reads a page at a time. */
+export async function* findEventRows(queries: Queries, filter: EventFilter, range: Range) {
   let { after } = range
   while (after < range.through) {
     const rows = await matching(queries, filter)
@@ -55,7 +65,7 @@ export async function* findEvents(
       .orderBy('sequence')
       .limit(PAGE_SIZE)
       .execute()
-    yield* rows.map(toSystemLogEvent)
+    yield* rows
     after = rows[PAGE_SIZE - 1]?.sequence ?? range.through
   }
 }
@@ -67,8 +77,8 @@ function matching(queries: Queries, filter: EventFilter) {
   if (until !== undefined) query = query.where('published', '<', until)
   if (type) query = query.where(sql`substr(event_type, 1, ${sql.lit(type.length)})`, '=', type)
   if (outcome) query = query.where('outcome', '=', outcome)
-  if (clientId !== undefined) query = query.where('client_id', '=', clientId)
-  if (userId !== undefined) query = query.where('user_id', '=', userId)
+  if (clientId !== undefined) query = query.where(hasParty('PublicClientApp', clientId))
+  if (userId !== undefined) query = query.where(hasParty('User', userId))
   if (requestId !== undefined) query = query.where('request_id', '=', requestId)
   return query
 }
