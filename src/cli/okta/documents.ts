@@ -11,7 +11,7 @@ import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import { path } from '../management/api.ts'
 import type { Groups } from './groups.ts'
 import { subjectOf } from './leftovers.ts'
-import type { OktaObject, Org } from './org.ts'
+import { isActive, type OktaObject, type Org } from './org.ts'
 import { Salvage } from './salvage.ts'
 
 // Hooks, trusted origins and identity providers: each is one object at Okta and one entry here.
@@ -34,6 +34,7 @@ async function readAll<Entry extends object>(org: Org, kind: Kind<Entry>) {
       const salvage = new Salvage(kind.harmless)
       const entry = await kind.translate(given, salvage)
       salvage.report(org.leftovers, subject)
+      if (isActive(given) && !salvage.isSafe) org.switchedOff.add(given.id)
       entries.push({ id: given.id, ...entry, ...(!salvage.isSafe && { status: 'inactive' }) })
     })
   }

@@ -13,6 +13,8 @@ export type OktaObject = z.output<typeof oktaObject>
 export class Org {
   readonly leftovers = new Leftovers()
   readonly progress = new Progress(1)
+  /** The ids of what is active at Okta, and came as inactive. */
+  readonly switchedOff = new Set<string>()
   readonly #api: ManagementApi
 
   constructor(api: ManagementApi) {

@@ -1,3 +1,4 @@
+import { z } from 'zod'
 import { ALL_CLIENTS, policyBody } from '../../management/servers/policies.ts'
 import { ruleBody, toRuleFields } from '../../management/servers/rule-object.ts'
 import { toCondition } from '../../management/servers/shapes.ts'
@@ -16,6 +17,10 @@ import { Salvage } from './salvage.ts'
 const HARMLESS = /^(description|conditions\.grantTypes\.include\.\d+)$/
 const FIX = 'Write it anew in grantor.yaml. Until then, later rules or none match its requests.'
 
+const ruleHook = z.object({
+  actions: z.object({ token: z.object({ inlineHook: z.object({ id: z.string() }) }) }),
+})
+
 /** What has come along so far, and so can be named. */
 export interface Moved {
   groups: Groups
@@ -24,21 +29,44 @@ export interface Moved {
   hookNames: Map<string, string>
 }
 
+/** A rule in the order of evaluation, and whether it counts at Okta and here. */
+interface Turn {
+  name: string
+  hookId: string | undefined
+  countsThere: boolean
+  countsHere: boolean
+}
+
 /** A condition loses what did not come along. Left with nothing, it matches nothing. */
 export async function readPolicies(org: Org, server: string, moved: Moved, scopes: string[]) {
   const policies: PolicyConfig[] = []
+  const turns: Turn[] = []
   for (const given of byPriority(await org.list(`${server}/policies`, {}))) {
+    const policy = await org.leftovers.attempt(subjectOf('Policy', given), FIX, () =>
+      toPolicy(org, given, moved),
+    )
     const rules: RuleConfig[] = []
     for (const rule of byPriority(await org.list(server + path`/policies/${given.id}/rules`, {}))) {
-      await org.leftovers.attempt(subjectOf('Rule', rule), FIX, () =>
-        rules.push(toRule(org, rule, moved, scopes)),
+      const config = await org.leftovers.attempt(subjectOf('Rule', rule), FIX, () =>
+        toRule(org, rule, moved, scopes),
       )
+      if (config) rules.push(config)
+      turns.push({
+        name: String(rule.name),
+        hookId: ruleHook.safeParse(rule).data?.actions.token.inlineHook.id,
+        countsThere: isActive(given) && isActive(rule),
+        countsHere: policy?.status === 'active' && config?.status === 'active',
+      })
     }
-    await org.leftovers.attempt(subjectOf('Policy', given), FIX, () =>
-      policies.push({ ...toPolicy(org, given, moved), rules }),
-    )
+    if (policy) policies.push({ ...policy, rules })
   }
-  return policies
+  return { policies, bypassedRule: turns.find(isBypassed)?.name }
+}
+
+/** Its hook may have refused people whom a later rule admits, now that it no longer comes first. */
+function isBypassed({ hookId, countsThere, countsHere }: Turn, index: number, all: Turn[]) {
+  if (!hookId || !countsThere || countsHere) return false
+  return all.slice(index + 1).some((later) => later.countsHere && later.hookId !== hookId)
 }
 
 function byPriority(objects: OktaObject[]): OktaObject[] {
@@ -68,6 +96,9 @@ function toRule(org: Org, given: OktaObject, moved: Moved, knownScopes: string[]
   const users = Array.isArray(fields.users) ? fields.users.map(referenceById) : undefined
   const hook = fields.hook && moved.hookNames.get(fields.hook)
   if (fields.hook && !hook) salvage.lose('inlineHook', 'This hook did not come along.')
+  if (fields.hook && org.switchedOff.has(fields.hook)) {
+    salvage.lose('inlineHook', 'This hook came as inactive, and would not be called.')
+  }
   const { input: rule } = salvage.fit(ruleDefinition, {
     id: given.id,
     ...fields,

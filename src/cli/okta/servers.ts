@@ -9,6 +9,7 @@ import { isSubject, USUAL_SUBJECTS } from '../../provisioning/system-claims.ts'
 import { PROFILES } from '../../registry/profiles.ts'
 import { BUILT_IN_SCOPES } from '../../registry/scopes.ts'
 import { DEFAULT_SERVER_ID, ORG_SERVER_ID } from '../../registry/servers.ts'
+import { quote } from '../../text/quote.ts'
 import { thinClaimNames } from '../../tokens/claims/user-claims.ts'
 import { path } from '../management/api.ts'
 import { subjectOf } from './leftovers.ts'
@@ -56,12 +57,17 @@ async function toServer(org: Org, given: OktaObject, moved: Moved): Promise<Serv
   const claims = await org.list(`${at}/claims`, {})
   const trusted = await org.listIfAllowed(subject, `${at}/associatedServers`, { trusted: true })
   const scopeNames = [...scopes, ...BUILT_IN_SCOPES].map(({ name }) => name)
+  const { policies, bypassedRule } = await readPolicies(org, at, moved, scopeNames)
+  if (bypassedRule !== undefined) {
+    const rule = `The rule ${quote(bypassedRule)} does not count here`
+    salvage.lose('policies', `${rule}, so later rules admit whom its hook may have refused.`)
+  }
   const { input: server } = salvage.fit(serverDefinition, {
     ...base,
     claims: await toClaims(org, base, claims, moved, salvage),
     idTokenClaims: idTokenClaimsOf(base, claims),
     trustedServers: [...new Set([...(base.trustedServers ?? []), ...trusted.map(idOf)])],
-    policies: await readPolicies(org, at, moved, scopeNames),
+    policies,
   })
   salvage.report(org.leftovers, subject)
   return { ...server, status: isActive(given) && salvage.isSafe ? 'active' : 'inactive' }

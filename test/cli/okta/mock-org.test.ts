@@ -150,3 +150,30 @@ test('entries that clash are named, and an org without a default server gets a c
     { id: 'default', policies: [] },
   ])
 })
+
+describe('a hook may refuse people, so no rule admits them without it', () => {
+  const ORDERS = `/authorizationServers/${IDS.orders}/policies/00pShop/rules`
+  const withKey = (objects) => {
+    objects['/inlineHooks'][0].channel.config.hookKeyId = 'key-1'
+  }
+  test.each([
+    ['the hook came along', 'Ben', () => {}, undefined],
+    ['the hook is gone', 'Ben', (objects) => objects['/inlineHooks'].shift(), 'inactive'],
+    ['the hook came as inactive', 'Ben', withKey, 'inactive'],
+    ['its rule came as inactive', 'In the office', () => {}, 'inactive'],
+    ['its rule is the last', 'The rest', withKey, undefined],
+  ])('%s', async (_, ruleName, change, status) => {
+    const objects = oktaObjects()
+    objects[ORDERS].find(({ name }) => name === ruleName).actions.token.inlineHook = { id: 'cal1' }
+    change(objects)
+    const org = await startMockOrg(objects)
+    onTestFinished(org.close)
+    const folder = workingFolder()
+    const { stdout } = await importFrom(org, folder)
+    const orders = byId(parse(readIn(folder, 'grantor.yaml')).authorizationServers, IDS.orders)
+    expect(orders.status).toBe(status)
+    expect(/server "orders" .*Came as inactive.*later rules/.test(stdout)).toBe(Boolean(status))
+    if (change !== withKey) return
+    expect(orders.policies[0].rules.find(({ name }) => name === ruleName).status).toBe('inactive')
+  })
+})
