@@ -8,7 +8,7 @@ import { requireEmptyFolder, writePrivately } from '../new-folder.ts'
 export async function exportConfig(folder: string, options: StorageOptions): Promise<void> {
   await requireEmptyFolder(folder)
   // As an edit, it sees no change half made, and the audit log tells who took the secrets.
-  const { config, logo } = await withDatabase(options, (services) =>
+  const { config, blocked, logo } = await withDatabase(options, (services) =>
     services.provisioning.edit(commandAuthor(services), 'api', (edit) => {
       edit.record({ type: 'system.config.export', targets: [] })
       return storedConfig(edit, edit.tx)
@@ -23,4 +23,7 @@ export async function exportConfig(folder: string, options: StorageOptions): Pro
   })
   console.log(`Wrote grantor.yaml to ${folder}, and its secrets to .env there.`)
   console.log('Users who are not in a config file are data: `grantor users export` lists them.')
+  if (blocked.length === 0) return
+  console.log('Deactivate these apps again in a new database, which would admit their documents:')
+  for (const url of blocked) console.log(`  ${url}`)
 }

@@ -44,7 +44,7 @@ export async function storedConfig(stores: Stores, tx: Queries) {
   const users = await storedUsers(stores.factors, tx)
   const logins = new Map(users.map(({ id, login }) => [id, login]))
   const nameUser: NameUser = (id) => logins.get(id) ?? referenceById(id)
-  const clients = await storedClients(stores.clients, tx, nameUser)
+  const { clients, blocked } = await storedClients(stores.clients, tx, nameUser)
   const clientIds = new Set(clients.map(({ id }) => id))
   const [delivery] = await stores.deliveries.readAll(tx)
 
@@ -68,7 +68,7 @@ export async function storedConfig(stores: Stores, tx: Queries) {
       return serverToConfig({ ...server, policies })
     }),
   }
-  return { config, logo: settings.organization.logo }
+  return { config, blocked, logo: settings.organization.logo }
 }
 
 function settingsSections({ organization, sessions, audit, orgServer, demo, ...same }: Settings) {
@@ -89,19 +89,21 @@ function settingsSections({ organization, sessions, audit, orgServer, demo, ...s
   }
 }
 
-/** Those that registered themselves are data, as sessions are. */
+/** Those that registered themselves are data, as sessions are. A `blocked` one can come again. */
 async function storedClients(store: Clients, tx: Queries, nameUser: NameUser) {
   const ids = [
     ...(await idsManagedBy(tx, 'clients', 'config')),
     ...(await idsManagedBy(tx, 'clients', 'api')),
   ]
   const clients = []
+  const blocked: string[] = []
   for (const id of ids.sort()) {
     const client = await store.read(tx, id)
+    if (client?.selfRegistered?.by === 'document' && client.status === 'inactive') blocked.push(id)
     if (!client || client.selfRegistered) continue
     clients.push({ ...toClientInput(client), assignments: await assignments(tx, client, nameUser) })
   }
-  return clients
+  return { clients, blocked }
 }
 
 async function assignments(tx: Queries, client: Client, nameUser: NameUser) {

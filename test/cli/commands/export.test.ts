@@ -1,10 +1,21 @@
 import { readdirSync } from 'node:fs'
 import { expect, test } from 'vitest'
+import { parse } from 'yaml'
 import { workingFolder } from '../../support/command.ts'
 import { runHere } from '../../support/command-here.ts'
 import { ADA, byId, example, SERVICE, WEB_APP } from '../../support/example.ts'
+import { FakeNetwork } from '../../support/fake-network.ts'
 import { startGrantor } from '../../support/grantor.ts'
 import { startManagedGrantor } from '../../support/management.ts'
+import {
+  configOf,
+  INITIAL_TOKEN,
+  METADATA,
+  NOTES,
+  openServer,
+  pageFor,
+  registered,
+} from '../../support/self-registration.ts'
 import { applyFolder, readIn } from '../../support/written-config.ts'
 
 const EVERY_QUOTE = 'a secret with \' and " and ` and ${BRACES}'
@@ -46,9 +57,9 @@ const everything = () =>
 
 async function exported(grantor) {
   const folder = workingFolder()
-  const { code, stderr } = await runHere(['export', folder, ...grantor.storage.flags])
+  const { code, stdout, stderr } = await runHere(['export', folder, ...grantor.storage.flags])
   expect([code, stderr]).toEqual([0, ''])
-  return { folder, yaml: readIn(folder, 'grantor.yaml'), env: readIn(folder, '.env') }
+  return { folder, stdout, yaml: readIn(folder, 'grantor.yaml'), env: readIn(folder, '.env') }
 }
 
 test('an export changes nothing where it came from, and makes the same elsewhere', async () => {
@@ -93,6 +104,36 @@ test('what the API made is exported, and its users are named by id', async () =>
   await applyFolder(elsewhere.grantor, folder)
   expect((await elsewhere.api.ok('GET', `/groups/${group.id}`)).profile).toEqual(group.profile)
   expect((await exported(elsewhere.grantor)).yaml).toBe(yaml)
+})
+
+test('resources, terms of self-registration and periods of keys come along', async () => {
+  const terms = { endpoint: 'token', initialAccessTokens: [INITIAL_TOKEN], maxClients: 7 }
+  const tools = { ...openServer('tools', terms), keyRotation: 'manual' }
+  const grantor = await startGrantor({ ...configOf(tools), orgServer: { keyRotation: '30d' } })
+  const { folder, yaml } = await exported(grantor)
+  const { orgServer, authorizationServers } = parse(yaml)
+  expect(orgServer).toEqual({ keyRotation: '30d' })
+  expect(byId(authorizationServers, 'tools')).toMatchObject({
+    resources: [NOTES],
+    keyRotation: 'manual',
+    selfRegistration: { endpoint: 'token', maxClients: 7 },
+  })
+
+  const elsewhere = await startGrantor({})
+  await applyFolder(elsewhere, folder)
+  expect(await registered(elsewhere.at('tools'), {}, INITIAL_TOKEN)).toHaveProperty('id')
+})
+
+test('a blocked document is named, since the file cannot hold it', async () => {
+  const client_id = 'https://helper.test/client.json'
+  const network = new FakeNetwork()
+  network.answer = (response) => response.end(JSON.stringify({ ...METADATA, client_id }))
+  const config = configOf(openServer('default', { metadataDocuments: true }))
+  const { grantor, api } = await startManagedGrantor(config, { network })
+  await pageFor(grantor.at(), { id: client_id, redirectUris: METADATA.redirect_uris })
+  expect((await exported(grantor)).stdout).not.toContain(client_id)
+  await api.ok('POST', `/apps/${encodeURIComponent(client_id)}/lifecycle/deactivate`)
+  expect((await exported(grantor)).stdout).toMatch(/Deactivate .* again.*\n +https:..helper.test/)
 })
 
 test('a logo that was a file is written as one', async () => {
