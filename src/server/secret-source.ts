@@ -1,13 +1,15 @@
 import { existsSync } from 'node:fs'
-import { chown, open, rename, stat } from 'node:fs/promises'
+import { chown, rename, stat } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { readTextFile } from '../config/small-file.ts'
 import { messageOf, OperatorError } from '../logging/operator-error.ts'
-import { createPrivateFile } from '../secrets/private-file.ts'
+import { createPrivateFile, syncFolder } from '../secrets/private-file.ts'
 import { randomToken, systemRandom } from '../secrets/random.ts'
 
 const SECRET_FILE = 'master-secret'
 const MIN_LENGTH = 32
+
+export type Secrets = [first: string, ...next: string[]]
 
 /** Where the master secret comes from, and the one that a rotation puts in its place. */
 export class SecretSource {
@@ -21,13 +23,18 @@ export class SecretSource {
     this.file = folder === undefined || this.#given ? undefined : join(folder, SECRET_FILE)
   }
 
+  /** The files that may hold a secret. */
+  get files(): string[] {
+    return this.file ? [this.file, nextTo(this.file)] : []
+  }
+
   /** For a new database. */
   async create(): Promise<void> {
     if (this.file) await createPrivateFile(this.file, `${randomToken(systemRandom)}\n`)
   }
 
   /** The secret and, if there is one, the next. The database tells which of them is in force. */
-  async read(): Promise<[string, ...string[]]> {
+  async read(): Promise<Secrets> {
     const { file } = this
     // In this order, since a rotation may rename the first file to the second meanwhile.
     const next = (file && (await readIfThere(nextTo(file)))) || this.#givenNext
@@ -53,6 +60,7 @@ export class SecretSource {
       // The command may run as root, and the server as the owner of its folder.
       const { uid, gid } = await stat(file)
       if (process.getuid?.() === 0) await chown(nextTo(file), uid, gid)
+      // The file must outlast a power cut before the database depends on it.
       await syncFolder(dirname(file))
     })
     // Of two commands at once, only one has written the file.
@@ -85,11 +93,4 @@ function readIfThere(file: string): Promise<string | undefined> {
 function requireLength(secret: string, name: string): void {
   if (secret.length >= MIN_LENGTH) return
   throw new OperatorError(`The ${name} needs ${MIN_LENGTH} characters or more.`)
-}
-
-/** The file must outlast a power cut before the database depends on it. Windows has no such call. */
-async function syncFolder(folder: string): Promise<void> {
-  if (process.platform === 'win32') return
-  const handle = await open(folder)
-  await handle.sync().finally(() => handle.close())
 }

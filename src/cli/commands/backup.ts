@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs'
 import { copyFile, link, mkdir, open, rm, writeFile } from 'node:fs/promises'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { messageOf, OperatorError } from '../../logging/operator-error.ts'
 import { quietLogger } from '../../logging/quiet-logger.ts'
+import { syncFolder } from '../../secrets/private-file.ts'
 import { randomToken, systemRandom } from '../../secrets/random.ts'
+import type { Secrets } from '../../server/secret-source.ts'
 import { closeServices, openServices } from '../../server/services.ts'
 import {
   databaseFileIn,
@@ -45,7 +47,7 @@ export async function restore(file: string, options: StorageOptions & { signOut?
   if (!existsSync(file)) throw new OperatorError(`There is no file ${file}.`)
   // SQLite would take a log that was left behind for this database's own.
   requireAbsent(`${target}-wal`)
-  const [secret] = await secretSourceOf(options).read()
+  const secrets = await secretSourceOf(options).read()
   await makeWhole(target, async (draft) => {
     // Opening a database writes to it, and may leave a part of it in a log beside it.
     const location = { kind: 'sqlite', file: `${draft}.opened` } as const
@@ -53,7 +55,7 @@ export async function restore(file: string, options: StorageOptions & { signOut?
     await using(location, (database) => requireSound(database, file)).catch((error) => {
       throw new OperatorError(messageOf(error).replace(location.file, file))
     })
-    await takeIntoUse(location, secret, options.signOut ?? false)
+    await takeIntoUse(location, secrets, options.signOut ?? false)
     await using(location, (database) => writeSnapshot(database, draft))
   })
   console.log(`Restored ${target}.`)
@@ -74,9 +76,10 @@ export async function move({ data, databaseUrl }: StorageOptions): Promise<void>
   console.log('same master secret in GRANTOR_SECRET. The SQLite database is as it was.')
 }
 
-/** Proves that the secret opens it, and upgrades it. */
-async function takeIntoUse(location: DatabaseLocation, secret: string, signOut: boolean) {
-  const services = await openServices({ location, secret, url: DEV_ORIGIN, logger: quietLogger })
+/** Proves that the secret or the next one opens it, and upgrades it. */
+async function takeIntoUse(location: DatabaseLocation, secrets: Secrets, signOut: boolean) {
+  const storage = { location, secret: secrets[0], readSecrets: async () => secrets }
+  const services = await openServices({ ...storage, url: DEV_ORIGIN, logger: quietLogger })
   try {
     await services.provisioning.edit(commandAuthor(services), 'api', async (edit) => {
       if (signOut) for (const table of WAYS_IN) await edit.tx.deleteFrom(table).execute()
@@ -98,6 +101,7 @@ async function makeWhole(file: string, fill: (draft: string) => Promise<void>): 
     await fill(draft)
     await sync(draft)
     await link(draft, file)
+    await syncFolder(dirname(file))
   } catch (error) {
     if (error instanceof OperatorError) throw error
     throw new OperatorError(`Cannot write ${file}: ${messageOf(error)}`)

@@ -1,5 +1,5 @@
 import { paint, printableLines } from '../../logging/readable-logger.ts'
-import type { StorageOptions } from '../../server/storage.ts'
+import { type StorageOptions, secretSourceOf } from '../../server/storage.ts'
 import { counted } from '../../text/counts.ts'
 import { checkDatabase } from '../doctor/database.ts'
 import { collect, type Finding, type Findings } from '../doctor/finding.ts'
@@ -39,7 +39,7 @@ async function examine(options: Options): Promise<Finding[]> {
     yield* checkDatabase(options)
     yield* await withDatabase(options, (services) => {
       organizationId = services.installation.organizationId
-      return collect(checkInstallation(services))
+      return collect(checkInstallation(services, secretSourceOf(options)))
     })
   }
   return [

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { stat, statfs } from 'node:fs/promises'
 import { sql } from 'kysely'
 import { quietLogger } from '../../logging/quiet-logger.ts'
-import { existingDatabase, type StorageOptions } from '../../server/storage.ts'
+import { existingDatabase, type StorageOptions, secretSourceOf } from '../../server/storage.ts'
 import { Database, describeLocation } from '../../store/database.ts'
 import { requireSound } from '../../store/snapshot.ts'
 import { SECOND } from '../../time/clock.ts'
@@ -19,7 +19,7 @@ export async function* checkDatabase(options: StorageOptions): Findings {
   try {
     yield ok(`Opened ${describeLocation(location)}.`)
     if (location.kind !== 'sqlite') return yield* checkPostgres(database)
-    yield* checkPrivacy([location.file])
+    yield* checkPrivacy([location.file, ...secretSourceOf(options).files])
     yield* checkRoom(location.file)
     await requireSound(database, 'The database')
     yield ok('Every page of it is sound.')
@@ -28,11 +28,11 @@ export async function* checkDatabase(options: StorageOptions): Findings {
   }
 }
 
-async function* checkPrivacy(files: (string | undefined)[]): Findings {
+async function* checkPrivacy(files: string[]): Findings {
   // Windows has no such modes.
   if (process.platform === 'win32') return
   for (const file of files) {
-    if (file === undefined || !existsSync(file) || ((await stat(file)).mode & 0o007) === 0) continue
+    if (!existsSync(file) || ((await stat(file)).mode & 0o007) === 0) continue
     yield problem(`Every user of this machine has access to ${file}.`, `chmod 600 ${file}`)
   }
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
-import { chmodSync } from 'node:fs'
+import { chmodSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:http'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { sql } from 'kysely'
 import { afterEach, expect, onTestFinished, test } from 'vitest'
 import { localTls } from '../../../src/cli/tls/local-tls.ts'
@@ -10,7 +10,7 @@ import { runHere } from '../../support/command-here.ts'
 import { ADA, example, SERVICE } from '../../support/example.ts'
 import { startGrantor, useGrantor } from '../../support/grantor.ts'
 import { freePort } from '../../support/ports.ts'
-import { engine } from '../../support/storage.ts'
+import { engine, MASTER_SECRET } from '../../support/storage.ts'
 
 const grantor = useGrantor({
   passwordReset: { enabled: false },
@@ -106,6 +106,33 @@ test.runIf(engine() === 'sqlite')('it notices a file that all can read, or none'
   onTestFinished(() => chmodSync(grantor.storage.location.file, 0o600))
   expect(await complaints(grantor.storage.flags)).toEqual(like(/problem: Every user .*chmod 600/))
   expect(await complaints(['--data', workingFolder()])).toEqual(like(/There is no database/))
+})
+
+test.runIf(engine() === 'sqlite')('it notices a master secret that all can read', async () => {
+  const data = dirname(grantor.storage.location.file)
+  const writeSecret = (name, secret, mode) => {
+    writeFileSync(join(data, name), secret)
+    chmodSync(join(data, name), mode)
+  }
+  const found = () => complaints(['--data', data], { GRANTOR_SECRET: undefined })
+  writeSecret('master-secret', MASTER_SECRET, 0o600)
+  expect(await found()).toEqual([])
+  writeSecret('master-secret', MASTER_SECRET, 0o604)
+  expect(await found()).toEqual(like(/problem: Every user .*chmod 600 .*master-secret$/))
+
+  // As a rotation leaves them that is cut off before it renames the file.
+  writeSecret('master-secret', 'x'.repeat(32), 0o600)
+  writeSecret('master-secret.next', MASTER_SECRET, 0o604)
+  expect(await found()).toEqual(
+    like(/chmod 600 .*master-secret.next$/, /warning: .*no longer opens.*grantor secret rotate/),
+  )
+})
+
+test('it notices that only the next secret opens the database', async () => {
+  const env = { GRANTOR_SECRET: 'x'.repeat(32), GRANTOR_NEXT_SECRET: MASTER_SECRET }
+  expect(await complaints(grantor.storage.flags, env)).toEqual(
+    like(/warning: GRANTOR_SECRET no longer opens.*Move the value of GRANTOR_NEXT_SECRET/),
+  )
 })
 
 test.runIf(engine() === 'postgres')('it notices settings that lose or refuse writes', async () => {
