@@ -6,6 +6,7 @@ const EXAMPLES = ['test/examples/*.test.ts', 'test/browser/{examples,spa}.test.t
 const BROWSER = 'test/browser/**'
 const INSTALL = 'test/install/**'
 const OPERATIONS = 'test/operations/**/*.test.ts'
+const FIXTURES = 'test/fixtures/databases/make.ts'
 const INTEROP = 'test/{interop,conformance}/**/*.test.ts'
 
 /** No query of their own is under test, so once is enough. */
@@ -70,6 +71,7 @@ function projectsOf(mode: string) {
   if (mode === 'fuzz') return [onSqlite(['test/fuzz/*.fuzz.ts'], [])]
   if (mode === 'examples') return [onSqlite(EXAMPLES, [])]
   if (mode === 'operations') return [onSqlite([OPERATIONS], []), onPostgres([OPERATIONS], [])]
+  if (mode === 'fixtures') return [onSqlite([FIXTURES], []), onPostgres([FIXTURES], [])]
   if (mode === 'postgres-rest') return [onPostgres(ALL, [...POSTGRES_CORE, OPERATIONS])]
   return [
     onSqlite(ALL, [...EXAMPLES, OPERATIONS, INTEROP]),

@@ -8,16 +8,19 @@ import { run, workingFolder } from '../../support/command.ts'
 import { runHere } from '../../support/command-here.ts'
 import { dumpTables } from '../../support/dump.ts'
 import { example, WEB_APP } from '../../support/example.ts'
+import { expectToWork, fixtureDatabase, GENERATIONS } from '../../support/fixture-databases.ts'
 import { startGrantor } from '../../support/grantor.ts'
-import { createStorage, engine } from '../../support/storage.ts'
+import { createStorage, engine, MASTER_SECRET } from '../../support/storage.ts'
 import { UserAgent } from '../../support/user-agent.ts'
+
+const NEXT_SECRET = 'the-next-master-secret-for-tests-0123456789'
 
 const sqliteIn = (data) => ({ kind: 'sqlite', file: join(data, 'grantor.db') })
 
 /** A running server on SQLite, with a browser that is signed in and an app that has tokens. */
-async function inUse() {
+async function inUse(options = {}) {
   const data = workingFolder()
-  const grantor = await startGrantor(example(), { location: sqliteIn(data) })
+  const grantor = await startGrantor(example(), { location: sqliteIn(data), ...options })
   const browser = new UserAgent()
   const tokens = await grantor.at().tokens({ browser, scope: 'openid offline_access' })
 
@@ -57,6 +60,22 @@ describe.runIf(engine() === 'sqlite')('backup and restore', () => {
     await runHere(['restore', file, '--data', data, '--sign-out'])
     const left = await leftAt(sqliteIn(data))
     expect(left).toMatchObject({ session: 'login_required', refresh: '400 invalid_grant' })
+  })
+
+  test('a backup from after a rotation opens as a server would, with the next secret', async () => {
+    const { data } = await inUse({ readSecrets: async () => [MASTER_SECRET, NEXT_SECRET] })
+    const env = { GRANTOR_NEXT_SECRET: NEXT_SECRET }
+    await runHere(['secret', 'rotate', '--yes', '--data', data], { env })
+    const file = join(workingFolder(), 'rotated.db')
+    await runHere(['backup', file, '--data', data])
+    const restore = (env, files) =>
+      runHere(['restore', file, '--data', workingFolder(files)], { env })
+
+    expect((await restore({})).stderr).toContain('not the one this database was given at')
+    expect(await restore({ GRANTOR_SECRET: NEXT_SECRET })).toMatchObject({ code: 0 })
+    expect(await restore(env)).toMatchObject({ code: 0 })
+    const files = { 'master-secret': MASTER_SECRET, 'master-secret.next': NEXT_SECRET }
+    expect(await restore({ GRANTOR_SECRET: undefined }, files)).toMatchObject({ code: 0 })
   })
 
   test('what cannot be done is refused, and leaves nothing behind', async () => {
@@ -114,5 +133,16 @@ describe.runIf(engine() === 'postgres')('move', () => {
     const { later, ...left } = await leftAt(postgres.location)
     expect(left).toEqual({ session: 'live', refresh: '200' })
     expect((await later.events()).at(-1).eventType).toMatch(/token\.grant/)
+  })
+
+  test.each(GENERATIONS)('brings every table of a restored backup of %s', async (generation) => {
+    const postgres = await createStorage()
+    onTestFinished(postgres.remove)
+    const { file, held } = fixtureDatabase(generation, 'sqlite')
+    const data = workingFolder()
+    await runHere(['restore', file, '--data', data], { env: { GRANTOR_SECRET: held.masterSecret } })
+    expect((await run(['move', '--data', data, ...postgres.flags])).stdout).toMatch(/^Moved/)
+    expect(await dumpOf(postgres.location)).toEqual(await dumpOf(sqliteIn(data)))
+    await expectToWork(postgres, held)
   })
 })
