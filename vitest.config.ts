@@ -46,6 +46,8 @@ const POSTGRES_CORE = [
 
 const project = (name: string, test: object) => ({
   extends: true as const,
+  // The mode is a part of the cache's key. With one for all, every command reuses what the first compiled.
+  mode: 'test',
   test: { name, ...test },
 })
 
@@ -56,7 +58,6 @@ const onPostgres = (include: string[], exclude: string[]) =>
     globalSetup: 'test/support/postgres-cluster.ts',
   })
 
-/** The browser's tests share this project, since each project compiles the source anew. */
 const onSqlite = (include: string[], exclude: string[]) =>
   project('sqlite', { include, exclude: [INSTALL, ...(chromiumPath ? [] : [BROWSER]), ...exclude] })
 
@@ -66,15 +67,23 @@ const interop = project('interop', {
   globalSetup: 'test/support/local-authority.ts',
 })
 
+const withMoreTime = ({ test, ...rest }: ReturnType<typeof project>) => ({
+  ...rest,
+  test: { ...test, testTimeout: 180_000 },
+})
+
 function projectsOf(mode: string) {
   if (mode === 'interop') return [interop]
   if (mode === 'fuzz') return [onSqlite(['test/fuzz/*.fuzz.ts'], [])]
   if (mode === 'examples') return [onSqlite(EXAMPLES, [])]
-  if (mode === 'operations') return [onSqlite([OPERATIONS], []), onPostgres([OPERATIONS], [])]
+  if (mode === 'browser') return [onSqlite([`${BROWSER}/*.test.ts`], EXAMPLES)]
+  if (mode === 'operations') {
+    return [onSqlite([OPERATIONS], []), onPostgres([OPERATIONS], [])].map(withMoreTime)
+  }
   if (mode === 'fixtures') return [onSqlite([FIXTURES], []), onPostgres([FIXTURES], [])]
   if (mode === 'postgres-rest') return [onPostgres(ALL, [...POSTGRES_CORE, OPERATIONS])]
   return [
-    onSqlite(ALL, [...EXAMPLES, OPERATIONS, INTEROP]),
+    onSqlite(ALL, [...EXAMPLES, BROWSER, OPERATIONS, INTEROP]),
     ...(postgresFolder ? [onPostgres(POSTGRES_CORE, [])] : []),
   ]
 }
@@ -87,10 +96,9 @@ export default defineConfig(({ mode }) => ({
     // Otherwise Vitest empties stylesheets, and the pages would be tested without theirs.
     css: true,
     isolate: false,
-    // Compiling the source takes longer than most test files do, so later runs reuse the result.
     experimental: { fsModuleCache: true },
     maxWorkers: '100%',
-    testTimeout: mode === 'operations' ? 180_000 : 60_000,
+    testTimeout: 60_000,
     hookTimeout: 60_000,
     expect: { requireAssertions: true, poll: { timeout: 20_000 } },
   },

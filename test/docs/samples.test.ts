@@ -48,7 +48,7 @@ test.each(samplesIn('js', 'ts'))(
   'a program of %s parses, and imports what exists',
   async (_, code) => {
     // Some show one member of an object of options.
-    const program = /^\w+: /.test(code) ? `options = { ${code} }` : code
+    const program = /^\w+(: |\(\w*\) \{)/.test(code) ? `options = { ${code} }` : code
     await expect(transform(program, { loader: 'ts' })).resolves.toBeDefined()
     for (const [, list, from] of code.matchAll(/import \{(.*?)\} from '(grantor[\w/]*)'/g)) {
       const names = list.split(',').map((name) => name.trim())

@@ -42,18 +42,46 @@ export const pgbouncerPath = find([...PATH, '/usr/sbin'], ['pgbouncer'])
 export const nginxPath = find([...PATH, '/usr/sbin'], ['nginx'])
 export const prlimitPath = find(PATH, ['prlimit'])
 
-export const leftOut = [
-  !postgresFolder &&
-    'the PostgreSQL suite. Install PostgreSQL (apt install postgresql, brew install postgresql), ' +
+const NEEDS = [
+  {
+    program: postgresFolder,
+    modes: ['test', 'postgres-rest', 'operations'],
+    suite:
+      'the PostgreSQL suite. Install PostgreSQL (apt install postgresql, brew install postgresql), ' +
       'or set POSTGRES_BIN to the folder that holds postgres and initdb.',
-  !chromiumPath &&
-    'the Chromium suite. Install Chromium or Chrome (apt install chromium), ' +
+  },
+  {
+    program: chromiumPath,
+    modes: ['browser', 'examples', 'interop'],
+    suite:
+      'the Chromium suite. Install Chromium or Chrome (apt install chromium), ' +
       'or set CHROMIUM_BIN to the program.',
-  !curlPath &&
-    'the tests of the curl line that `grantor dev` prints. Install curl (apt install curl).',
-  !pgbouncerPath &&
-    'the PgBouncer tests of test:operations. Install it (apt install pgbouncer, brew install pgbouncer).',
-  !nginxPath && 'the nginx tests of test:operations. Install it (apt install nginx-light).',
-  !prlimitPath &&
-    'the full-disk tests of test:operations. They need Linux, and prlimit (apt install util-linux).',
-].filter(Boolean)
+  },
+  {
+    program: curlPath,
+    modes: ['test'],
+    suite: 'the tests of the curl line that `grantor dev` prints. Install curl (apt install curl).',
+  },
+  {
+    program: pgbouncerPath,
+    modes: ['operations'],
+    suite: 'the PgBouncer tests. Install it (apt install pgbouncer, brew install pgbouncer).',
+  },
+  {
+    program: nginxPath,
+    modes: ['operations'],
+    suite: 'the nginx tests. Install it (apt install nginx-light, brew install nginx).',
+  },
+  {
+    program: prlimitPath,
+    modes: ['operations'],
+    suite: 'the full-disk tests. They need Linux, and prlimit (apt install util-linux).',
+  },
+]
+
+/** What a run in this mode of Vitest cannot do on this machine. */
+export function leftOutOf(mode) {
+  return NEEDS.filter(({ program, modes }) => !program && modes.includes(mode)).map(
+    ({ suite }) => suite,
+  )
+}
