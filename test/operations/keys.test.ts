@@ -89,7 +89,16 @@ test('under load, keys rotate once on three nodes, and a verifier that caches ne
     writeFileSync(CLOCK_FILE, String(ahead))
     await load.goesOn()
   }
-  const keysHaveSigned = (count) => expect.poll(() => lastTokens.size).toBe(count)
+  // A node learns of a rotation within a second, in which the clock must not move by hours.
+  const keysHaveSigned = async (count) => {
+    await expect.poll(() => lastTokens.size).toBe(count)
+    const newest = [...lastTokens.keys()].at(-1)
+    for (const node of nodes) {
+      await expect
+        .poll(async () => kidIn((await machineToken(node)).body.access_token))
+        .toBe(newest)
+    }
+  }
 
   // Each rotation comes while the verifiers hold a set that they fetched just before it.
   for (const day of [1, 2, 3]) {
