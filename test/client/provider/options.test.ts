@@ -76,7 +76,8 @@ test.each([
   ['service', keyed(damaged(privateKey, { d: 'AQ' })), 'is damaged'],
   ['service', keyed(damaged(privateKey, { d: '_'.repeat(99) })), 'is damaged'],
   ['service', keyed(damaged(rsaKey, { d: '' })), 'is damaged'],
-  ['service', keyed(damaged(rsaKey, { p: '_'.repeat(9000) })), 'more than 8192 bits'],
+  // Node 24 refuses to load this one, and earlier releases leave that to us.
+  ['service', keyed(damaged(rsaKey, { p: '_'.repeat(9000) })), /more than 8192 bits|must be a private key/],
   ['service', keyed(generateKeyPairSync('x25519').privateKey), 'does not suit'],
   ['service', keyed(privateKey, { privateKeyId: '' }), 'non-empty'],
   [
@@ -100,7 +101,7 @@ test.each([
 ])('%s: %j is a TypeError', async (kind, options, message) => {
   const error = await (async () => CREATE[kind](options))().catch((thrown) => thrown)
   expect(error).toBeInstanceOf(TypeError)
-  expect(error.message).toContain(message)
+  expect(error.message).toMatch(message)
   expect(error.message).not.toContain('MARKER')
 })
 
