@@ -77,7 +77,11 @@ test.each([
   ['service', keyed(damaged(privateKey, { d: '_'.repeat(99) })), 'is damaged'],
   ['service', keyed(damaged(rsaKey, { d: '' })), 'is damaged'],
   // Node 24 refuses to load this one, and earlier releases leave that to us.
-  ['service', keyed(damaged(rsaKey, { p: '_'.repeat(9000) })), /more than 8192 bits|must be a private key/],
+  [
+    'service',
+    keyed(damaged(rsaKey, { p: '_'.repeat(9000) })),
+    /more than 8192 bits|must be a private key/,
+  ],
   ['service', keyed(generateKeyPairSync('x25519').privateKey), 'does not suit'],
   ['service', keyed(privateKey, { privateKeyId: '' }), 'non-empty'],
   [
