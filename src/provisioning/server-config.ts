@@ -16,7 +16,7 @@ import {
 } from '../registry/server-settings.ts'
 import { formatDuration } from '../time/duration.ts'
 import type { ClaimConfig } from './definitions/claim.ts'
-import { orNone } from './definitions/fields.ts'
+import { orNone, unlessEmpty } from './definitions/fields.ts'
 import type { PolicyConfig, RuleConfig } from './definitions/policy.ts'
 import type { ScopeConfig } from './definitions/scope.ts'
 import type { ServerConfig } from './definitions/server.ts'
@@ -119,8 +119,4 @@ function ruleToConfig(rule: Rule, idByName: string): RuleConfig {
 
 function unless<Value>(usual: NoInfer<Value>, value: Value): Value | undefined {
   return value === usual ? undefined : value
-}
-
-function unlessEmpty<Item>(items: Item[]): Item[] | undefined {
-  return items.length > 0 ? items : undefined
 }

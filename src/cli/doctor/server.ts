@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { messageOf, OperatorError } from '../../logging/operator-error.ts'
+import { fetchFailureOf, OperatorError } from '../../logging/operator-error.ts'
 import { quote } from '../../text/quote.ts'
 import { SECOND } from '../../time/clock.ts'
 import { checkClock } from './database.ts'
@@ -36,9 +36,8 @@ async function get(url: string, path: string): Promise<Response> {
   try {
     return await fetch(url + path, { redirect: 'manual', signal: AbortSignal.timeout(10 * SECOND) })
   } catch (error) {
-    const cause = error instanceof Error && error.cause ? error.cause : error
     throw new OperatorError(
-      `Cannot reach ${url}: ${messageOf(cause)}. Check the server, its proxy and its certificate.`,
+      `Cannot reach ${url}: ${fetchFailureOf(error)}. Check the server, its proxy and its certificate.`,
     )
   }
 }

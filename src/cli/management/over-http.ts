@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { messageOf, OperatorError } from '../../logging/operator-error.ts'
+import { fetchFailureOf, OperatorError } from '../../logging/operator-error.ts'
 import { isJsonObject, type Json } from '../../store/json.ts'
 import { MINUTE, SECOND } from '../../time/clock.ts'
 import { ApiError, type Call, type Transport } from './api.ts'
@@ -43,8 +43,7 @@ async function send(url: string, apiToken: string, { method, path, body }: Call)
       signal: AbortSignal.timeout(MINUTE),
     })
   } catch (error) {
-    const cause = error instanceof Error && error.cause ? error.cause : error
-    throw new OperatorError(`Cannot reach ${url}: ${messageOf(cause)}`)
+    throw new OperatorError(`Cannot reach ${url}: ${fetchFailureOf(error)}`)
   }
 }
 

@@ -11,7 +11,7 @@ import { API_ROLES } from '../../registry/clients.ts'
 import { path } from '../management/api.ts'
 import type { Groups } from './groups.ts'
 import { subjectOf } from './leftovers.ts'
-import { isActive, type OktaObject, type Org } from './org.ts'
+import type { OktaObject, Org } from './org.ts'
 import { Salvage } from './salvage.ts'
 import type { MovedUser } from './users.ts'
 
@@ -65,7 +65,7 @@ async function toClient(org: Org, app: OktaObject, directory: Directory): Promis
     groupsClaim: await groupsClaimOf(org, app, directory.groups),
   })
   salvage.report(org.leftovers, subjectOf('App', app))
-  return { ...client, status: isActive(app) && salvage.isSafe ? 'active' : 'inactive' }
+  return { ...client, status: salvage.statusOf(app) }
 }
 
 async function secretsOf(org: Org, app: OktaObject) {

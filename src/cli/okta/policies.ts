@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { ALL_CLIENTS, policyBody } from '../../management/servers/policies.ts'
 import { ruleBody, toRuleFields } from '../../management/servers/rule-object.ts'
 import { toCondition } from '../../management/servers/shapes.ts'
+import { unlessEmpty } from '../../provisioning/definitions/fields.ts'
 import {
   type PolicyConfig,
   type RuleConfig,
@@ -82,7 +83,7 @@ function toPolicy(org: Org, given: OktaObject, { clientIds }: Moved): Omit<Polic
     id: given.id,
     name,
     description,
-    status: statusOf(given, salvage),
+    status: salvage.statusOf(given),
     clients: toCondition(clients, ALL_CLIENTS),
   }
 }
@@ -112,13 +113,5 @@ function toRule(org: Org, given: OktaObject, moved: Moved, knownScopes: string[]
     hook,
   })
   salvage.report(org.leftovers, subjectOf('Rule', given))
-  return { ...rule, status: statusOf(given, salvage) }
-}
-
-function statusOf(given: OktaObject, salvage: Salvage) {
-  return isActive(given) && salvage.isSafe ? 'active' : 'inactive'
-}
-
-function unlessEmpty(names: string[] | undefined): string[] | undefined {
-  return names?.length ? names : undefined
+  return { ...rule, status: salvage.statusOf(given) }
 }

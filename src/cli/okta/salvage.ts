@@ -2,6 +2,7 @@ import type { z } from 'zod'
 import { type FieldProblem, InvalidInputError } from '../../provisioning/definitions/check.ts'
 import { describeIssue } from '../../provisioning/definitions/issue-wording.ts'
 import { describeProblem, type Leftovers } from './leftovers.ts'
+import { isActive, type OktaObject } from './org.ts'
 
 /** Brings one object along without the members that Grantor refuses. */
 export class Salvage {
@@ -13,6 +14,10 @@ export class Salvage {
   /** Whether the object may be active. */
   get isSafe(): boolean {
     return this.#losses.every(({ field }) => this.harmless.test(field))
+  }
+
+  statusOf(given: OktaObject) {
+    return isActive(given) && this.isSafe ? 'active' : 'inactive'
   }
 
   lose(field: string, message: string): void {

@@ -13,7 +13,7 @@ import { quote } from '../../text/quote.ts'
 import { thinClaimNames } from '../../tokens/claims/user-claims.ts'
 import { path } from '../management/api.ts'
 import { subjectOf } from './leftovers.ts'
-import { isActive, type OktaObject, type Org } from './org.ts'
+import type { OktaObject, Org } from './org.ts'
 import { type Moved, readPolicies } from './policies.ts'
 import { Salvage } from './salvage.ts'
 
@@ -70,7 +70,7 @@ async function toServer(org: Org, given: OktaObject, moved: Moved): Promise<Serv
     policies,
   })
   salvage.report(org.leftovers, subject)
-  return { ...server, status: isActive(given) && salvage.isSafe ? 'active' : 'inactive' }
+  return { ...server, status: salvage.statusOf(given) }
 }
 
 async function readScopes(org: Org, at: string): Promise<ScopeConfig[]> {

@@ -1,3 +1,4 @@
+import { unlessEmpty } from '../../provisioning/definitions/fields.ts'
 import { providerConfig, putProvider } from '../../provisioning/identity-providers.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import type {
@@ -92,8 +93,4 @@ function socialKeysIn(form: SentForm, known?: SocialProvider) {
 
 function wordsIn(form: SentForm, name: string): string[] {
   return form.text(name).match(/\S+/g) ?? []
-}
-
-function unlessEmpty(list: string[]): string[] | undefined {
-  return list.length > 0 ? list : undefined
 }

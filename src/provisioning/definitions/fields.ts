@@ -101,6 +101,11 @@ export function orNone(condition: string[] | undefined): string[] | 'none' | und
   return condition?.length === 0 ? 'none' : condition
 }
 
+/** A list as the config file has it: an empty one is left out. */
+export function unlessEmpty<Item>(items: Item[] | undefined): Item[] | undefined {
+  return items?.length ? items : undefined
+}
+
 export type Path = (string | number)[]
 
 /** Reports a mistake at a key below the value that is being checked. */
