@@ -6,8 +6,8 @@ import { SCENARIOS } from './scenarios/index.js'
 export class UsageError extends Error {}
 
 const NUMBERS = {
-  rounds: { usual: 5, about: 'rounds for each server' },
-  seconds: { usual: 3, about: 'length of a round, and of the warm-up', mayBeFraction: true },
+  rounds: { usual: 10, about: 'rounds for each server' },
+  seconds: { usual: 1.5, about: 'length of a round', mayBeFraction: true },
   connections: { usual: 32, about: 'requests under way at once' },
   pool: { usual: 10_000, about: 'different tokens to introspect or verify' },
   minutes: { usual: 10, about: 'length of the soak', mayBeFraction: true },

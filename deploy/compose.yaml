@@ -1,4 +1,4 @@
-# Grantor on PostgreSQL, for a proxy on the same host. See docs/operations.md.
+# Grantor on PostgreSQL, for a proxy on the same host. See docs/containers.md.
 name: grantor
 
 services:

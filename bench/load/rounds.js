@@ -43,7 +43,7 @@ export async function alternate(entrants, count) {
 }
 
 /** Puts the same work on each of the named servers: a warm-up, then the rounds that count. */
-export async function race({ options }, servers, work, { warmUps = 1 } = {}) {
+export async function race({ options }, servers, work, { warmUps } = {}) {
   const entrants = {}
   for (const [name, server] of Object.entries(servers)) {
     const blame = (error) => {
@@ -52,7 +52,8 @@ export async function race({ options }, servers, work, { warmUps = 1 } = {}) {
     const step = await work(server, options).catch(blame)
     entrants[name] = () => loadRound(server, step, options).catch(blame)
   }
-  await alternate(entrants, warmUps)
+  // V8 is still compiling the longer flows after a few thousand requests.
+  await alternate(entrants, warmUps ?? Math.ceil(options.rounds / 2))
 
   const profilers = Object.values(servers).flatMap(({ profiler }) => profiler ?? [])
   for (const profiler of profilers) await profiler.start()

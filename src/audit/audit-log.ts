@@ -11,6 +11,8 @@ import { type NewEventRow, toRow } from './event-row.ts'
 import { insertRows } from './insert-rows.ts'
 
 const MAX_QUEUED = 10_000
+/** A fuller queue would outlive the young heap, and writing it would hold up requests. */
+const FULL_BATCH = 512
 const ANONYMOUS_PER_MINUTE = 600
 
 type ChangeEvent = Omit<AuditEvent, 'actor'> & { actor?: Party }
@@ -111,6 +113,8 @@ export class AuditLog {
       this.#dropped.overflow += 1
     } else {
       this.#queue.push(toRow(event, origin, now, this.#deps.random))
+      // A failure leaves the events queued, and the next regular flush reports it.
+      if (this.#queue.length === FULL_BATCH) this.flush().catch(() => {})
     }
   }
 

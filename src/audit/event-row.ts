@@ -44,8 +44,8 @@ export function toRow(event: AuditEvent, from: Origin, now: number, random: Rand
 }
 
 /** `hasParty` counts on this order. */
-function idFirst({ type, id, ...names }: Party): Party {
-  return { type, id, ...names }
+function idFirst({ type, id, alternateId, displayName }: Party): Party {
+  return { type, id, alternateId, displayName }
 }
 
 /**

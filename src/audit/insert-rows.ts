@@ -1,4 +1,5 @@
 import type { CompiledQuery } from 'kysely'
+import { execute } from '../store/prepared.ts'
 import type { Queries } from '../store/tables.ts'
 import type { NewEventRow } from './event-row.ts'
 
@@ -26,7 +27,7 @@ export async function insertRows(tx: Queries, rows: NewEventRow[]): Promise<void
   for (const size of SIZES) {
     for (; start + size <= rows.length; start += size) {
       const slice = rows.slice(start, start + size)
-      await tx.executeQuery({ ...statementFor(tx, size), parameters: valuesOf(slice) })
+      await execute(tx, { ...statementFor(tx, size), parameters: valuesOf(slice) })
     }
   }
 }

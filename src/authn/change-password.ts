@@ -1,7 +1,7 @@
-import { refusalEvent } from '../audit/refusals.ts'
 import { requireText } from '../http/okta-api.ts'
 import { Refusal } from '../http/refusal.ts'
 import { hasExpiredPasswordStep, replaceExpiredPassword } from '../signin/password-changes.ts'
+import { auditUserRefusal } from '../signin/refusal-audit.ts'
 import { OutOfOrder } from '../signin/sign-in-state.ts'
 import { asCredentialsError } from './errors.ts'
 import type { AuthnServices } from './services.ts'
@@ -20,8 +20,7 @@ export async function changePassword(
     return await outcomeOf({ state: changed.state, trace }, services)
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
-    const event = refusalEvent('user.account.update_password', error, trace, { actedBy: 'user' })
-    services.audit.enqueue(event, trace.origin)
+    auditUserRefusal(services.audit, 'user.account.update_password', error, trace)
     return asCredentialsError(error)
   }
 }

@@ -26,12 +26,9 @@ export async function redirectWithCookie(
 async function requireTrustedTarget(sent: string, { url, trustedOrigins }: AuthnServices) {
   const target = URL.parse(sent, url)
   const origin = target && !target.username && !target.password ? originOf(target) : undefined
-  if (
-    target &&
-    origin &&
-    (origin === url || (await isTrustedOrigin(trustedOrigins, origin, 'redirect')))
-  ) {
-    return target.href
+  if (target && origin) {
+    const isTrusted = origin === url || (await isTrustedOrigin(trustedOrigins, origin, 'redirect'))
+    if (isTrusted) return target.href
   }
   throw new Refusal('invalid_request', "The 'redirectUrl' is not at a trusted origin.", {
     status: 403,

@@ -1,8 +1,8 @@
 import type { FastifyReply } from 'fastify'
-import { refusalEvent } from '../audit/refusals.ts'
 import { jsonOf, requireText } from '../http/okta-api.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { RouteRequest } from '../http/routes.ts'
+import { auditUserRefusal } from '../signin/refusal-audit.ts'
 import { authenticationFailed } from './errors.ts'
 import type { AuthnServices } from './services.ts'
 import { byStateToken, outcomeOf } from './transaction.ts'
@@ -28,8 +28,7 @@ export async function authenticate(
     return reply.send(await outcomeOf({ state, trace }, services))
   } catch (error) {
     if (!(error instanceof Refusal) || error.status >= 500) throw error
-    const event = refusalEvent('user.authentication.verify', error, trace, { actedBy: 'user' })
-    audit.enqueue(event, trace.origin)
+    auditUserRefusal(audit, 'user.authentication.verify', error, trace)
     throw authenticationFailed(error)
   }
 }

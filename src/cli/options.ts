@@ -81,3 +81,8 @@ export function pointInTime(text: string): number {
   if (!Number.isNaN(time)) return time
   throw new InvalidArgumentError('It must be like 15m, 2d or 2026-01-31T10:00:00Z.')
 }
+
+/** `--scope` takes its scopes one by one, or several in a pair of quotes. */
+export function scopesIn({ scope }: { scope?: string[] }): string[] | undefined {
+  return scope?.flatMap((text) => text.split(' ')).filter(Boolean)
+}

@@ -1,4 +1,8 @@
-const LOOPBACK = /^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/
+// `grantor/resource` uses these too.
+
+export const LOOPBACK = /^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/
+/** RFC 6749 §3.3 */
+export const SCOPE = /^[!#-[\]-~]+$/
 
 /** Misuse is a TypeError. Its message never repeats a value, which might be a secret. */
 export function demand(condition: unknown, message: string): asserts condition {

@@ -1,15 +1,17 @@
 import {
-  DELIVERY,
-  type DocumentKind,
   findTwin,
-  HOOKS,
-  IDENTITY_PROVIDERS,
   removeDocument,
   saveDocument,
+  withId,
+} from '../provisioning/documents/documents.ts'
+import {
+  DELIVERY,
+  type DocumentKind,
+  HOOKS,
+  IDENTITY_PROVIDERS,
   TRUSTED_ISSUERS,
   TRUSTED_ORIGINS,
-  withId,
-} from '../provisioning/documents.ts'
+} from '../provisioning/documents/kinds.ts'
 import type { Edit } from '../provisioning/provisioning.ts'
 import { idsManagedBy, putManager } from '../registry/ownership.ts'
 import type { Reference } from '../registry/policies.ts'

@@ -56,25 +56,28 @@ function withoutEmptySections(input: unknown): unknown {
 }
 
 async function toSettings(data: ConfigData, context: Context): Promise<Settings> {
-  const { organization, sessions, audit, outbound, secondFactor } = data
+  const { organization } = data
+  return {
+    organization: { ...organization, logo: await logoOf(organization.logo, context) },
+    sessions: data.sessions,
+    passwords: data.passwords,
+    passwordReset: data.passwordReset,
+    passwordMigration: data.passwordMigration,
+    registration: data.registration,
+    orgServer: data.orgServer,
+    audit: data.audit,
+    rateLimits: data.rateLimits,
+    storeLimits: data.storeLimits,
+    outbound: data.outbound,
+    secondFactor: data.secondFactor,
+    demo: false,
+  }
+}
+
+async function logoOf(setting: string | undefined, context: Context) {
+  if (setting === undefined) return undefined
   try {
-    const setting = organization.logo
-    const logo = setting === undefined ? undefined : await loadLogo(setting, context.folder ?? '.')
-    return {
-      organization: { ...organization, logo },
-      sessions,
-      passwords: data.passwords,
-      passwordReset: data.passwordReset,
-      passwordMigration: data.passwordMigration,
-      registration: data.registration,
-      orgServer: data.orgServer,
-      audit,
-      rateLimits: data.rateLimits,
-      storeLimits: data.storeLimits,
-      outbound,
-      secondFactor,
-      demo: false,
-    }
+    return await loadLogo(setting, context.folder ?? '.')
   } catch (error) {
     if (!(error instanceof OperatorError)) throw error
     throw new ConfigError(context, [{ path: ['organization', 'logo'], message: error.message }])

@@ -9,7 +9,8 @@ export function parseDefinition<Schema extends z.ZodType>(
   input: unknown,
   source: Source,
 ): z.output<Schema> {
-  const parsed = schema.safeParse(input, { error: describeIssue })
+  // Compiling a parser for each object costs more than it saves on one input.
+  const parsed = schema.safeParse(input, { error: describeIssue, jitless: true })
   if (parsed.success) return parsed.data
   const shape = () => z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' })
   throw new ConfigError(source, toProblems(parsed.error.issues, shape))

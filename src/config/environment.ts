@@ -4,6 +4,7 @@ import type { Environment } from './variables.ts'
 
 const ENV_FILE = '.env'
 const MAX_ENV_BYTES = 1024 * 1024
+const LONGEST_GAP = 200
 const BARE_VALUE = /^((?:export )?\w+ ?= ?)([^\s'"`#]\S*)(?=$| +#| +$)/gm
 
 /** The process's variables, and under them those of a `.env` in the working folder. */
@@ -13,7 +14,13 @@ export async function readEnvironment(): Promise<Environment> {
   if (!found || found.isDirectory()) return { ...process.env }
   const { parse } = await import('dotenv')
   const text = await readTextFile(ENV_FILE, MAX_ENV_BYTES)
-  return { ...parse(text.replaceAll(BARE_VALUE, quoteIfCut)), ...process.env }
+  const prepared = text.replaceAll(/\s+/g, shortenIfLong).replaceAll(BARE_VALUE, quoteIfCut)
+  return { ...parse(prepared), ...process.env }
+}
+
+// dotenv reads a gap again from each of its lines, which takes minutes for a long one.
+function shortenIfLong(gap: string): string {
+  return gap.length > LONGEST_GAP && /[\n\r\u2028\u2029]/.test(gap) ? '\n' : gap
 }
 
 // In a shell and in Compose, a # inside a word is part of it. dotenv would cut the secret there.

@@ -1,6 +1,6 @@
 import { passwordHashesOf } from '../directory/user-passwords.ts'
 import type { UserDefinition } from '../provisioning/definitions/user.ts'
-import { findDefinedUser } from '../provisioning/users.ts'
+import { findDefinedUser } from '../provisioning/users/defined-users.ts'
 import { hashPassword, type PasswordCost, verifyPassword } from '../secrets/passwords.ts'
 import type { Queries } from '../store/tables.ts'
 

@@ -26,14 +26,18 @@ export interface Source {
 
 export class ConfigError extends OperatorError {
   constructor(source: Source, problems: Problem[]) {
-    const lines = describeProblems(source, problems.slice(0, MOST_SHOWN))
-    const more = problems.length - lines.length
-    super([...lines, ...(more > 0 ? [`… and ${more} more.`] : [])].join('\n'))
+    super(describeProblems(source, problems).join('\n'))
   }
 }
 
-/** One `file:line:column key: message` line each, in the order of the file. */
 export function describeProblems(source: Source, problems: Problem[]): string[] {
+  const lines = toLines(source, problems.slice(0, MOST_SHOWN))
+  const more = problems.length - lines.length
+  return more > 0 ? [...lines, `… and ${more} more.`] : lines
+}
+
+/** One `file:line:column key: message` line each, in the order of the file. */
+function toLines(source: Source, problems: Problem[]): string[] {
   return problems
     .map((problem) => ({ ...problem, position: problem.position ?? source.locate?.(problem.path) }))
     .sort((left, right) => (left.position?.line ?? 0) - (right.position?.line ?? 0))

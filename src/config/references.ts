@@ -1,9 +1,9 @@
 import { EVERYONE } from '../directory/groups.ts'
 import { nameKey } from '../directory/names.ts'
-import { isReferenceById } from '../provisioning/user-references.ts'
+import { isReferenceById } from '../provisioning/users/references.ts'
 import { DEFAULT_SERVER_ID, ORG_SERVER_ID } from '../registry/servers.ts'
 import { quote } from '../text/quote.ts'
-import { didYouMean } from '../text/spelling.ts'
+import { firstHints } from '../text/spelling.ts'
 import type { KeyPath, Problem } from './problems.ts'
 import type { ConfigData } from './schema.ts'
 
@@ -87,7 +87,7 @@ export function checkReferences(config: ConfigData): { errors: Problem[]; warnin
 
   for (const { kind, name, path } of mentionsIn(config)) {
     if (defined[kind].has(name) || (kind === 'user' && isReferenceById(name))) continue
-    const hint = didYouMean(name, defined[kind].names)
+    const hint = defined[kind].hintFor(name)
     if (kind === 'group') warnings.push({ path, message: `No user is in ${quote(name)}.${hint}` })
     else errors.push({ path, message: `There is no ${kind} ${quote(name)}.${hint}` })
   }
@@ -108,5 +108,10 @@ function groupsOf(provider: ConfigData['identityProviders'][number]): string[] {
 
 function namesOf(names: string[], normalize = (name: string) => name) {
   const keys = new Set(names.map(normalize))
-  return { names: new Set(names), has: (name: string) => keys.has(normalize(name)) }
+  const distinct = new Set(names)
+  const didYouMean = firstHints()
+  return {
+    has: (name: string) => keys.has(normalize(name)),
+    hintFor: (name: string) => didYouMean(name, distinct),
+  }
 }

@@ -1,14 +1,25 @@
 import { isJsonObject } from '../store/json.ts'
-import { didYouMean } from '../text/spelling.ts'
+import { firstHints } from '../text/spelling.ts'
 import type { KeyPath, Problem } from './problems.ts'
 
 export type Environment = Record<string, string | undefined>
 
+const MAX_SUBSTITUTED = 16 * 1024 * 1024
 const REFERENCE = /\$\$\{|\$\{(?:([A-Za-z_]\w*)(?::-((?:(?!\$\{)[^}]){0,4096}))?\})?/g
 
 /** Replaces `${NAME}` and `${NAME:-fallback}` in every string. What is put in stays text. */
 export function substituteVariables(root: unknown, environment: Environment) {
   const problems: Problem[] = []
+  const names = Object.keys(environment)
+  const didYouMean = firstHints()
+  let room = MAX_SUBSTITUTED
+
+  const withinRoom = (text: string, path: KeyPath) => {
+    if (room < 0) return ''
+    room -= text.length
+    if (room < 0) problems.push({ path, message: 'The variables expand to more than 16 MiB.' })
+    return text
+  }
 
   const inText = (text: string, path: KeyPath) =>
     text.replaceAll(REFERENCE, (whole, name?: string, fallback?: string) => {
@@ -24,10 +35,10 @@ export function substituteVariables(root: unknown, environment: Environment) {
       // As in a shell, the fallback also stands in for a variable that is empty.
       const found = value || (fallback ?? value)
       if (found === undefined) {
-        const hint = didYouMean(name, Object.keys(environment))
+        const hint = didYouMean(name, names)
         problems.push({ path, message: `The environment variable ${name} is not set.${hint}` })
       }
-      return found ?? ''
+      return withinRoom(found ?? '', path)
     })
 
   const visit = (value: unknown, path: KeyPath): unknown => {

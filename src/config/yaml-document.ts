@@ -1,43 +1,45 @@
 import {
-  type Document,
+  Composer,
+  type CST,
+  Document,
   isAlias,
   isMap,
   isNode,
   isScalar,
   isSeq,
-  Lexer,
   LineCounter,
-  Parser,
-  parseDocument,
   type Scalar,
   visit,
   type YAMLMap,
+  YAMLParseError,
 } from 'yaml'
-import { nestsDeeperThan } from '../store/json.ts'
 import { ConfigError, type KeyPath, type Position, type Problem, type Source } from './problems.ts'
-import { describeSyntaxError, QUOTE_IT } from './syntax-hints.ts'
-
-const MAX_DEPTH = 32
-/** The yaml library's measure: the uses of an anchor, times the aliases inside it. */
-const MAX_ALIAS_COUNT = 1000
-const MAX_EXPANDED_BYTES = 16 * 1024 * 1024
+import { describeSyntaxError, joiningSpaceAt, QUOTE_IT, TYPE_A_SPACE } from './syntax-hints.ts'
+import {
+  MAX_ALIAS_COUNT,
+  MAX_DEPTH,
+  parseWithinLimits,
+  refusal,
+  refuseExpansion,
+  TOO_DEEP,
+  TOO_MANY_ALIASES,
+} from './yaml-limits.ts'
 
 const NO_COLON = 'A key needs a colon and a space after it. A value with a comma needs quotes.'
-const TOO_DEEP = `The file is nested more than ${MAX_DEPTH} levels deep.`
-const TOO_MANY_ALIASES = 'The aliases in this file expand too far.'
+
+const OPTIONS = {
+  schema: 'core',
+  merge: true,
+  resolveKnownTags: false,
+  logLevel: 'error',
+  // Duplicates are found below: the library's check takes quadratic time.
+  uniqueKeys: false,
+} as const
 
 /** Reads YAML, or JSON, into plain values that can be traced back to their lines. */
 export function readYaml(text: string, name: string): { value: unknown; source: Source } {
-  refuseExcess(text, name)
   const lines = new LineCounter()
-  // Duplicates are found below: the library's check takes quadratic time.
-  const options = { lineCounter: lines, merge: true, prettyErrors: false, uniqueKeys: false }
-  const document = parseDocument(text, {
-    ...options,
-    schema: 'core',
-    resolveKnownTags: false,
-    logLevel: 'error',
-  })
+  const document = compose(parseWithinLimits(text, name, lines), text.length)
   const positionAt = (offset: number): Position => {
     const { line, col } = lines.linePos(offset)
     return { line, column: col }
@@ -54,34 +56,31 @@ export function readYaml(text: string, name: string): { value: unknown; source: 
     const { offset, message } = describeSyntaxError(first, text)
     report(offset, message)
   } else if (document.contents === null) report(0, 'The file is empty.')
-  else inspectNodes(document, report)
+  else inspectNodes(document, text, report)
   if (problems.length > 0) throw new ConfigError(source, problems)
 
   return { value: expand(document, source), source }
 }
 
-/** Ahead of the library, which builds the whole tree first. That of a bad file can take a gigabyte. */
-function refuseExcess(text: string, name: string): void {
-  const lines = new LineCounter()
-  lines.addNewLine(0)
-  const parser = new Parser(lines.addNewLine)
-  const refuse = (message: string) => {
-    const { line, col } = lines.linePos(parser.offset)
-    return new ConfigError({ name }, [{ path: [], message, position: { line, column: col } }])
-  }
-  let aliases = 0
-  for (const lexeme of new Lexer().lex(text)) {
-    aliases += Number(lexeme.startsWith('*'))
-    if (aliases > MAX_ALIAS_COUNT) throw refuse(TOO_MANY_ALIASES)
-    Array.from(parser.next(lexeme))
-    // The stack holds more than collections, so the exact depth is checked later.
-    if (parser.stack.length > 2 * MAX_DEPTH) throw refuse(TOO_DEEP)
+function compose(tokens: CST.Token[], length: number): Document {
+  const { stackTraceLimit } = Error
+  // The library makes an Error of every fault, and a file of nothing else would fill the heap.
+  Error.stackTraceLimit = 0
+  try {
+    const [document = new Document(), next] = new Composer(OPTIONS).compose(tokens, true, length)
+    if (next) {
+      const [start, end] = next.range
+      document.errors.push(new YAMLParseError([start, end], 'MULTIPLE_DOCS', 'A second document'))
+    }
+    return document
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit
   }
 }
 
 type Report = (offset: number, message: string) => void
 
-function inspectNodes(document: Document, report: Report): void {
+function inspectNodes(document: Document, text: string, report: Report): void {
   const anchors = new Set<string>()
   visit(document, {
     Node(_key, node, ancestors) {
@@ -89,7 +88,7 @@ function inspectNodes(document: Document, report: Report): void {
       if (isAlias(node) && !anchors.has(node.source)) report(offset, `Unknown alias. ${QUOTE_IT}`)
       if (node.anchor) anchors.add(node.anchor)
       if (isMap(node)) inspectKeys(node, report)
-      if (isScalar(node)) keepOddNumberAsText(node)
+      if (isScalar(node)) inspectScalar(node, text, report)
 
       // A mapping and its pair are two ancestors.
       if (ancestors.length <= 2 * MAX_DEPTH) return undefined
@@ -113,6 +112,12 @@ function inspectKeys(map: YAMLMap, report: Report): void {
   }
 }
 
+function inspectScalar(scalar: Scalar, text: string, report: Report): void {
+  keepOddNumberAsText(scalar)
+  const space = joiningSpaceAt(text, scalar.range?.[0] ?? 0)
+  if (space !== undefined) report(space, TYPE_A_SPACE)
+}
+
 // YAML reads the postcode 01234 and the phone number +15550100 as numbers, and so changes them.
 function keepOddNumberAsText(scalar: Scalar): void {
   if (typeof scalar.value !== 'number' || scalar.source === undefined) return
@@ -120,30 +125,18 @@ function keepOddNumberAsText(scalar: Scalar): void {
 }
 
 function expand(document: Document, source: Source): unknown {
-  const refuse = (message: string) => new ConfigError(source, [{ path: [], message }])
   let value: unknown
   try {
     value = document.toJS({ maxAliasCount: MAX_ALIAS_COUNT })
   } catch (error) {
     const isBomb = error instanceof ReferenceError || error instanceof RangeError
-    throw refuse(isBomb ? TOO_MANY_ALIASES : 'What follows << must be a mapping, or its alias.')
+    throw refusal(
+      source,
+      isBomb ? TOO_MANY_ALIASES : 'What follows << must be a mapping, or its alias.',
+    )
   }
-  if (weightOf(value, MAX_EXPANDED_BYTES, MAX_DEPTH + 1) > MAX_EXPANDED_BYTES)
-    throw refuse(TOO_MANY_ALIASES)
-  if (nestsDeeperThan(value, MAX_DEPTH)) throw refuse(TOO_DEEP)
+  refuseExpansion(value, source)
   return value
-}
-
-/** About the bytes that a value takes once its aliases are copies. It stops counting past `limit`. */
-function weightOf(value: unknown, limit: number, levels: number): number {
-  if (typeof value === 'string') return 16 + value.length
-  let weight = 16
-  if (typeof value !== 'object' || value === null || levels === 0) return weight
-  for (const child of Object.values(value)) {
-    if (weight > limit) break
-    weight += weightOf(child, limit - weight, levels - 1)
-  }
-  return weight
 }
 
 /** Where the key at `path` is, or else the nearest one above it. */

@@ -1,6 +1,5 @@
 import type { FastifyReply } from 'fastify'
 import { userParty } from '../audit/event.ts'
-import { refusalEvent } from '../audit/refusals.ts'
 import { methodNotAllowed, notFound, traceRefusal } from '../http/errors.ts'
 import { formOf, Parameters, queryOf } from '../http/parameters.ts'
 import { matchPath } from '../http/path-templates.ts'
@@ -14,6 +13,7 @@ import { problemsOf } from '../provisioning/definitions/check.ts'
 import { OwnedByConfigError } from '../provisioning/ownership.ts'
 import { ProvisioningError } from '../provisioning/provisioning.ts'
 import { secretsMatch } from '../secrets/digest.ts'
+import { auditUserRefusal } from '../signin/refusal-audit.ts'
 import type { Session } from '../signin/sessions.ts'
 import { leaveFlash, takeFlash } from './flash.ts'
 import { frameView } from './frame.tsx'
@@ -59,10 +59,7 @@ function turnAway({ reply, services, session }: Call) {
     fix: 'Give them `admin: true` in the config file, or run `grantor admin add`.',
   })
   traceRefusal(refusal, trace)
-  services.audit.enqueue(
-    refusalEvent('system.console.denied', refusal, trace, { actedBy: 'user' }),
-    trace.origin,
-  )
+  auditUserRefusal(services.audit, 'system.console.denied', refusal, trace)
   return services.pages.refuse(reply, refusal, notAdministratorView(signOutForm(services, session)))
 }
 

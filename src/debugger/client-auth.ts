@@ -1,9 +1,9 @@
 import type { JWTPayload } from 'jose'
+import { basicCredentials } from '../client/provider/basic-credentials.ts'
+import { ASSERTION_TYPE } from '../oauth/client-auth/assertion.ts'
 import { activeValues } from '../registry/client-credentials.ts'
 import type { AuthMethod, Client } from '../registry/clients.ts'
 import type { Fields } from './http-request.ts'
-
-const ASSERTION_TYPE = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer'
 
 interface Proof {
   headers?: Record<string, string>
@@ -32,10 +32,9 @@ export async function proofOf(prover: Prover): Promise<Proof> {
   return METHODS[prover.client.authMethod ?? 'client_secret_basic'](prover)
 }
 
-// RFC 6749 §2.3.1: both parts are form-encoded first.
 function basic({ id, secrets }: Client): string {
   const [secret = ''] = activeValues(secrets)
-  return `Basic ${btoa(`${encodeURIComponent(id)}:${encodeURIComponent(secret)}`)}`
+  return basicCredentials(id, secret)
 }
 
 /** RFC 7523 §2.2 */

@@ -191,7 +191,7 @@ export function attributeOf(profile: JsonObject, name: string): string | undefin
 }
 
 async function toUser(queries: Queries, row: Selectable<Tables['users']>): Promise<User> {
-  return { ...toListedUser(row), groups: await groupsOfUser(queries, row.id) }
+  return Object.assign(toListedUser(row), { groups: await groupsOfUser(queries, row.id) })
 }
 
 export function toListedUser(row: Selectable<Tables['users']>): ListedUser {

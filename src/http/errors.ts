@@ -14,7 +14,6 @@ const MALFORMED = new Map<string | undefined, [status: number, description: stri
   ['FST_ERR_CTP_INVALID_MEDIA_TYPE', [400, 'The Content-Type header is not valid.']],
   ['FST_ERR_CTP_INVALID_CONTENT_LENGTH', [400, 'The body does not match its Content-Length.']],
   ['FST_ERR_BAD_URL', [400, 'The path is not valid percent-encoding.']],
-  ['FST_ERR_MAX_PARAM_LENGTH', [414, 'A part of the path is too long.']],
 ])
 
 /** Turns whatever a route threw into a refusal, and notes it in the request's trace. */

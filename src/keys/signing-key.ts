@@ -2,6 +2,7 @@ import { generateKeyPair, type JsonWebKey, type KeyObject, sign } from 'node:cry
 import { promisify } from 'node:util'
 import { sha256 } from '../secrets/digest.ts'
 import type { JsonObject } from '../store/json.ts'
+import { type EcdsaSigner, signEcdsa } from './ecdsa.ts'
 
 export const SIGNING_ALGORITHMS = ['RS256', 'ES256'] as const
 export type SigningAlgorithm = (typeof SIGNING_ALGORITHMS)[number]
@@ -39,16 +40,19 @@ export function thumbprintOf(publicKey: KeyObject): string {
   return sha256(JSON.stringify({ crv, e, kty, n, x, y })).toString('base64url')
 }
 
-export async function signJwt(key: SigningKey, claims: JsonObject, typ?: string): Promise<string> {
-  const header = { kid: key.kid, alg: key.algorithm, typ }
-  const signed = `${encode(header)}.${encode(claims)}`
-  const bytes = Buffer.from(signed)
-  // RSA is slow enough to be worth another core. ECDSA is quicker than the hand-over.
+export async function signJwt(
+  { kid, algorithm, privateKey: key }: SigningKey,
+  claims: JsonObject,
+  typ?: string,
+  ecdsaSigner: EcdsaSigner = signEcdsa,
+): Promise<string> {
+  const text = `${encode({ kid, alg: algorithm, typ })}.${encode(claims)}`
+  // RSA is slow enough to be worth another core. One ECDSA signature is quicker than the hand-over.
   const signature =
-    key.algorithm === 'RS256'
-      ? await signInPool('sha256', bytes, key.privateKey)
-      : sign('sha256', bytes, { key: key.privateKey, dsaEncoding: 'ieee-p1363' })
-  return `${signed}.${signature.toString('base64url')}`
+    algorithm === 'RS256'
+      ? (await signInPool('sha256', Buffer.from(text), key)).toString('base64url')
+      : await ecdsaSigner({ key, text })
+  return `${text}.${signature}`
 }
 
 function encode(part: object): string {

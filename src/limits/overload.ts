@@ -6,7 +6,7 @@ import { Cohorts } from './cohorts.ts'
 export const DEFAULT_MAX_REQUESTS = 1000
 export const BEAT_PAUSE = 100
 
-const LARGEST_COHORT = 32
+const LARGEST_COHORT = 16
 const LONG_TURN = SECOND
 /** One long turn is a hiccup, such as a slow disk. Several in a row are a queue. */
 const LONG_TURNS_BORNE = 3

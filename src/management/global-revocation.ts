@@ -7,7 +7,7 @@ import { jsonOf, requireText, sendOktaError, validationFailed } from '../http/ok
 import type { Route } from '../http/routes.ts'
 import { GLOBAL_REVOCATION_PATH } from '../oauth/endpoints/discovery.ts'
 import { mayVouchFor } from '../policy/vouching.ts'
-import { endAccess } from '../provisioning/users.ts'
+import { endAccess } from '../provisioning/users/users.ts'
 import { UNIVERSAL_LOGOUT_SCOPE } from '../registry/scopes.ts'
 import { isJsonObject, type JsonObject } from '../store/json.ts'
 import { identifyCaller, requireScope } from './caller.ts'

@@ -1,9 +1,11 @@
 import { findGroupDetails, type GroupDetails } from '../directory/group-search.ts'
 import { findUser, type User } from '../directory/users.ts'
 import { type KeyHolder, readKeyHolder } from '../keys/schedule.ts'
+import type { DocumentKind } from '../provisioning/documents/kinds.ts'
 import { type ApiToken, findApiToken } from '../registry/api-tokens.ts'
 import type { Client, Clients } from '../registry/clients.ts'
-import type { Policy, Rule } from '../registry/policies.ts'
+import type { Documents } from '../registry/documents.ts'
+import type { Policy, Reference, Rule } from '../registry/policies.ts'
 import { type ServerScope, type StoredServer, scopesOfServer } from '../registry/server-settings.ts'
 import { readServer } from '../registry/servers.ts'
 import type { Queries } from '../store/tables.ts'
@@ -39,6 +41,23 @@ export async function requireServer(queries: Queries, id: string): Promise<Store
 /** Any server, the org server among them. */
 export async function requireKeyHolder(queries: Queries, id: string): Promise<KeyHolder> {
   return found(await readKeyHolder(queries, id), id, 'AuthorizationServer')
+}
+
+interface DocumentSource<Stored extends Reference, Services> {
+  kind: DocumentKind<Stored>
+  storeOf(services: Services): Documents<Stored>
+}
+
+/** The hook, trusted origin or identity provider that a path names. */
+export async function namedDocument<
+  Stored extends Reference,
+  Services extends { queries: Queries },
+>(
+  { kind, storeOf }: DocumentSource<Stored, Services>,
+  { services, params: { id } }: { services: Services; params: { id: string } },
+  queries = services.queries,
+): Promise<Stored> {
+  return found(await storeOf(services).read(queries, id), id, kind.partyType)
 }
 
 export function scopeIn(server: StoredServer, id: string): ServerScope {

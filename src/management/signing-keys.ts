@@ -8,7 +8,7 @@ import {
   dropKey,
   requireSafeRotation,
   rotateServerKeys,
-} from '../provisioning/signing-keys.ts'
+} from '../provisioning/servers/signing-keys.ts'
 import type { Queries } from '../store/tables.ts'
 import { isoTime } from '../time/clock.ts'
 import { operation } from './api/operation.ts'

@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { TRUSTED_ORIGINS } from '../provisioning/documents.ts'
-import { deleteTrustedOrigin, putTrustedOrigin } from '../provisioning/trusted-origins.ts'
+import { TRUSTED_ORIGINS } from '../provisioning/documents/kinds.ts'
+import { deleteTrustedOrigin, putTrustedOrigin } from '../provisioning/documents/trusted-origins.ts'
 import { ORIGIN_USES, type TrustedOrigin } from '../registry/trusted-origins.ts'
 import { matchesFilter, readFilter } from './api/filters.ts'
 import { statuses } from './api/lifecycle.ts'

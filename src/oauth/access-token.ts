@@ -34,7 +34,7 @@ export function tokenInHeader({ headers }: FastifyRequest): PresentedToken | und
   return undefined
 }
 
-export function proofOf({ headers }: FastifyRequest): string | undefined {
+export function dpopProofOf({ headers }: FastifyRequest): string | undefined {
   return headers.dpop === undefined ? undefined : String(headers.dpop)
 }
 
@@ -88,7 +88,7 @@ async function requireBinding(
     boundKey,
     sender,
   }
-  const provenKey = await dpop.verify(proofOf(call.request), target).catch((error) => {
+  const provenKey = await dpop.verify(dpopProofOf(call.request), target).catch((error) => {
     if (!(error instanceof Refusal) || error instanceof OverLimit) throw error
     throw new Refusal(error.code, error.message, { ...error.detail, status: 401 })
   })

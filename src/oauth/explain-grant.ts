@@ -33,3 +33,10 @@ export function explainGrant(
 export function isExplainable(server: AuthorizationServer, { name }: GrantType): boolean {
   return !(server.isOrg && name === TOKEN_EXCHANGE)
 }
+
+type SecondFactor = NonNullable<Extract<Explanation, { allowed: true }>['secondFactor']>
+
+export function describeSecondFactor({ step, methods }: SecondFactor): string {
+  if (step === 'none') return 'not needed'
+  return `${step === 'ask' ? 'asked for' : 'must be set up'}: ${methods.join(' or ')}`
+}

@@ -2,7 +2,7 @@ import { Refusal } from '../http/refusal.ts'
 import { senderOf } from '../http/senders.ts'
 import type { Client } from '../registry/clients.ts'
 import type { Caller } from '../tokens/grants.ts'
-import { proofOf } from './access-token.ts'
+import { dpopProofOf } from './access-token.ts'
 import { type Call, calledUrl } from './endpoint.ts'
 import type { OAuthServices } from './services.ts'
 
@@ -10,7 +10,7 @@ type Prover = Caller & { keyThumbprint?: string }
 
 /** The thumbprint of the DPoP key that a client's request proves, where a proof counts. */
 export async function provenKey(call: Call, { dpop }: OAuthServices, client: Client) {
-  const proof = proofOf(call.request)
+  const proof = dpopProofOf(call.request)
   const isHeeded = client.dpop || (proof !== undefined && call.server.profile.heedsEveryDpopProof)
   if (!isHeeded) return undefined
   call.reply.header('dpop-nonce', dpop.nonce())

@@ -13,6 +13,7 @@ import type { AuthorizationFlow } from '../signin/authorization-flow.ts'
 import type { Arrival } from '../signin/authorization-request.ts'
 import type { GuessLimits } from '../signin/guess-limits.ts'
 import type { SessionTokens } from '../signin/session-tokens.ts'
+import type { Database } from '../store/database.ts'
 import type { Queries } from '../store/tables.ts'
 import type { Tickets } from '../store/tickets.ts'
 import type { Clock } from '../time/clock.ts'
@@ -30,6 +31,7 @@ export interface OAuthServices extends PageServices {
   /** Whether the management API is served. */
   management: boolean
   clock: Clock
+  database: Database
   queries: Queries
   random: Random
   foreignKeys: ForeignKeys

@@ -95,8 +95,8 @@ export function untilAborted<T>(signal: AbortSignal, work: Promise<T>): Promise<
   })
 }
 
-async function readUpTo(maxBytes: number, body: AsyncIterable<Buffer>): Promise<string> {
-  const chunks: Buffer[] = []
+export async function readUpTo(maxBytes: number, body: AsyncIterable<Uint8Array>): Promise<string> {
+  const chunks: Uint8Array[] = []
   let size = 0
   for await (const chunk of body) {
     size += chunk.length

@@ -1,4 +1,4 @@
-import { RESET_LINK_PATH } from '../provisioning/password-links.ts'
+import { RESET_LINK_PATH } from '../provisioning/users/password-links.ts'
 import { APPROVALS_PATH } from '../signin/authenticators/push.ts'
 import { REGISTRATION_LINK_PATH } from '../signin/self-service/registrations.ts'
 

@@ -1,7 +1,7 @@
-import { findUser, type User } from '../directory/users.ts'
+import type { User } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import { isAssigned } from '../registry/assignments.ts'
-import type { Client, Clients } from '../registry/clients.ts'
+import type { Client } from '../registry/clients.ts'
 import { CIBA } from '../registry/grant-types.ts'
 import type { Installation } from '../registry/installation.ts'
 import type { Policy, Rule } from '../registry/policies.ts'
@@ -12,6 +12,7 @@ import { list, shorten } from '../text/quote.ts'
 import { decide, type PolicyQuestion, type PolicyStep, summarize } from './decision.ts'
 import { resolveScopes, type ScopeRequest } from './requested-scopes.ts'
 import { mustUseTwoFactors } from './second-factor.ts'
+import { storedAccess } from './stored-access.ts'
 
 export interface AccessRequest extends ScopeRequest {
   user?: User
@@ -47,7 +48,6 @@ interface Dependencies {
   database: Database
   queries: Queries
   servers: Servers
-  clients: Clients
   installation: Installation
 }
 
@@ -84,13 +84,13 @@ export class AccessControl {
    */
   async confirm(tx: Queries, { client, user }: { client: Client; user: User }): Promise<void> {
     await this.#deps.database.lock(tx, 'configuration', 'shared')
-    const stored = await findUser(tx, user.id)
+    const stored = await storedAccess.first(tx, { userId: user.id, clientId: client.id })
     const isSameUser =
       stored?.status === 'ACTIVE' && stored.passwordChangedAt === user.passwordChangedAt
-    const isSameClient = (await this.#deps.clients.storedEpoch(tx, client.id)) === client.epoch
-    if (isSameUser && isSameClient && (await isAssigned(tx, client.id, stored))) return
+    const hasClientEnded = stored && stored.clientEpoch !== client.epoch
+    if (isSameUser && !hasClientEnded && stored.assigneeId !== null) return
     throw new Refusal('access_denied', 'The request can no longer be granted.', {
-      cause: `The access of ${isSameClient ? user.login : client.id} was ended a moment ago.`,
+      cause: `The access of ${hasClientEnded ? client.id : user.login} was ended a moment ago.`,
     })
   }
 
@@ -99,11 +99,8 @@ export class AccessControl {
     client: Client,
     { user, amr }: { user: User; amr: string[] },
   ): Promise<void> {
-    if (
-      amr.includes('mfa') ||
-      !mustUseTwoFactors(await this.#deps.installation.settings(), user, client)
-    )
-      return
+    if (amr.includes('mfa')) return
+    if (!mustUseTwoFactors(await this.#deps.installation.settings(), user, client)) return
     throw new Refusal('invalid_grant', 'The user must sign in with a second factor.', {
       cause: `Two factors are required of ${user.login} at ${client.id}, and this sign-in had one.`,
       fix: 'Send the user through the authorization endpoint again.',
@@ -129,7 +126,7 @@ export function ruleForGrant(
   server: AuthorizationServer,
   grant: Omit<PolicyQuestion, 'scopesAreDefaults'>,
 ): Rule | undefined {
-  return decide(server.policies, { ...grant, scopesAreDefaults: false }).match?.rule
+  return decide(server.policies, { scopesAreDefaults: false, ...grant }).match?.rule
 }
 
 export function requireGrantType(client: Client, grantType: string): void {

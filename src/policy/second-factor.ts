@@ -9,10 +9,11 @@ export function mustUseTwoFactors(
   user: User,
   client?: Client,
 ): boolean {
-  const groups = user.groups.map(({ name }) => nameKey(name))
+  const isMember = (group: string) =>
+    user.groups.some(({ name }) => nameKey(name) === nameKey(group))
   return (
     client?.requireSecondFactor === true ||
     (user.isAdmin && secondFactor.requiredForAdministrators === true) ||
-    secondFactor.requiredFor.some((name) => groups.includes(nameKey(name)))
+    secondFactor.requiredFor.some(isMember)
   )
 }

@@ -2,7 +2,7 @@ import { type SqlBool, sql } from 'kysely'
 import { EVERYONE } from '../directory/groups.ts'
 import { nameKey } from '../directory/names.ts'
 import type { Queries } from '../store/tables.ts'
-import { coversUser } from './assignments.ts'
+import { coversUser, selectAssignees } from './assignments.ts'
 import { keyStartsWith } from './client-search.ts'
 
 /** A group, or a user by their login. */
@@ -18,19 +18,14 @@ export async function pageOfAssignees(
   clientId: string,
   { after = '', limit }: { after?: string; limit: number },
 ): Promise<Assignee[]> {
-  const rows = await queries
-    .selectFrom('assignments')
-    .leftJoin('users', 'users.id', 'assignee_id')
-    .leftJoin('groups', 'groups.id', 'assignee_id')
-    .select(['assignee_id as id', 'users.login', 'groups.name'])
-    .where('client_id', '=', clientId)
+  const rows = await selectAssignees(queries, clientId)
     .where('assignee_id', '>', after)
     .orderBy('assignee_id')
     .limit(limit)
     .execute()
-  return rows.map(({ id, login, name }) =>
+  return rows.map(({ id, login, groupName }) =>
     login === null
-      ? { id, name: name ?? EVERYONE.name, kind: 'group' }
+      ? { id, name: groupName ?? EVERYONE.name, kind: 'group' }
       : { id, name: login, kind: 'user' },
   )
 }

@@ -51,14 +51,17 @@ export function assignmentsAmong(
 
 /** The users and groups assigned to a client. A user who does not exist has neither name. */
 export async function assigneesOf(queries: Queries, clientId: string) {
-  const rows = await queries
+  const rows = await selectAssignees(queries, clientId).execute()
+  return rows.map((row) => (row.id === EVERYONE.id ? { ...row, groupName: EVERYONE.name } : row))
+}
+
+export function selectAssignees(queries: Queries, clientId: string) {
+  return queries
     .selectFrom('assignments')
     .leftJoin('users', 'users.id', 'assignee_id')
     .leftJoin('groups', 'groups.id', 'assignee_id')
     .select(['assignee_id as id', 'users.login', 'groups.name as groupName'])
     .where('client_id', '=', clientId)
-    .execute()
-  return rows.map((row) => (row.id === EVERYONE.id ? { ...row, groupName: EVERYONE.name } : row))
 }
 
 /** Those of the clients that the group Everyone is assigned to. */

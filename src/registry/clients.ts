@@ -113,8 +113,8 @@ interface Dependencies {
   vault: Vault
 }
 
-const epochById = prepared((queries, { id }: { id: string }) =>
-  queries.selectFrom('clients').select('epoch').where('id', '=', id),
+const clientById = prepared((queries, { id }: { id: string }) =>
+  queries.selectFrom('clients').selectAll().where('id', '=', id),
 )
 
 export class Clients {
@@ -134,11 +134,7 @@ export class Clients {
   }
 
   async read(queries: Queries, id: string): Promise<Client | undefined> {
-    const row = await queries
-      .selectFrom('clients')
-      .selectAll()
-      .where('id', '=', id)
-      .executeTakeFirst()
+    const row = await clientById.first(queries, { id })
     return row && this.#open(row)
   }
 
@@ -147,11 +143,6 @@ export class Clients {
     if (ids.length === 0) return []
     const query = queries.selectFrom('clients').selectAll().where('id', 'in', ids).orderBy('id')
     return (await query.execute()).map((row) => this.#open(row))
-  }
-
-  /** Past the cache, which learns of another node's change only at its next poll. */
-  async storedEpoch(queries: Queries, id: string): Promise<string | undefined> {
-    return (await epochById.first(queries, { id }))?.epoch
   }
 
   async put(tx: Queries, client: Client, manager: ManagedBy, now: number): Promise<void> {

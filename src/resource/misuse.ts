@@ -1,13 +1,8 @@
-import { isObject, isText } from './values.ts'
-
-/** A mistake in the caller's code, as opposed to a bad token. */
-export function demand(condition: unknown, message: string): asserts condition {
-  if (!condition) throw new TypeError(message)
-}
+import { demand, isRecord, isText } from '../client/checks.ts'
 
 /** A misspelt option would otherwise be a check that never runs. */
 export function demandKnownOptions(options: unknown, names: readonly string[]): void {
-  demand(isObject(options), 'The options must be an object.')
+  demand(isRecord(options), 'The options must be an object.')
   const unknown = Object.keys(options).find((name) => !names.includes(name))
   if (unknown === undefined) return
   throw new TypeError(`Unknown option "${unknown}". The options are ${names.join(', ')}.`)

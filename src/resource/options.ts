@@ -1,11 +1,11 @@
-import { isIPv4 } from 'node:net'
+import { demand, isText, LOOPBACK } from '../client/checks.ts'
 import { type PrivateKey, readSigningKey } from '../client/provider/private-key.ts'
 import { type DpopOptions, readDpopOptions } from './dpop/options.ts'
 import type { VerificationError } from './errors.ts'
 import { type MetadataOptions, readMetadataOptions } from './metadata/options.ts'
-import { demand, demandKnownOptions, parseUrl } from './misuse.ts'
+import { demandKnownOptions, parseUrl } from './misuse.ts'
 import { reporter } from './report.ts'
-import { asList, isNumber, isText } from './values.ts'
+import { asList, isNumber } from './values.ts'
 
 const MODES = ['local', 'remote', 'hybrid', 'live'] as const
 const READING_METHODS = ['GET', 'HEAD', 'OPTIONS']
@@ -101,17 +101,12 @@ function readUrls({ issuer, internalUrl, allowInsecureHttp = false }: VerifierOp
   demand(typeof allowInsecureHttp === 'boolean', 'allowInsecureHttp must be true or false.')
   const issuerUrl = parseUrl('issuer', issuer)
   const internal = internalUrl === undefined ? undefined : parseUrl('internalUrl', internalUrl)
-  const allowsHttp = allowInsecureHttp || isLoopback(issuerUrl.hostname)
+  const allowsHttp = allowInsecureHttp || LOOPBACK.test(issuerUrl.hostname)
   demand(
     allowsHttp || (issuerUrl.protocol === 'https:' && internal?.protocol !== 'http:'),
     'Over plain http, anyone on the way can forge the keys. Use https, or set allowInsecureHttp.',
   )
   return { issuer, internalUrl: internal, allowsHttp }
-}
-
-function isLoopback(hostname: string): boolean {
-  if (isIPv4(hostname)) return hostname.startsWith('127.')
-  return hostname === '[::1]' || hostname === 'localhost' || hostname.endsWith('.localhost')
 }
 
 function readMode(options: VerifierOptions) {

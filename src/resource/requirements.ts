@@ -1,9 +1,10 @@
+import { demand, isRecord, isText } from '../client/checks.ts'
 import { quote, VerificationError } from './errors.ts'
-import { demand, demandKnownOptions } from './misuse.ts'
+import { demandKnownOptions } from './misuse.ts'
 import type { Settings } from './options.ts'
 import { isForUser } from './tokens/kind.ts'
 import type { VerifiedToken } from './tokens/verified-token.ts'
-import { asList, isNumber, isObject, isText } from './values.ts'
+import { asList, isNumber } from './values.ts'
 
 // A scope (RFC 6749 §3.3) or an acr, as a challenge can list them.
 const WORD = /^[!#-[\]-~]+$/
@@ -138,7 +139,7 @@ function requireRecentSignIn(maxAge: unknown, { now, clockTolerance }: Settings)
 }
 
 function requireClaims(given: unknown): Check {
-  demand(isObject(given), 'claims must be an object.')
+  demand(isRecord(given), 'claims must be an object.')
   const entries = Object.entries(given)
   demand(entries.length > 0, 'claims must name one claim or more.')
   return all(entries.map(([name, wanted]) => requireClaim(name, toClaimTest(name, wanted))))

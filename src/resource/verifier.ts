@@ -1,3 +1,4 @@
+import { demand, isRecord, isText } from '../client/checks.ts'
 import {
   type ExpressMiddleware,
   type FastifyHook,
@@ -10,13 +11,11 @@ import {
 } from './guards/adapters.ts'
 import { createGuard, type GuardOptions } from './guards/guard.ts'
 import { type ResourceMetadata, serveMetadata } from './metadata/metadata.ts'
-import { demand } from './misuse.ts'
 import { readOptions, type VerifierOptions } from './options.ts'
 import type { Presentation, RequestLine } from './presentation.ts'
 import { compileRequirements, type Requirements } from './requirements.ts'
 import { TokenChecker } from './token-checker.ts'
 import type { VerifiedToken } from './tokens/verified-token.ts'
-import { isObject, isText } from './values.ts'
 
 export interface VerifyOptions extends Requirements {
   /** The request that the token came with. Without it, the mode `hybrid` introspects. */
@@ -70,7 +69,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
 
 function readPresentation({ request, proof }: VerifyOptions): Presentation {
   demand(
-    request === undefined || (isObject(request) && isText(request.method) && isText(request.path)),
+    request === undefined || (isRecord(request) && isText(request.method) && isText(request.path)),
     'request must have a method and a path.',
   )
   if (proof === undefined || proof === null) return { request }

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import { SECOND } from '../time/clock.ts'
 import type { Random } from './random.ts'
 
 /** Okta's prefix and total length for each kind of id. */
@@ -36,6 +37,7 @@ const ID_SHAPES = {
 export type IdKind = keyof typeof ID_SHAPES
 
 const ALPHABET = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz'
+const TIME_DIGITS = 5
 
 function spell(kind: IdKind, bytes: Buffer): string {
   const [prefix, length] = ID_SHAPES[kind]
@@ -48,6 +50,19 @@ function spell(kind: IdKind, bytes: Buffer): string {
 
 export function randomId(kind: IdKind, random: Random): string {
   return spell(kind, random.bytes(ID_SHAPES[kind][1]))
+}
+
+/**
+ * Begins with the second of its making, which comes round again after 29 years. Rows that are made
+ * together then share the pages of an index, and a commit writes fewer.
+ */
+export function orderedId(kind: IdKind, now: number, random: Random): string {
+  const bytes = random.bytes(ID_SHAPES[kind][1])
+  for (let place = 0; place < TIME_DIGITS; place += 1) {
+    const unit = SECOND * ALPHABET.length ** (TIME_DIGITS - 1 - place)
+    bytes[place] = Math.floor(now / unit) % ALPHABET.length
+  }
+  return spell(kind, bytes)
 }
 
 /** The same id for the same names, on every node and in every run. */

@@ -1,13 +1,15 @@
+import type { RequestListener } from 'node:http'
 import { type FastifyInstance, type FastifyReply, fastify } from 'fastify'
 import { authnRoutes } from '../authn/routes.ts'
 import { consoleRoute } from '../console/route.ts'
 import { allowOrigin } from '../http/cors.ts'
-import { noteRefusal, notFound, sendJsonRefusal } from '../http/errors.ts'
+import { noteRefusal, sendJsonRefusal } from '../http/errors.ts'
 import { SECURITY_HEADERS } from '../http/headers.ts'
 import { MAX_BODY_BYTES, readBodiesAsText } from '../http/parameters.ts'
 import type { Refusal } from '../http/refusal.ts'
-import { mountRoute, type Route } from '../http/routes.ts'
-import { logRequest, pathOf, startTrace, traceRequests } from '../http/trace.ts'
+import { Router } from '../http/router.ts'
+import type { Route } from '../http/routes.ts'
+import { logRequest, startTrace, traceRequests } from '../http/trace.ts'
 import { globalRevocationRoute } from '../management/global-revocation.ts'
 import { managementRoutes } from '../management/routes.ts'
 import { oauthRoutes } from '../oauth/routes.ts'
@@ -32,10 +34,16 @@ export interface AppOptions {
   extensions?: Extension[]
 }
 
+export interface App {
+  handle: RequestListener
+  /** Whether a route has this path. */
+  serves(path: string): boolean
+}
+
 export async function buildApp(
   services: Services,
   { trustedProxies = [], metricsToken, siblings, extensions = [] }: AppOptions,
-): Promise<FastifyInstance> {
+): Promise<App> {
   const { logger, random } = services
   const app = fastify({
     bodyLimit: MAX_BODY_BYTES,
@@ -76,19 +84,11 @@ export async function buildApp(
     ...(await metricsRoutes(services, app, metricsToken, siblings)),
   ]
   for (const extend of [withAdmission, ...extensions]) routes = extend(routes, services, app)
-  for (const route of routes) mountRoute(app, route, logger)
+  const router = new Router(routes)
+  router.attachTo(app, logger, (reply, refusal) => refuseUnrouted(reply, refusal, services))
 
-  app.setErrorHandler((error, request, reply) => {
-    return refuseUnrouted(reply, noteRefusal(error, request.trace, logger), services)
-  })
-  app.setNotFoundHandler((request) => {
-    throw notFound(`${pathOf(request)} (Path)`, {
-      cause: 'Nothing is served at this path.',
-      fix: 'Endpoints are under /oauth2/SERVER/v1/, and under /oauth2/v1/ for the org server.',
-    })
-  })
   await app.ready()
-  return app
+  return { handle: app.routing, serves: (path) => router.has(path) }
 }
 
 function noSchemas(): never {

@@ -78,7 +78,7 @@ function handle(
   if (request.readableDidRead) {
     throw new TypeError("The request's body has been read. Mount Grantor before any body parser.")
   }
-  app.routing(request, response)
+  app.handle(request, response)
 }
 
 function isOurs(app: Instance['app'], target = ''): boolean {
@@ -89,5 +89,5 @@ function isOurs(app: Instance['app'], target = ''): boolean {
     // The router would claim every path that can't be decoded, in order to refuse it.
     return false
   }
-  return app.findRoute({ method: 'GET', url: path }) !== null
+  return app.serves(path)
 }

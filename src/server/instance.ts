@@ -1,7 +1,7 @@
-import type { FastifyInstance } from 'fastify'
-import { type AppOptions, buildApp } from './app.ts'
+import type { App, AppOptions } from './app.ts'
 import { startBackgroundWork } from './background.ts'
-import { closeServices, openServices, type ServiceOptions, type Services } from './services.ts'
+import type { ServiceOptions } from './service-options.ts'
+import { closeServices, openServices, type Services } from './services.ts'
 
 export interface InstanceOptions extends Omit<ServiceOptions, 'readOnly'>, AppOptions {
   /** Puts the configuration in place. No request is answered before it has finished. */
@@ -10,7 +10,7 @@ export interface InstanceOptions extends Omit<ServiceOptions, 'readOnly'>, AppOp
 
 export interface Instance {
   services: Services
-  app: FastifyInstance
+  app: App
   close(): Promise<void>
 }
 
@@ -18,13 +18,17 @@ export interface Instance {
 export async function openInstance(options: InstanceOptions): Promise<Instance> {
   const services = await openServices(options)
   try {
+    // The routes load while the thread pool checks the config's passwords.
+    const building = import('./app.ts').then(({ buildApp }) => buildApp(services, options))
+    // A failure is heard below, unless the configuration fails first.
+    building.catch(() => {})
     await options.configure(services)
+    const app = await building
     await services.lastKnown.refresh()
     services.database.limitWaits()
     // Nothing can come between a process and its SQLite file.
     if (services.database.engine === 'postgres') services.revision.limitStaleness()
     const background = startBackgroundWork(services, options.siblings)
-    const app = await buildApp(services, options)
     const close = async () => {
       await background.stop()
       await closeServices(services)

@@ -75,7 +75,7 @@ function measureRequests(registry: Registry, app: FastifyInstance): void {
 
   app.addHook('onSend', (request, reply, payload, done) => {
     const { startedAt, error, limit } = request.trace
-    const route = request.routeOptions.url ?? 'unmatched'
+    const route = request.mount?.pattern ?? 'unmatched'
     const method = METHODS.has(request.method) ? request.method : 'other'
     requests.inc({ route, method, status: reply.statusCode })
     durations.observe({ route }, (performance.now() - startedAt) / SECOND)

@@ -21,7 +21,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 
   try {
     const instance = await openInstance({ ...options, url })
-    listener.serve(instance.app.routing)
+    listener.serve(instance.app.handle)
     const close = async (linger = 0) => {
       await listener.close(linger)
       await instance.close()

@@ -7,7 +7,7 @@ import { consentRequired, reviewConsent, saveConsent } from '../policy/consents.
 import type { Client } from '../registry/clients.ts'
 import type { Scope } from '../registry/scopes.ts'
 import type { AuthorizationServer } from '../registry/servers.ts'
-import { randomId } from '../secrets/ids.ts'
+import { orderedId } from '../secrets/ids.ts'
 import type { Random } from '../secrets/random.ts'
 import type { Queries } from '../store/tables.ts'
 import { type Clock, HOUR } from '../time/clock.ts'
@@ -86,7 +86,7 @@ export class AuthorizationFlow {
       return { next: 'step-up', session }
     }
     if (assurance.isUnmet) throw unmetRequirements(session.user)
-    return this.#askOrGrant({ ...progress, session, acr: assurance.acr }, origin, conclude)
+    return this.#askOrGrant({ acr: assurance.acr, ...progress, session }, origin, conclude)
   }
 
   async #askOrGrant<Result>(
@@ -169,7 +169,7 @@ export class AuthorizationFlow {
     const { grantTypes, namedClaims } = request
     const occasion = { server, client, user, grantTypes, scopes }
     const grant: Grant = {
-      id: randomId('grant', this.#deps.random),
+      id: orderedId('grant', change.now, this.#deps.random),
       serverId: server.id,
       clientId: client.id,
       userId: user.id,

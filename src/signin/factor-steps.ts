@@ -13,7 +13,9 @@ import type { Clock } from '../time/clock.ts'
 import type { AccountNotices } from './account-notices.ts'
 import { type Occasion, type Tools, WrongAnswer } from './authenticators/authenticator.ts'
 import { AUTHENTICATORS } from './authenticators/index.ts'
+import { occasionFor } from './authenticators/occasion.ts'
 import { newRecoveryCodes } from './authenticators/recovery-code.ts'
+import { firstStepCount } from './guess-kinds.ts'
 import type { GuessLimits } from './guess-limits.ts'
 import { kindOf, withProof } from './proofs.ts'
 import { OutOfOrder, SignInExpired, type SignInState } from './sign-in-state.ts'
@@ -156,10 +158,7 @@ export class FactorSteps {
     const guess =
       AUTHENTICATORS[method].isGuessable && (await this.#countOf('factor', state, method))
     try {
-      if (guess) await guessLimits.charge(guess)
-      const result = await check()
-      if (guess) await guessLimits.refund(guess)
-      return result
+      return await (guess ? guessLimits.counting(guess, check) : check())
     } catch (error) {
       if (!(error instanceof Refusal)) throw error
       const event = refusalEvent('user.authentication.auth_via_mfa', error, trace, {
@@ -183,23 +182,18 @@ export class FactorSteps {
     return firstStepCount(of, guessKey, method)
   }
 
-  async #occasion(state: SignInState, method: FactorMethod, trace: Trace): Promise<Occasion> {
-    const { installation, messenger, clock } = this.#deps
+  #occasion(state: SignInState, method: FactorMethod, trace: Trace): Promise<Occasion> {
     const { user, client, seed, token, challenge, standing } = state
-    const organizationName = (await installation.settings()).organization.name
     trace.user = user
-    return {
+    return occasionFor(this.#deps, method, {
       user,
-      own: standing.factors.filter(({ type }) => type === AUTHENTICATORS[method].factorType),
       seed,
       token,
       challenge,
-      appName: client ? shownName(client) : organizationName,
-      organizationName,
-      channels: await messenger.channels(),
       origin: trace.origin,
-      now: clock.now(),
-    }
+      factors: standing.factors,
+      appName: client && shownName(client),
+    })
   }
 }
 
@@ -207,14 +201,6 @@ function requireStep(state: SignInState, next: 'factor' | 'enroll', method: Fact
   const { step } = state
   if (step.next !== next || !step.methods.includes(method))
     throw new OutOfOrder(state, `${next} by ${method}`)
-}
-
-/**
- * Callers who have proved nothing are counted apart, so that they can't use up the owner's tries,
- * and by a key that logins which don't exist have too.
- */
-export function firstStepCount(of: 'factor' | 'message', guessKey: string, method: FactorMethod) {
-  return { of, login: guessKey, kind: of === 'factor' ? `first ${kindOf(method)}` : 'first' }
 }
 
 function withoutEnrollment({ demand }: SignInState, method: FactorMethod) {

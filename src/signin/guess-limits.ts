@@ -6,78 +6,13 @@ import type { Vault } from '../secrets/vault.ts'
 import type { Database } from '../store/database.ts'
 import type { Queries } from '../store/tables.ts'
 import { counted } from '../text/counts.ts'
-import { type Clock, DAY, HOUR, MINUTE, SECOND } from '../time/clock.ts'
+import { type Clock, MINUTE, SECOND } from '../time/clock.ts'
 import { formatDuration } from '../time/duration.ts'
+import { type Guess, LIMITS, type Limit } from './guess-kinds.ts'
 
 const FIRST_WAIT = 30 * SECOND
 const LONGEST_WAIT = 15 * MINUTE
 const PREFIX_LENGTH = 22
-
-interface Limit {
-  of: string
-  /** Failures before the first wait. Each further one doubles it. */
-  free: number
-  /** Failures are forgotten this long after the first. */
-  window: number
-  /** The right password clears an account's count, but not what a source tried on others. */
-  clearedBySuccess: boolean
-  /** Left out: failures. */
-  counts?: 'messages' | 'registrations'
-}
-
-const LIMITS = {
-  browser: { of: 'this login in this browser', free: 5, window: DAY, clearedBySuccess: true },
-  pair: { of: 'this login from this address', free: 5, window: DAY, clearedBySuccess: true },
-  account: { of: 'this login', free: 20, window: DAY, clearedBySuccess: true },
-  source: { of: 'this address', free: 100, window: 15 * MINUTE, clearedBySuccess: false },
-  userCode: {
-    of: 'device codes from this address',
-    free: 10,
-    window: 15 * MINUTE,
-    clearedBySuccess: false,
-  },
-  factor: { of: 'this second factor', free: 5, window: DAY, clearedBySuccess: true },
-  message: { of: 'this login', free: 5, window: DAY, clearedBySuccess: true, counts: 'messages' },
-  linkTo: { of: 'this mailbox', free: 3, window: DAY, clearedBySuccess: false, counts: 'messages' },
-  linkFrom: {
-    of: 'links asked for from this address',
-    free: 20,
-    window: HOUR,
-    clearedBySuccess: false,
-    counts: 'messages',
-  },
-  registration: {
-    of: 'clients from this address',
-    free: 60,
-    window: HOUR,
-    clearedBySuccess: false,
-    counts: 'registrations',
-  },
-} satisfies Record<string, Limit>
-
-type Guess = PasswordGuess | SourceBound | LoginBound
-
-/** A try of a second factor, or a message that has not been answered. Each `kind` has its own count. */
-interface LoginBound {
-  of: 'factor' | 'message' | 'linkTo'
-  login: string
-  kind: string
-}
-
-/** A try of a device's code (RFC 8628 §5.1), a request for a link by email, or a new client. */
-interface SourceBound {
-  of: 'userCode' | 'linkFrom' | 'registration'
-  address: string
-}
-
-interface PasswordGuess {
-  of: 'password'
-  /** Logins that don't exist are limited alike, so a wait tells nothing. */
-  login: string
-  address: string
-  /** A browser in which the owner has signed in before. Strangers' failures don't lock it out. */
-  knownBrowser?: string
-}
 
 export class TooManyGuesses extends Refusal {
   constructor(limit: Limit, wait: number) {
@@ -125,6 +60,14 @@ export class GuessLimits {
         await (limit.clearedBySuccess ? cleared : lowered).execute()
       }
     })
+  }
+
+  /** The guess stays counted as wrong if `check` throws. */
+  async counting<Result>(guess: Guess, check: () => Promise<Result>): Promise<Result> {
+    await this.charge(guess)
+    const result = await check()
+    await this.refund(guess)
+    return result
   }
 
   async #raise(tx: Queries, key: string, limit: Limit): Promise<void> {

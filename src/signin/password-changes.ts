@@ -3,13 +3,15 @@ import { userParty } from '../audit/event.ts'
 import { findUser, holdUser, type User } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Origin } from '../http/trace.ts'
-import { setOwnPassword } from '../provisioning/passwords.ts'
+import { setOwnPassword } from '../provisioning/users/passwords.ts'
 import type { Installation } from '../registry/installation.ts'
 import type { AccountNotices } from './account-notices.ts'
 import type { PasswordAuthenticator } from './authenticators/password.ts'
 import { passwordProblem } from './password-rules.ts'
 import { OutOfOrder, SignInExpired, type SignInState } from './sign-in-state.ts'
 import type { SignIns } from './sign-ins.ts'
+
+export const SAME_PASSWORD = 'That is the password that you have now. Choose another.'
 
 export class UnfitPassword extends Refusal {
   constructor(problem: string) {
@@ -31,7 +33,7 @@ export async function hashNextPassword(
   const problem = await passwordProblem(chosen, { user, settings: await installation.settings() })
   if (problem) throw new UnfitPassword(problem)
   if (await passwords.isPresent(user, chosen)) {
-    throw new UnfitPassword('That is the password that you have now. Choose another.')
+    throw new UnfitPassword(SAME_PASSWORD)
   }
   return passwords.hash(chosen)
 }

@@ -62,6 +62,11 @@ export function mayHaveUsed(amr: string[], method: FactorMethod): boolean {
   return AMR[method].some((word) => amr.includes(word))
 }
 
+/** When the user last showed something here. A provider's own sign-in may be far older. */
+export function lastProvenAt(proofs: Proof[]): number {
+  return Math.max(...proofs.map(({ at, receivedAt }) => receivedAt ?? at))
+}
+
 /** What tokens say of a sign-in. */
 export function summarizeProofs(proofs: Proof[]) {
   const amr = proofs.flatMap(({ method, isDeviceBound, isMultiFactor }) => {

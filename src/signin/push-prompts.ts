@@ -91,10 +91,9 @@ export class PushPrompts {
   /** Who has set up the browser that holds this cookie. A push may be the step before a new password. */
   async approversBy(cookie: string | undefined): Promise<Approver[]> {
     const { queries, factors } = this.#deps
+    if (!cookie) return []
     const approvers: Approver[] = []
-    for (const factor of cookie
-      ? await factors.withLookupKey(queries, 'push', hashToken(cookie))
-      : []) {
+    for (const factor of await factors.withLookupKey(queries, 'push', hashToken(cookie))) {
       const user = await findUser(queries, factor.userId)
       if (user && MAY_CHOOSE_PASSWORD.includes(user.status)) approvers.push({ user, factor })
     }

@@ -17,6 +17,7 @@ import {
   WrongAnswer,
 } from './authenticators/authenticator.ts'
 import { AUTHENTICATORS } from './authenticators/index.ts'
+import { occasionFor } from './authenticators/occasion.ts'
 import { totpSetup } from './authenticators/totp.ts'
 import type { GuessLimits } from './guess-limits.ts'
 import { kindOf } from './proofs.ts'
@@ -124,10 +125,7 @@ export class RelayedCodes {
     const { guessLimits } = this.#deps
     const guess = { of: 'factor', login: this.#user.login, kind: kindOf(method) } as const
     try {
-      await guessLimits.charge(guess)
-      const result = await check()
-      await guessLimits.refund(guess)
-      return result
+      return await guessLimits.counting(guess, check)
     } catch (error) {
       if (error instanceof Refusal)
         this.#record('user.authentication.auth_via_mfa', method, error.code)
@@ -146,20 +144,14 @@ export class RelayedCodes {
   }
 
   async #occasion(method: CodeMethod, pending?: Pending): Promise<Occasion> {
-    const { queries, factors, installation, messenger, clock } = this.#deps
-    const { name } = (await installation.settings()).organization
-    const held = await factors.ofUser(queries, this.#user.id)
-    return {
+    const { queries, factors } = this.#deps
+    return occasionFor(this.#deps, method, {
       user: this.#user,
-      own: held.filter(({ type }) => type === AUTHENTICATORS[method].factorType),
       seed: pending?.seed ?? '',
       token: '',
       challenge: pending?.challenge,
-      appName: name,
-      organizationName: name,
-      channels: await messenger.channels(),
       origin: this.#author.origin,
-      now: clock.now(),
-    }
+      factors: await factors.ofUser(queries, this.#user.id),
+    })
   }
 }

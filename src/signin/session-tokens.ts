@@ -1,6 +1,5 @@
 import type { AuditLog } from '../audit/audit-log.ts'
 import { userParty } from '../audit/event.ts'
-import { refusalEvent } from '../audit/refusals.ts'
 import { findUser } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Origin, Trace } from '../http/trace.ts'
@@ -11,6 +10,7 @@ import type { Queries } from '../store/tables.ts'
 import { Tickets } from '../store/tickets.ts'
 import { type Clock, MINUTE } from '../time/clock.ts'
 import { type Proof, summarizeProofs } from './proofs.ts'
+import { auditUserRefusal } from './refusal-audit.ts'
 import type { Browser, Sessions } from './sessions.ts'
 import type { Authentication } from './sign-in-state.ts'
 
@@ -57,8 +57,7 @@ export class SessionTokens {
       return await this.#redeem(token, browser, trace)
     } catch (error) {
       if (!(error instanceof BadSessionToken)) throw error
-      const event = refusalEvent('user.session.start', error, trace, { actedBy: 'user' })
-      this.#deps.audit.enqueue(event, trace.origin)
+      auditUserRefusal(this.#deps.audit, 'user.session.start', error, trace)
       throw error
     }
   }

@@ -1,5 +1,5 @@
 import type { AuditLog, Change } from '../audit/audit-log.ts'
-import { clientParty, userParty } from '../audit/event.ts'
+import { clientParty, type Party, userParty } from '../audit/event.ts'
 import { findUser, type User } from '../directory/users.ts'
 import type { Origin } from '../http/trace.ts'
 import { isActive } from '../registry/documents.ts'
@@ -14,7 +14,7 @@ import type { Queries } from '../store/tables.ts'
 import { withdrawTicketsOf } from '../store/tickets.ts'
 import { type Clock, MINUTE } from '../time/clock.ts'
 import { type AppSession, endAppSessions } from './logout/app-sessions.ts'
-import { type Proof, summarizeProofs } from './proofs.ts'
+import { lastProvenAt, type Proof, summarizeProofs } from './proofs.ts'
 import type { Authentication } from './sign-in-state.ts'
 
 export interface Session {
@@ -79,8 +79,7 @@ export class Sessions {
     const { audit, installation, random } = this.#deps
     const { user, proofs } = authentication
     const { amr } = summarizeProofs(proofs)
-    // A provider's own sign-in may be older than a session can get.
-    const signedInAt = Math.max(...proofs.map(({ at, receivedAt }) => receivedAt ?? at))
+    const signedInAt = lastProvenAt(proofs)
     const { client, replacedToken } = browser
     const { lifetime, idleTimeout } = (await installation.settings()).sessions
     const token = randomToken(random)
@@ -161,13 +160,17 @@ export class Sessions {
   }
 
   /** Returns the apps that had signed in through it, and want to hear. */
-  end({ id, user }: Session, origin: Origin): Promise<AppSession[]> {
-    return this.#deps.audit.commit({ actor: userParty(user), origin }, async (change) => {
-      await change.tx.deleteFrom('sessions').where('id', '=', id).execute()
-      change.record({ type: 'user.session.end', facts: { sessionId: id } })
-      return endAppSessions(change, user.id, [id])
-    })
+  end(session: Session, origin: Origin): Promise<AppSession[]> {
+    const author = { actor: userParty(session.user), origin }
+    return this.#deps.audit.commit(author, (change) => endSession(change, session))
   }
+}
+
+/** `targets` names the user, where somebody else ends their session. */
+export async function endSession(change: Change, { id, user }: Session, targets?: Party[]) {
+  await change.tx.deleteFrom('sessions').where('id', '=', id).execute()
+  change.record({ type: 'user.session.end', targets, facts: { sessionId: id } })
+  return endAppSessions(change, user.id, [id])
 }
 
 /** The same user keeps the session's id, since their apps know the session by it. */

@@ -5,7 +5,7 @@ import { Refusal } from '../http/refusal.ts'
 import type { Client } from '../registry/clients.ts'
 import type { Queries } from '../store/tables.ts'
 import type { Challenge } from './authenticators/authenticator.ts'
-import type { Proof } from './proofs.ts'
+import { lastProvenAt, type Proof } from './proofs.ts'
 import type { Demand, Standing, Step } from './steps.ts'
 
 /** A sign-in can be carried on only by the way that began it. */
@@ -54,8 +54,9 @@ export class SignInExpired extends Refusal {
 
 export class OutOfOrder extends Refusal {
   constructor({ step }: SignInState, tried: string) {
+    const methods = 'methods' in step ? ` by ${step.methods.join(' or ')}` : ''
     super('invalid_request', 'That is not what this sign-in needs next.', {
-      cause: `The sign-in's next step is ${step.next}${'methods' in step ? ` by ${step.methods.join(' or ')}` : ''}, not ${tried}.`,
+      cause: `The sign-in's next step is ${step.next}${methods}, not ${tried}.`,
     })
   }
 }
@@ -65,7 +66,7 @@ export function finished(state: SignInState): Authentication {
   if (step.next === 'refuse') throw cannotSignIn(step.cause)
   if (step.next !== 'done') throw new OutOfOrder(state, 'its end')
   const noteAndSpend = async (tx: Queries) => {
-    await noteLogin(tx, user.id, Math.max(...proofs.map(({ at, receivedAt }) => receivedAt ?? at)))
+    await noteLogin(tx, user.id, lastProvenAt(proofs))
     await spend(tx)
   }
   return { user, proofs, acr: step.acr, spend: noteAndSpend }

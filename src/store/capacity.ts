@@ -1,8 +1,8 @@
 import { sql } from 'kysely'
-import { LRUCache } from 'lru-cache'
 import { busy } from '../http/limit-refusals.ts'
 import type { Sender } from '../http/senders.ts'
 import { type Clock, SECOND } from '../time/clock.ts'
+import { growingCache } from './growing-cache.ts'
 import type { Queries } from './tables.ts'
 
 const TALLIES_KEPT = 10_000
@@ -37,7 +37,7 @@ interface Dependencies {
  */
 export class Capacity {
   readonly #deps: Dependencies
-  readonly #tallies = new LRUCache<string, Tally>({ max: TALLIES_KEPT })
+  readonly #tallies = growingCache<Tally>(TALLIES_KEPT)
 
   constructor(deps: Dependencies) {
     this.#deps = deps

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import { CompiledQuery } from 'kysely'
+import { execute } from './prepared.ts'
 import type { Queries } from './tables.ts'
 import { DatabaseUnavailable } from './unavailable.ts'
 
@@ -91,13 +92,13 @@ function runAlone(tx: Queries, member: Member): Promise<Answer> {
 }
 
 async function runInSavepoint(tx: Queries, member: Member): Promise<Answer> {
-  await tx.executeQuery(SAVEPOINT)
+  await execute(tx, SAVEPOINT)
   const answer = await member.work(tx).catch(async (error): Promise<Answer> => {
     // On a full or failing disk, SQLite may have undone the whole transaction.
     if (error instanceof DatabaseUnavailable) throw error
-    await tx.executeQuery(UNDO)
+    await execute(tx, UNDO)
     return () => member.reject(error)
   })
-  await tx.executeQuery(RELEASE)
+  await execute(tx, RELEASE)
   return answer
 }

@@ -26,18 +26,13 @@ export class Database {
   ) {}
 
   static async open(location: DatabaseLocation, logger: Logger): Promise<Database> {
-    const dialect = await dialectFor(location, logger)
-    const queries = new Kysely<Tables>({ dialect })
-    try {
-      await sql`select 1`.execute(queries)
-    } catch (error) {
-      await queries.destroy()
+    const { queries, limitWaits } = await connect(location, logger).catch((error) => {
       throw new OperatorError(`Cannot open ${describeLocation(location)}: ${messageOf(error)}`)
-    }
+    })
     const engine = location.kind === 'postgres' ? 'postgres' : 'sqlite'
     // PostgreSQL groups commits by itself, and memory has no disk to wait for.
     const groups = location.kind === 'sqlite' ? new CommitGroups(queries) : undefined
-    return new Database(queries, engine, dialect.limitWaits, groups)
+    return new Database(queries, engine, limitWaits, groups)
   }
 
   /**
@@ -69,11 +64,22 @@ export class Database {
     await sql`select ${take}(${sql.lit(LOCKS[name])})`.execute(tx)
   }
 
-  /** Before many rows are written. With SQLite's usual 2 MiB, each index page goes to disk many times. */
+  /** Before many rows are written. With the usual cache, each index page goes to disk many times. */
   async widenCache(): Promise<void> {
     if (this.engine !== 'sqlite') return
     await sql`pragma cache_size = ${sql.lit(-WIDE_CACHE_KIB)}`.execute(this.queries)
-    await sql`pragma temp_store = memory`.execute(this.queries)
+  }
+
+  /** For work that builds an index, whose sort may not fit in memory. */
+  async sortingOnDisk(work: () => Promise<void>): Promise<void> {
+    // Only a SQLite file has groups, and keeps its temporary data in memory for their sake.
+    if (!this.groups) return work()
+    await sql`pragma temp_store = file`.execute(this.queries)
+    try {
+      await work()
+    } finally {
+      await sql`pragma temp_store = memory`.execute(this.queries)
+    }
   }
 
   async close(): Promise<void> {
@@ -88,6 +94,18 @@ export function describeLocation(location: DatabaseLocation): string {
   if (location.kind === 'sqlite') return `the SQLite database ${location.file}`
   const url = URL.parse(location.url)
   return url ? `the PostgreSQL database ${url.host}${url.pathname}` : 'the PostgreSQL database'
+}
+
+async function connect(location: DatabaseLocation, logger: Logger) {
+  const dialect = await dialectFor(location, logger)
+  const queries = new Kysely<Tables>({ dialect })
+  try {
+    await sql`select 1`.execute(queries)
+    return { queries, limitWaits: dialect.limitWaits }
+  } catch (error) {
+    await queries.destroy()
+    throw error
+  }
 }
 
 // A driver is loaded only when it is used, which keeps the start quick.

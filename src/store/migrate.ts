@@ -31,21 +31,44 @@ const MIGRATIONS: ((engine: Engine) => Step[])[] = [
 ]
 
 /** Brings the schema up to date in one transaction, so nodes that start together do it once. */
-export async function migrate(database: Database): Promise<void> {
-  await database.transaction(async (tx) => {
-    await database.lock(tx, 'migration')
-    await sql`create table if not exists schema_migrations (version integer primary key)`.execute(
-      tx,
-    )
+export function migrate(database: Database): Promise<void> {
+  return database.sortingOnDisk(() => database.transaction((tx) => applyMissing(database, tx)))
+}
 
-    let version = await schemaVersion(tx)
-    for (const migration of MIGRATIONS.slice(version)) {
-      for (const step of migration(database.engine)) {
-        await (typeof step === 'string' ? sql.raw(step).execute(tx) : step(tx))
-      }
-      version += 1
-      await tx.insertInto('schema_migrations').values({ version }).execute()
+async function applyMissing(database: Database, tx: Queries): Promise<void> {
+  await database.lock(tx, 'migration')
+  await sql`create table if not exists schema_migrations (version integer primary key)`.execute(tx)
+
+  let version = await schemaVersion(tx)
+  for (const migration of MIGRATIONS.slice(version)) {
+    for (const step of migration(database.engine)) {
+      await (typeof step === 'string' ? sql.raw(step).execute(tx) : step(tx))
     }
+    version += 1
+    await tx.insertInto('schema_migrations').values({ version }).execute()
+  }
+}
+
+/** The statements that make the current schema on SQLite in one go. */
+let finishedSchema: string[] | undefined
+
+/**
+ * For a new database in memory. A process that makes many, as tests do, migrates the first and
+ * copies its schema, since SQLite reads the whole schema anew for each column that is added.
+ */
+export async function migrateInMemory(database: Database): Promise<void> {
+  if (finishedSchema) return copySchema(database, finishedSchema)
+  await migrate(database)
+  const listing = sql<{ sql: string }>`
+    select sql from sqlite_schema where name not glob 'sqlite_*' order by rowid`
+  finishedSchema = (await listing.execute(database.queries)).rows.map((row) => row.sql)
+}
+
+async function copySchema(database: Database, statements: string[]): Promise<void> {
+  const versions = MIGRATIONS.map((_, index) => ({ version: index + 1 }))
+  await database.transaction(async (tx) => {
+    for (const statement of statements) await sql.raw(statement).execute(tx)
+    await tx.insertInto('schema_migrations').values(versions).execute()
   })
 }
 

@@ -1,10 +1,22 @@
-import type { Compilable, CompiledQuery, Insertable } from 'kysely'
+import type { Compilable, CompiledQuery, DialectAdapter, Insertable, QueryResult } from 'kysely'
 import type { Queries, Tables } from './tables.ts'
 
 /** One that is left out is null. */
 type Value = string | number | null | undefined
 type Values<Given> = { [Name in keyof Given]: Value }
 type AnyRow = Record<string, Value>
+
+/** What a dialect's adapter may offer. Kysely's way to a connection costs more than a SQLite query. */
+export interface Shortcut {
+  /** Nothing: the query has not run, and must take the usual way. */
+  tryAtOnce<Row>(query: CompiledQuery<Row>, inTransaction: boolean): QueryResult<Row> | undefined
+}
+
+/** Runs a query that is already compiled. */
+export function execute<Row>(queries: Queries, query: CompiledQuery<Row>) {
+  const adapter: DialectAdapter & Partial<Shortcut> = queries.getExecutor().adapter
+  return adapter.tryAtOnce?.(query, queries.isTransaction) ?? queries.executeQuery(query)
+}
 
 /** Stands for a value while a query is built. */
 class Placeholder<Given> {
@@ -23,7 +35,7 @@ export function prepared<Given extends Values<Given>, Row>(
   })
   const byDialect = new WeakMap<object, CompiledQuery<Row>>()
 
-  function execute(queries: Queries, values: Given) {
+  function executeWith(queries: Queries, values: Given) {
     const { adapter } = queries.getExecutor()
     let query = byDialect.get(adapter)
     if (!query) {
@@ -35,14 +47,16 @@ export function prepared<Given extends Values<Given>, Row>(
         ? (values[parameter.name as keyof Given] ?? null)
         : parameter,
     )
-    return queries.executeQuery<Row>({ ...query, parameters })
+    return execute<Row>(queries, { ...query, parameters })
   }
 
   return {
-    all: async (queries: Queries, values: Given) => (await execute(queries, values)).rows,
-    first: async (queries: Queries, values: Given) => (await execute(queries, values)).rows.at(0),
+    all: async (queries: Queries, values: Given) => (await executeWith(queries, values)).rows,
+    first: async (queries: Queries, values: Given) =>
+      (await executeWith(queries, values)).rows.at(0),
     /** Returns how many rows it changed. */
-    run: async (tx: Queries, values: Given) => Number((await execute(tx, values)).numAffectedRows),
+    run: async (tx: Queries, values: Given) =>
+      Number((await executeWith(tx, values)).numAffectedRows),
   }
 }
 
@@ -51,8 +65,9 @@ export function preparedInsert<Table extends keyof Tables>(table: Table) {
   const byColumns = new Map<string, ReturnType<typeof insertOf>>()
   return async (tx: Queries, row: Insertable<Tables[Table]>): Promise<void> => {
     const columns = Object.keys(row)
-    const insert = byColumns.get(columns.join()) ?? insertOf(table, columns)
-    byColumns.set(columns.join(), insert)
+    const shape = columns.join()
+    const insert = byColumns.get(shape) ?? insertOf(table, columns)
+    byColumns.set(shape, insert)
     await insert.run(tx, row as AnyRow)
   }
 }

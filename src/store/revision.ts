@@ -1,5 +1,5 @@
-import { LRUCache } from 'lru-cache'
 import { SECOND } from '../time/clock.ts'
+import { growingCache } from './growing-cache.ts'
 import type { Queries } from './tables.ts'
 
 const LEASE = SECOND
@@ -62,7 +62,7 @@ export class Revision {
    * Misses are not kept, so made-up keys can't push real entries out for long.
    */
   cached<T>(max: number, load: (key: string) => Promise<T>): (key?: string) => Promise<T> {
-    const cache = new LRUCache<string, Promise<T>>({ max })
+    const cache = growingCache<Promise<T>>(max)
     this.#caches.push(cache)
 
     const find = (key: string) => {

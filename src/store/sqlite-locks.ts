@@ -12,7 +12,7 @@ const READ_ONLY = 8
 const IO_ERROR = 10
 const FULL = 13
 const CANNOT_OPEN = 14
-const OUTAGES = [BUSY, READ_ONLY, IO_ERROR, FULL, CANNOT_OPEN]
+const OUTAGES = [READ_ONLY, IO_ERROR, FULL, CANNOT_OPEN]
 
 /** Waits for another process's lock. SQLite's own way to wait would stop the whole event loop. */
 export class LockWaiter {
@@ -23,17 +23,15 @@ export class LockWaiter {
     this.#patience = REQUEST_WAIT
   }
 
-  async run<T>(statement: () => Promise<T>): Promise<T> {
+  async run<T>(statement: () => T): Promise<T> {
     const startedAt = performance.now()
     // Statements queue for the one connection. Once one has waited in vain, the others needn't.
     const isHopeless = startedAt - this.#gaveUpAt < this.#patience
     while (true) {
       try {
-        return await statement()
+        return statement()
       } catch (error) {
-        const code = resultCodeOf(error)
-        if (!OUTAGES.includes(code)) throw error
-        if (code !== BUSY) throw DatabaseUnavailable.from(error)
+        if (!isBusy(error)) throw toOutage(error)
         if (isHopeless || performance.now() - startedAt > this.#patience) {
           this.#gaveUpAt = performance.now()
           throw DatabaseUnavailable.from(error)
@@ -47,6 +45,16 @@ export class LockWaiter {
   noteWrite(): void {
     this.#gaveUpAt = -Infinity
   }
+}
+
+/** Another process holds a lock, and the statement has done nothing. */
+export function isBusy(error: unknown): boolean {
+  return resultCodeOf(error) === BUSY
+}
+
+/** Leaves an error as it is if the fault is the statement's. */
+export function toOutage(error: unknown): unknown {
+  return OUTAGES.includes(resultCodeOf(error)) ? DatabaseUnavailable.from(error) : error
 }
 
 /** The low byte is the kind of failure, and the rest is its detail. */

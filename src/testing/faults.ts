@@ -74,7 +74,9 @@ export class Faults {
     const fits = (fault: Fault) =>
       fault.endpoint ? fault.endpoint === endpoint : endpoint !== 'revocations'
     const fault = this.#pending.find(fits)
-    if (fault && --fault.times === 0) this.#pending.splice(this.#pending.indexOf(fault), 1)
+    if (!fault) return undefined
+    fault.times -= 1
+    if (fault.times === 0) this.#pending.splice(this.#pending.indexOf(fault), 1)
     return fault
   }
 

@@ -28,9 +28,9 @@ const FORGERIES = {
   'unknown-key': ({ claims, key, sign }: Parts) => sign(claims, { ...key, kid: 'unknown-key' }),
   'wrong-signature': async ({ token, sign }: Parts) => {
     const ofOtherClaims = await sign({})
-    return (
-      token.slice(0, token.lastIndexOf('.')) + ofOtherClaims.slice(ofOtherClaims.lastIndexOf('.'))
-    )
+    const [header, payload] = token.split('.')
+    const [, , signature] = ofOtherClaims.split('.')
+    return [header, payload, signature].join('.')
   },
   unsigned: async ({ token, header }: Parts) => {
     const declared = JSON.stringify({ ...header, alg: 'none' })

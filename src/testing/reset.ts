@@ -1,7 +1,7 @@
 import type { Author } from '../audit/audit-log.ts'
 import { applyConfig } from '../config/apply.ts'
 import type { Config } from '../config/config.ts'
-import { revokeClientTokens } from '../provisioning/clients.ts'
+import { revokeClientTokens } from '../provisioning/clients/clients.ts'
 import type { Services } from '../server/services.ts'
 import { restoreSnapshot, type Snapshot } from './snapshot.ts'
 

@@ -1,6 +1,6 @@
 import type { InsertObject, Selectable } from 'kysely'
 import type { Edit } from '../provisioning/provisioning.ts'
-import { removeServer } from '../provisioning/servers.ts'
+import { removeServer } from '../provisioning/servers/servers.ts'
 import { readSettings } from '../registry/installation.ts'
 import { idsManagedBy, type OwnedTable } from '../registry/ownership.ts'
 import { randomId } from '../secrets/ids.ts'

@@ -1,6 +1,7 @@
 import { distance } from 'fastest-levenshtein'
 
 const LONGEST_WORD = 200
+const MOST_HINTS = 20
 
 /** The candidate that `word` most likely misspells, if any is close enough to suggest. */
 function nearest(word: string, candidates: Iterable<string>): string | undefined {
@@ -22,6 +23,12 @@ function nearest(word: string, candidates: Iterable<string>): string | undefined
 export function didYouMean(word: string, candidates: Iterable<string>): string {
   const suggestion = nearest(word, candidates)
   return suggestion === undefined ? '' : ` Did you mean "${suggestion}"?`
+}
+
+/** A `didYouMean` for a list of mistakes. It falls silent, since each hint reads every candidate. */
+export function firstHints(): typeof didYouMean {
+  let asked = 0
+  return (word, candidates) => (++asked > MOST_HINTS ? '' : didYouMean(word, candidates))
 }
 
 // Letter case and separators are the commonest slips: redirect_uris for redirectUris.

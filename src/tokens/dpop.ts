@@ -4,8 +4,8 @@ import { readPublicJwk } from '../keys/foreign-key.ts'
 import { thumbprintOf } from '../keys/signing-key.ts'
 import { hashToken, secretsMatch } from '../secrets/digest.ts'
 import type { Vault } from '../secrets/vault.ts'
+import type { Database } from '../store/database.ts'
 import type { SpentIds } from '../store/spent-ids.ts'
-import type { Queries } from '../store/tables.ts'
 import { type Clock, DAY, MINUTE, SECOND } from '../time/clock.ts'
 import {
   CLOCK_SKEW,
@@ -33,7 +33,7 @@ interface ProvenRequest {
 }
 
 interface Dependencies {
-  queries: Queries
+  database: Database
   spentIds: SpentIds
   vault: Vault
   clock: Clock
@@ -84,7 +84,8 @@ export class DpopProofs {
     if (thumbprint !== (request.boundKey ?? thumbprint)) return thumbprint
     const expiresAt = now + 2 * MAX_AGE + CLOCK_SKEW
     const once = { kind: 'dpop-proof', issuer: thumbprint, id, expiresAt } as const
-    if (await this.#deps.spentIds.spend(this.#deps.queries, once, request.sender)) return thumbprint
+    const { database, spentIds } = this.#deps
+    if (await database.write((tx) => spentIds.spend(tx, once, request.sender))) return thumbprint
     throw new Refusal('invalid_dpop_proof', 'The DPoP proof JWT has already been used.', {
       fix: 'Sign a proof with a new jti for each request.',
     })

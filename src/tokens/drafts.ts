@@ -111,10 +111,8 @@ export class Drafter {
   #idToken(request: DraftRequest & { grant: DraftGrant }, facts: ClaimFacts, set: 'thin' | 'full') {
     const { grant, nonce } = request
     const jti = newJti('id', grant.id, this.#deps.random)
-    const claims = {
-      ...idTokenClaims(facts, grant, { jti, nonce, set }),
-      ...sessionClaims(request, grant),
-    }
+    const claims = idTokenClaims(facts, grant, { jti, nonce, set })
+    Object.assign(claims, sessionClaims(request, grant))
     return { claims, lifetime: ID_TOKEN_LIFETIME }
   }
 
@@ -137,10 +135,8 @@ export class Drafter {
 }
 
 /** Okta sends no `sid` as a rule, so only the apps that have a use for one get it. */
-function sessionClaims(
-  request: DraftRequest,
-  { sessionId = null, ...grant }: DraftGrant,
-): JsonObject {
+function sessionClaims(request: DraftRequest, grant: DraftGrant): JsonObject {
+  const sessionId = grant.sessionId ?? null
   const deviceHash = request.deviceHash ?? grant.deviceHash
   if (deviceHash) return { sid: sidOf(sessionId, deviceHash), ds_hash: dsHashOf(deviceHash) }
   return sessionId && hearsOfLogout(request.client) ? { sid: sessionId } : {}

@@ -1,4 +1,4 @@
-import type { Selectable } from 'kysely'
+import { type Selectable, sql } from 'kysely'
 import type { Change } from '../audit/audit-log.ts'
 import { findUser, type User } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'
@@ -61,11 +61,11 @@ const postponeExpiry = prepared((tx, { id, time }: { id: string; time: number })
     .where('expires_at', '<', time),
 )
 
-// The update changes nothing. It locks the row.
-const lockUnrevoked = prepared((tx, { id }: { id: string }) =>
+// Even where the update changes nothing, it locks the row.
+const lockUnrevoked = prepared((tx, { id, time }: { id: string; time: number }) =>
   tx
     .updateTable('grants')
-    .set({ revoked_at: null })
+    .set({ expires_at: sql`case when expires_at < ${time} then ${time} else expires_at end` })
     .where('id', '=', id)
     .where('revoked_at', 'is', null),
 )
@@ -132,8 +132,8 @@ export async function keepGrantUntil(tx: Queries, id: string, time: number): Pro
 }
 
 /** Holds off the grant's revocation until `tx` ends. False if it has been revoked. */
-export async function holdGrant(tx: Queries, id: string): Promise<boolean> {
-  return (await lockUnrevoked.run(tx, { id })) === 1
+export async function holdGrant(tx: Queries, id: string, keptUntil = 0): Promise<boolean> {
+  return (await lockUnrevoked.run(tx, { id, time: keptUntil })) === 1
 }
 
 function toGrant(row: Selectable<Tables['grants']>, user: User): Grant {

@@ -1,4 +1,5 @@
 import { Refusal } from '../http/refusal.ts'
+import type { EcdsaSigner } from '../keys/ecdsa.ts'
 import type { ForeignKeys } from '../keys/foreign-keys.ts'
 import type { KeyRing } from '../keys/key-ring.ts'
 import { signJwt } from '../keys/signing-key.ts'
@@ -15,6 +16,7 @@ interface Dependencies {
   servers: Servers
   keys: KeyRing
   foreignKeys: ForeignKeys
+  ecdsaSigner: EcdsaSigner
 }
 
 export class TokenSigner {
@@ -25,10 +27,10 @@ export class TokenSigner {
   }
 
   async sign(server: AuthorizationServer, claims: JsonObject, typ?: string): Promise<string> {
-    const { servers, keys } = this.#deps
+    const { servers, keys, ecdsaSigner } = this.#deps
     // The algorithm may have changed during the request, and only the new one's key is published.
     const key = await keys.signingKey((await servers.findCustom(server.id)) ?? server)
-    return signJwt(key, claims, typ)
+    return signJwt(key, claims, typ, ecdsaSigner)
   }
 
   accessToken({ server }: Caller, { claims }: Draft): Promise<string> {
@@ -42,12 +44,10 @@ export class TokenSigner {
   /** It vouches for the access token and the code that travel with it. */
   async idToken(caller: Caller, draft: Draft, beside: { accessToken?: string; code?: string }) {
     const { accessToken, code } = beside
-    const signed = await this.sign(caller.server, {
-      ...draft.claims,
-      ...(accessToken && { at_hash: leftHalfOfHash(accessToken) }),
-      ...(code && { c_hash: leftHalfOfHash(code) }),
-    })
-    return this.#encryptIfWanted(caller.client, signed)
+    const claims = Object.assign({}, draft.claims)
+    if (accessToken) claims.at_hash = leftHalfOfHash(accessToken)
+    if (code) claims.c_hash = leftHalfOfHash(code)
+    return this.#encryptIfWanted(caller.client, await this.sign(caller.server, claims))
   }
 
   /** Back-Channel Logout §2.6: a client whose ID tokens are encrypted expects the same of these. */

@@ -88,13 +88,20 @@ describe('with nothing flushing in the background', () => {
 
   test('queued events are written once each and in order, however flushes overlap or fail', async () => {
     const { audit, queries, enqueue, stored } = await open()
-    enqueue(1100)
+    enqueue(511)
     expect(await stored()).toEqual([])
     await withoutAuditTable(queries, () => expect(audit.flush()).rejects.toThrow())
     await Promise.all([audit.flush(), audit.flush()])
 
     const order = (await stored()).map((event) => Number(event.transaction.id))
-    expect(order).toEqual([...Array(1100).keys()])
+    expect(order).toEqual([...Array(511).keys()])
+  })
+
+  test('512 events are written without waiting for the next flush', async () => {
+    const { enqueue, stored } = await open()
+    enqueue(512)
+
+    await expect.poll(stored).toHaveLength(512)
   })
 
   test('closing writes what is queued', async () => {

@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { launch, launchServer, workingFolder } from '../support/command.ts'
+import { refusalOf } from '../support/command-refusal.ts'
 import { example, SERVICE } from '../support/example.ts'
 import { freePort } from '../support/ports.ts'
 import { send } from '../support/user-agent.ts'
-import { refusalOf } from './refusal.ts'
 
 test.each([
   [['--url', 'http://id.example.test'], 'Plain http is only for loopback'],

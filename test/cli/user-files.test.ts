@@ -53,7 +53,8 @@ describe('a file of users', () => {
     ['JSON lines in UTF-16', utf16(`\r\n${JSON.stringify(USER)}\r\n`)],
     ["Okta's object", JSON.stringify(OKTA, null, 2)],
   ])('reads the same with %s', async (_name, content) => {
-    expect(await read(content)).toEqual([{ place: expect.any(String), user: USER, problems: [] }])
+    const where = { place: expect.any(String), length: expect.any(Number) }
+    expect(await read(content)).toEqual([{ ...where, user: USER, problems: [] }])
   })
 
   test('in a code page is read only once that is named', async () => {

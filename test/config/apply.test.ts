@@ -2,11 +2,11 @@ import { decodeJwt } from 'jose'
 import { beforeEach, describe, expect, test } from 'vitest'
 import { applyConfig } from '../../src/config/apply.ts'
 import { hashPassword } from '../../src/secrets/passwords.ts'
+import { load } from '../support/config-file.ts'
 import { dumpTables } from '../support/dump.ts'
 import { ADA, BEN, byId, example, SERVICE, SPA, WEB_APP } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
 import { isConsentPage, isSignInPage, send, UserAgent } from '../support/user-agent.ts'
-import { load } from './file/load.ts'
 
 const OFFLINE = 'openid offline_access photos:read'
 

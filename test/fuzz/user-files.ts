@@ -69,7 +69,8 @@ async function read(content, pieceSize = Infinity) {
     pieces.push(bytes.subarray(at, at + pieceSize))
   const rows = []
   for await (const row of readUsers(Readable.from(pieces), { remark() {} })) rows.push(row)
-  return rows
+  // A length is an estimate, which depends on the pieces.
+  return rows.map(({ length: _length, ...row }) => row)
 }
 
 const name = soup([...',;\t|"\n\'=+-@ a'], fc.string({ unit: 'grapheme', maxLength: 3 }))

@@ -100,12 +100,12 @@ function compiledAddons(folder) {
 
 const GRANTOR = 'node_modules/.bin/grantor'
 
-describe('in a fresh clone', () => {
-  let clone
-  beforeAll(async () => {
-    clone = await freshClone('started')
-  })
+let clone
+beforeAll(async () => {
+  clone = await freshClone('clone')
+})
 
+describe('in a fresh clone', () => {
   test('`npm start` issues a token, and changes no tracked file', async () => {
     await expectToken(clone, 'npm', 'start', '--')
     expect(await run(clone, 'git', 'status', '--porcelain')).toBe('')
@@ -121,10 +121,8 @@ describe('in a fresh clone', () => {
 })
 
 describe('installed from `npm pack`', () => {
-  let clone
   let app
   beforeAll(async () => {
-    clone = await freshClone('packed')
     await run(clone, 'npm', 'run', 'setup')
     await run(clone, 'npm', 'pack')
     const tarball = readdirSync(clone).find((file) => file.endsWith('.tgz'))

@@ -1,6 +1,7 @@
 import { beforeEach, expect, test } from 'vitest'
 import { outcome, quickExample } from '../support/back-channel.ts'
 import { askWith, assertionBy, clientKey } from '../support/client-keys.ts'
+import { expireDeadlinesOf } from '../support/deadlines.ts'
 import { FakeNetwork } from '../support/fake-network.ts'
 import { useGrantor } from '../support/grantor.ts'
 import { reply } from '../support/hook-service.ts'
@@ -109,6 +110,13 @@ test.each([
   expect(grantor.logOf(response).cause).toContain(cause)
   expect(grantor.logOf(response).cause).not.toMatch(/marker|tenant/)
   expect(network.requests).toHaveLength(1)
+})
+
+test('a URL has 3 seconds to answer', async () => {
+  publish(OLD)
+  expireDeadlinesOf(3)
+
+  expect(await causeBy(OLD)).toContain('did not answer in time')
 })
 
 test('keys of no use do not spoil the others', async () => {

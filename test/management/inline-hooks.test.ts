@@ -2,9 +2,10 @@ import { randomUUID } from 'node:crypto'
 import okta from '@okta/okta-sdk-nodejs'
 import { decodeJwt } from 'jose'
 import { expect, onTestFinished, test } from 'vitest'
-import { hookConfig } from '../../src/provisioning/hooks.ts'
+import { hookConfig } from '../../src/provisioning/documents/hooks.ts'
 import { SERVICE } from '../support/example.ts'
 import { accessPatch, add, commands, reply, useHookService } from '../support/hook-service.ts'
+import { addHookedServer, self } from '../support/managed-servers.ts'
 import { API_TOKEN, refusalOf, useManagedGrantor } from '../support/management.ts'
 
 const service = await useHookService()
@@ -46,24 +47,12 @@ async function make(changes) {
 
 /** A server whose one rule calls the hook. Returns a way to ask it for a token. */
 async function serverWith({ id }) {
-  const server = await api.ok('POST', '/authorizationServers', {
-    name: randomUUID(),
-    audiences: ['api://hooked'],
-    grantor: { signingAlgorithm: 'ES256' },
-  })
-  const at = `/authorizationServers/${server.id}`
-  await api.ok('POST', `${at}/scopes`, { name: 'read' })
-  const conditions = { clients: { include: ['ALL_CLIENTS'] } }
-  const policy = await api.ok('POST', `${at}/policies`, { name: 'All', conditions })
-  const rule = await api.ok('POST', `${at}/policies/${policy.id}/rules`, {
-    name: 'Hooked',
-    conditions: { grantTypes: { include: ['client_credentials'] }, scopes: { include: ['*'] } },
-    actions: { token: { inlineHook: { id } } },
-  })
+  const changes = { name: randomUUID(), audiences: ['api://hooked'] }
+  const { server, rule } = await addHookedServer(api, id, changes)
   return {
     id: server.id,
     token: () => grantor.at(server.id).clientCredentials(SERVICE, 'read'),
-    dropRule: () => api.ok('DELETE', `${at}/policies/${policy.id}/rules/${rule.id}`),
+    dropRule: () => api.ok('DELETE', self(rule)),
   }
 }
 

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest'
-import { trustedOriginConfig } from '../../src/provisioning/trusted-origins.ts'
+import { trustedOriginConfig } from '../../src/provisioning/documents/trusted-origins.ts'
 import { refusalOf, useManagedGrantor } from '../support/management.ts'
 import { send } from '../support/user-agent.ts'
 

@@ -1,7 +1,9 @@
 import { sql } from 'kysely'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { searchKey } from '../../src/directory/names.ts'
-import { migrate, requireCurrentSchema } from '../../src/store/migrate.ts'
+import { quietLogger } from '../../src/logging/quiet-logger.ts'
+import { Database } from '../../src/store/database.ts'
+import { migrate, migrateInMemory, requireCurrentSchema } from '../../src/store/migrate.ts'
 import { core } from '../../src/store/migrations/001-core.ts'
 import { auditAndHooks } from '../../src/store/migrations/002-audit-and-hooks.ts'
 import { dumpTables } from '../support/dump.ts'
@@ -36,6 +38,20 @@ test('an empty database gets the schema, and a second run changes nothing', asyn
   const before = await dumpTables(database.queries)
   await migrate(database)
   expect(await dumpTables(database.queries)).toEqual(before)
+})
+
+test('a database in memory that copies the schema equals one that was migrated', async () => {
+  async function contentsAfter(prepare) {
+    const database = await Database.open({ kind: 'memory' }, quietLogger)
+    onTestFinished(() => database.close())
+    await prepare(database)
+    const schema = sql`select type, name, sql from sqlite_schema order by name`
+    const { rows } = await schema.execute(database.queries)
+    return { schema: rows, tables: await dumpTables(database.queries) }
+  }
+  const migrated = await contentsAfter(migrate)
+  expect(await contentsAfter(migrateInMemory)).toEqual(migrated)
+  expect(await contentsAfter(migrateInMemory)).toEqual(migrated)
 })
 
 test('a database of version 1 is upgraded at the start, and keeps its data', async () => {

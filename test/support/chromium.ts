@@ -18,7 +18,7 @@ const OFFLINE = [
   '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1',
 ]
 
-const LAUNCH = { executablePath: chromiumPath, args: OFFLINE }
+export const LAUNCH = { executablePath: chromiumPath, args: OFFLINE }
 
 // Debian's Chromium blocks them, and only a profile on disk can say otherwise.
 async function launchWithThirdPartyCookies(folder) {

@@ -54,6 +54,20 @@ export const self = (object) => object._links.self.href
 
 export const accessClaims = ({ body }) => decodeJwt(body.access_token)
 
+/** A server with the scope `read`, whose one rule calls the hook for client credentials. */
+export async function addHookedServer(api, hookId, changes = {}) {
+  const body = serverBody({ grantor: { signingAlgorithm: 'ES256' }, ...changes })
+  const server = await api.ok('POST', '/authorizationServers', body)
+  await api.ok('POST', `${self(server)}/scopes`, { name: 'read' })
+  const policy = await api.ok('POST', `${self(server)}/policies`, policyBody())
+  const rule = await api.ok('POST', `${self(policy)}/rules`, {
+    name: 'Hooked',
+    conditions: { grantTypes: { include: ['client_credentials'] }, scopes: { include: ['*'] } },
+    actions: { token: { inlineHook: { id: hookId } } },
+  })
+  return { server, rule }
+}
+
 /** `newServer` makes one by the API, with the scope `read` and a rule that allows everything. */
 export function useServers(config = CONFIG) {
   const { grantor, api } = useManagedGrantor(config)

@@ -38,6 +38,8 @@ function findChromium() {
 export const postgresFolder = findPostgres()
 export const chromiumPath = findChromium()
 export const curlPath = find(PATH, ['curl'])
+/** The shell samples of the docs need them all. */
+export const hasShellTools = ['bash', 'curl', 'jq', 'openssl'].every((name) => find(PATH, [name]))
 export const pgbouncerPath = find([...PATH, '/usr/sbin'], ['pgbouncer'])
 export const nginxPath = find([...PATH, '/usr/sbin'], ['nginx'])
 export const prlimitPath = find(PATH, ['prlimit'])
@@ -45,7 +47,7 @@ export const prlimitPath = find(PATH, ['prlimit'])
 const NEEDS = [
   {
     program: postgresFolder,
-    modes: ['test', 'postgres-rest', 'operations'],
+    modes: ['test', 'postgres-rest', 'operations', 'examples'],
     suite:
       'the PostgreSQL suite. Install PostgreSQL (apt install postgresql, brew install postgresql), ' +
       'or set POSTGRES_BIN to the folder that holds postgres and initdb.',
@@ -61,6 +63,11 @@ const NEEDS = [
     program: curlPath,
     modes: ['test'],
     suite: 'the tests of the curl line that `grantor dev` prints. Install curl (apt install curl).',
+  },
+  {
+    program: hasShellTools,
+    modes: ['examples'],
+    suite: 'the samples of the docs. Install bash, curl, jq and openssl.',
   },
   {
     program: pgbouncerPath,

@@ -1,9 +1,12 @@
 import { randomUUID } from 'node:crypto'
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import pg from 'pg'
 import { inject } from 'vitest'
+import { quietLogger } from '../../src/logging/quiet-logger.ts'
+import { Database } from '../../src/store/database.ts'
+import { migrate } from '../../src/store/migrate.ts'
 
 export const MASTER_SECRET = 'a-master-secret-for-tests-0123456789abcdef'
 
@@ -20,6 +23,7 @@ export async function createStorage({ mayBeMigrated = false } = {}) {
   if (engine() === 'sqlite') {
     const { path, remove } = temporaryFolder()
     const location = { kind: 'sqlite', file: join(path, 'grantor.db') }
+    if (mayBeMigrated) writeFileSync(location.file, await migratedFile(), { mode: 0o600 })
     return { location, flags: ['--data', path], remove }
   }
   const name = `test_${randomUUID().replaceAll('-', '')}`
@@ -27,6 +31,20 @@ export async function createStorage({ mayBeMigrated = false } = {}) {
   await administer(`create database ${name} template ${mayBeMigrated ? 'migrated' : 'template1'}`)
   const remove = () => administer(`drop database ${name} with (force)`)
   return { location: { kind: 'postgres', url }, flags: ['--database-url', url], remove }
+}
+
+let migratedBytes
+
+/** Copying a database is quicker than migrating one. */
+async function migratedFile() {
+  if (migratedBytes) return migratedBytes
+  const { location, remove } = await createStorage()
+  const database = await Database.open(location, quietLogger)
+  await migrate(database)
+  await database.close()
+  migratedBytes = readFileSync(location.file)
+  remove()
+  return migratedBytes
 }
 
 async function administer(statement) {

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto'
 import { passwordHashesOf } from '../../src/directory/user-passwords.ts'
 import { findUser } from '../../src/directory/users.ts'
-import { setPassword } from '../../src/provisioning/passwords.ts'
-import { addFactor } from '../../src/provisioning/user-factors.ts'
-import { createUser } from '../../src/provisioning/users.ts'
+import { addFactor } from '../../src/provisioning/users/factors.ts'
+import { setPassword } from '../../src/provisioning/users/passwords.ts'
+import { createUser } from '../../src/provisioning/users/users.ts'
 import { totpFactor } from '../../src/signin/authenticators/totp.ts'
 
 export const AUTHOR = {

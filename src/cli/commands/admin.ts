@@ -9,9 +9,9 @@ import {
   USER_COLUMNS,
   userNamed,
 } from '../management/objects.ts'
-import type { ManagementOptions } from '../management/options.ts'
-import { printList, printOutcome, remark } from '../management/output.ts'
-import { confirm, readNewPassword } from '../prompts.ts'
+import type { ManagementOptions } from '../management/target.ts'
+import { printList, printOutcome, remark } from '../terminal/output.ts'
+import { confirm, readNewPassword } from '../terminal/prompts.ts'
 
 export function add(login: string, options: ManagementOptions): Promise<void> {
   const work = async (api: ManagementApi) => {

@@ -1,9 +1,9 @@
 import { path } from '../management/api.ts'
 import { withApi } from '../management/connect.ts'
 import { theOnly, userNamed } from '../management/objects.ts'
-import type { ManagementOptions } from '../management/options.ts'
-import { printList, printOutcome, printSecret, shortTime } from '../management/output.ts'
-import { confirm } from '../prompts.ts'
+import type { ManagementOptions } from '../management/target.ts'
+import { printList, printOutcome, printSecret, shortTime } from '../terminal/output.ts'
+import { confirm } from '../terminal/prompts.ts'
 
 interface ApiToken {
   id: string

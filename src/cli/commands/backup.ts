@@ -1,25 +1,26 @@
 import { existsSync } from 'node:fs'
 import { copyFile, link, mkdir, open, rm, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
+import type { Change } from '../../audit/audit-log.ts'
 import { messageOf, OperatorError } from '../../logging/operator-error.ts'
-import { quietLogger } from '../../logging/quiet-logger.ts'
 import { syncFolder } from '../../secrets/private-file.ts'
 import { randomToken, systemRandom } from '../../secrets/random.ts'
 import type { Secrets } from '../../server/secret-source.ts'
-import { closeServices, openServices } from '../../server/services.ts'
 import {
   databaseFileIn,
   existingDatabase,
   type StorageOptions,
   secretSourceOf,
 } from '../../server/storage.ts'
-import { Database, type DatabaseLocation } from '../../store/database.ts'
+import type { DatabaseLocation } from '../../store/database.ts'
 import { moveToPostgres } from '../../store/move.ts'
 import { requireSound, writeSnapshot } from '../../store/snapshot.ts'
 import { counted } from '../../text/counts.ts'
-import { commandAuthor } from '../management/database.ts'
-import { Progress } from '../progress.ts'
-import { DEV_ORIGIN } from '../token/defaults.ts'
+import { announceEnded } from '../../tokens/revocation-feed.ts'
+import { commandAuthor } from '../database/author.ts'
+import { withDatabase } from '../database/database.ts'
+import { withServicesOn } from '../database/services.ts'
+import { Progress } from '../terminal/progress.ts'
 
 /** All that lets somebody in without signing in anew. Codes and refresh tokens go with their grants. */
 const WAYS_IN = [
@@ -34,7 +35,7 @@ const WAYS_IN = [
 export async function backup(file: string, options: StorageOptions): Promise<void> {
   const location = existingDatabase(requireSqlite(options, 'Back PostgreSQL up with pg_dump.'))
   await makeWhole(file, (draft) =>
-    using(location, async (database) => {
+    withDatabase(location, async (database) => {
       await requireSound(database, 'The database')
       await writeSnapshot(database, draft)
     }),
@@ -52,11 +53,11 @@ export async function restore(file: string, options: StorageOptions & { signOut?
     // Opening a database writes to it, and may leave a part of it in a log beside it.
     const location = { kind: 'sqlite', file: `${draft}.opened` } as const
     await copyFile(file, location.file)
-    await using(location, (database) => requireSound(database, file)).catch((error) => {
+    await withDatabase(location, (database) => requireSound(database, file)).catch((error) => {
       throw new OperatorError(messageOf(error).replace(location.file, file))
     })
     await takeIntoUse(location, secrets, options.signOut ?? false)
-    await using(location, (database) => writeSnapshot(database, draft))
+    await withDatabase(location, (database) => writeSnapshot(database, draft))
   })
   console.log(`Restored ${target}.`)
   if (options.signOut) return
@@ -67,8 +68,8 @@ export async function move({ data, databaseUrl }: StorageOptions): Promise<void>
   const from = existingDatabase({ data })
   const to = existingDatabase({ databaseUrl })
   const progress = new Progress()
-  const rows = await using(from, (sqlite) =>
-    using(to, (postgres) =>
+  const rows = await withDatabase(from, (sqlite) =>
+    withDatabase(to, (postgres) =>
       moveToPostgres(sqlite, postgres, (copied) => progress.show('Rows', copied)),
     ),
   ).finally(() => progress.clear())
@@ -79,15 +80,23 @@ export async function move({ data, databaseUrl }: StorageOptions): Promise<void>
 /** Proves that the secret or the next one opens it, and upgrades it. */
 async function takeIntoUse(location: DatabaseLocation, secrets: Secrets, signOut: boolean) {
   const storage = { location, secret: secrets[0], readSecrets: async () => secrets }
-  const services = await openServices({ ...storage, url: DEV_ORIGIN, logger: quietLogger })
-  try {
-    await services.provisioning.edit(commandAuthor(services), 'api', async (edit) => {
-      if (signOut) for (const table of WAYS_IN) await edit.tx.deleteFrom(table).execute()
+  await withServicesOn(storage, (services) =>
+    services.provisioning.edit(commandAuthor(services), 'api', async (edit) => {
+      if (signOut) await signEverybodyOut(edit)
       edit.record({ type: 'system.backup.restore', targets: [], facts: { signOut } })
-    })
-  } finally {
-    await closeServices(services)
-  }
+    }),
+  )
+}
+
+async function signEverybodyOut(change: Change): Promise<void> {
+  const grants = await change.tx
+    .selectFrom('grants')
+    .select(['id', 'server_id as serverId'])
+    .where('revoked_at', 'is', null)
+    .execute()
+  // An API that follows the feed would never learn that they are gone.
+  announceEnded(change, grants)
+  for (const table of WAYS_IN) await change.tx.deleteFrom(table).execute()
 }
 
 /** `file` appears complete and on disk, or not at all. It never replaces another. */
@@ -113,11 +122,6 @@ async function makeWhole(file: string, fill: (draft: string) => Promise<void>): 
 async function sync(file: string): Promise<void> {
   const handle = await open(file, 'r+')
   await handle.sync().finally(() => handle.close())
-}
-
-async function using<T>(location: DatabaseLocation, work: (database: Database) => Promise<T>) {
-  const database = await Database.open(location, quietLogger)
-  return work(database).finally(() => database.close())
 }
 
 function requireAbsent(file: string): void {

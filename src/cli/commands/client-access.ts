@@ -9,9 +9,9 @@ import {
   theOnly,
   userNamed,
 } from '../management/objects.ts'
-import type { ManagementOptions } from '../management/options.ts'
-import { printList, printOutcome, printSecret, shortTime } from '../management/output.ts'
-import { confirm, readSecret } from '../prompts.ts'
+import type { ManagementOptions } from '../management/target.ts'
+import { printList, printOutcome, printSecret, shortTime } from '../terminal/output.ts'
+import { confirm, readSecret } from '../terminal/prompts.ts'
 
 // Who may sign in to a client, and the secrets that it proves itself by.
 

@@ -2,9 +2,9 @@ import { OperatorError } from '../../logging/operator-error.ts'
 import { type ManagementApi, path } from '../management/api.ts'
 import { withApi } from '../management/connect.ts'
 import { type ApiApp, clientNamed, eachNamed, groupNamed } from '../management/objects.ts'
-import type { ManagementOptions } from '../management/options.ts'
-import { printList, printObject, printOutcome, remark } from '../management/output.ts'
-import { confirm, readSecret } from '../prompts.ts'
+import type { ManagementOptions } from '../management/target.ts'
+import { printList, printObject, printOutcome, remark } from '../terminal/output.ts'
+import { confirm, readSecret } from '../terminal/prompts.ts'
 
 interface Settings extends ManagementOptions {
   name?: string

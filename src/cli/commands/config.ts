@@ -1,5 +1,5 @@
 import { findConfigFile, loadConfigFile } from '../../config/file.ts'
-import { configJsonSchema } from '../../config/schema.ts'
+import { configJsonSchema } from '../../config/json-schema.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
 import { counted } from '../../text/counts.ts'
 
@@ -11,17 +11,13 @@ export async function checkConfig(options: { config?: string }): Promise<void> {
   const { data, warnings } = await loadConfigFile(path)
   for (const warning of warnings) console.error(`warning: ${warning}`)
   const counts = [
-    count(data.users, 'user'),
-    count(data.clients, 'client'),
-    count(data.authorizationServers, 'authorization server'),
+    counted(data.users.length, 'user'),
+    counted(data.clients.length, 'client'),
+    counted(data.authorizationServers.length, 'authorization server'),
   ]
   console.log(`${path} is valid: ${counts.join(', ')}.`)
 }
 
 export function printSchema(): void {
   console.log(JSON.stringify(configJsonSchema(), null, 2))
-}
-
-function count(items: unknown[], noun: string): string {
-  return counted(items.length, noun)
 }

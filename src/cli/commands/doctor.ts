@@ -1,12 +1,13 @@
 import { paint, printableLines } from '../../logging/readable-logger.ts'
 import { type StorageOptions, secretSourceOf } from '../../server/storage.ts'
 import { counted } from '../../text/counts.ts'
+import { withServices } from '../database/services.ts'
 import { checkDatabase } from '../doctor/database.ts'
 import { collect, type Finding, type Findings } from '../doctor/finding.ts'
 import { checkInstallation } from '../doctor/installation.ts'
 import { checkServer } from '../doctor/server.ts'
 import { checkConfigFile, checkTls } from '../doctor/settings.ts'
-import { withDatabase } from '../management/database.ts'
+import { jsonText } from '../terminal/output.ts'
 import type { CertificateOptions } from '../tls/certificate-files.ts'
 
 interface Options extends StorageOptions, CertificateOptions {
@@ -23,7 +24,7 @@ export async function doctor(options: Options): Promise<void> {
   const count = (wanted: Finding['level']) =>
     findings.filter(({ level }) => level === wanted).length
   if (count('problem') > 0) process.exitCode = 1
-  if (options.json) return console.log(printableLines(JSON.stringify(findings, null, 2)))
+  if (options.json) return console.log(jsonText(findings))
 
   for (const { level, message, fix } of findings) {
     const text = printableLines(fix ? `${message}\n${fix}` : message)
@@ -37,7 +38,7 @@ async function examine(options: Options): Promise<Finding[]> {
   let organizationId: string | undefined
   async function* checkStorage(): Findings {
     yield* checkDatabase(options)
-    yield* await withDatabase(options, (services) => {
+    yield* await withServices(options, (services) => {
       organizationId = services.installation.organizationId
       return collect(checkInstallation(services, secretSourceOf(options)))
     })

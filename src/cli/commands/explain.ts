@@ -1,16 +1,17 @@
 import { applyConfig } from '../../config/apply.ts'
 import { findConfigFile, loadConfigFile } from '../../config/file.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
-import { quietLogger } from '../../logging/quiet-logger.ts'
-import { printableLines } from '../../logging/readable-logger.ts'
 import { explainGrant, isExplainable } from '../../oauth/explain-grant.ts'
 import { grantTypesOf } from '../../oauth/grants/index.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
 import { clientNamed, serverNamed, unknownName, userNamed } from '../../server/lookups.ts'
-import { closeServices, openServices, type Services } from '../../server/services.ts'
-import { existingStorage, inMemory, type StorageOptions } from '../../server/storage.ts'
-import { describeExplanation } from '../explanation-text.ts'
-import { DEFAULT_PORT } from '../options.ts'
+import type { Services } from '../../server/services.ts'
+import { inMemory, type StorageOptions } from '../../server/storage.ts'
+import { withServices, withServicesOn } from '../database/services.ts'
+import { namesDatabase } from '../management/target.ts'
+import { scopesIn } from '../options.ts'
+import { describeExplanation } from '../terminal/explanation.ts'
+import { jsonText } from '../terminal/output.ts'
 
 interface Options extends StorageOptions {
   config?: string
@@ -24,38 +25,33 @@ interface Options extends StorageOptions {
 }
 
 /** Returns whether the request would be allowed. */
-export async function explain(options: Options): Promise<boolean> {
-  const services = await open(options)
-  try {
+export function explain(options: Options): Promise<boolean> {
+  const answer = async (services: Services) => {
     const explanation = await explainGrant(services, await toRequest(options, services))
-    if (options.json) console.log(printableLines(JSON.stringify(explanation, null, 2)))
-    else console.log(describeExplanation(explanation))
+    console.log(options.json ? jsonText(explanation) : describeExplanation(explanation))
     return explanation.allowed
-  } finally {
-    await closeServices(services)
   }
+  return namesDatabase(options) ? withServices(options, answer) : withConfigFile(options, answer)
 }
 
-async function open(options: Options): Promise<Services> {
-  const common = { url: options.url ?? `http://localhost:${DEFAULT_PORT}`, logger: quietLogger }
-  if (options.data !== undefined || options.databaseUrl !== undefined) {
-    return openServices({ ...common, ...(await existingStorage(options)), readOnly: true })
-  }
-
+/** On a database in memory, which holds what the file says. */
+async function withConfigFile<T>(options: Options, work: (services: Services) => Promise<T>) {
   const path = options.config ?? findConfigFile()
   if (path === undefined) throw new OperatorError('Give --config, --data or --database-url.')
   const config = await loadConfigFile(path)
   // Nobody signs in here, so no password needs hashing.
   const users = config.data.users.map((user) => ({ ...user, password: undefined }))
-  const services = await openServices({ ...common, ...inMemory() })
-  await applyConfig(services, { ...config, data: { ...config.data, users } })
-  return services
+
+  return withServicesOn({ ...inMemory(), url: options.url }, async (services) => {
+    await applyConfig(services, { ...config, data: { ...config.data, users } })
+    return work(services)
+  })
 }
 
 async function toRequest(options: Options, services: Services) {
   const server = await serverNamed(services, options.server)
   const client = await clientNamed(services, options.client)
-  const scopes = options.scope?.flatMap((text) => text.split(' ')).filter(Boolean)
+  const scopes = scopesIn(options)
   const user = options.user === undefined ? undefined : await userNamed(services, options.user)
   const grantType = chooseGrantType(server, options.grant, user !== undefined)
   return { server, client, user, grantType, scopes }

@@ -2,13 +2,14 @@ import { configText } from '../../config/export/config-text.ts'
 import { storedConfig } from '../../config/export/stored-config.ts'
 import { logoFileName } from '../../config/logo.ts'
 import type { StorageOptions } from '../../server/storage.ts'
-import { commandAuthor, withDatabase } from '../management/database.ts'
+import { commandAuthor } from '../database/author.ts'
+import { withServices } from '../database/services.ts'
 import { requireEmptyFolder, writePrivately } from '../new-folder.ts'
 
 export async function exportConfig(folder: string, options: StorageOptions): Promise<void> {
   await requireEmptyFolder(folder)
   // As an edit, it sees no change half made, and the audit log tells who took the secrets.
-  const { config, blocked, logo } = await withDatabase(options, (services) =>
+  const { config, blocked, logo } = await withServices(options, (services) =>
     services.provisioning.edit(commandAuthor(services), 'api', (edit) => {
       edit.record({ type: 'system.config.export', targets: [] })
       return storedConfig(edit, edit.tx)

@@ -9,9 +9,9 @@ import {
   USER_COLUMNS,
   userNamed,
 } from '../management/objects.ts'
-import type { ManagementOptions } from '../management/options.ts'
-import { printList, printOutcome } from '../management/output.ts'
-import { confirm } from '../prompts.ts'
+import type { ManagementOptions } from '../management/target.ts'
+import { printList, printOutcome } from '../terminal/output.ts'
+import { confirm } from '../terminal/prompts.ts'
 
 interface Options extends ManagementOptions {
   search?: string

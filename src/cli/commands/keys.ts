@@ -2,9 +2,9 @@ import { OperatorError } from '../../logging/operator-error.ts'
 import { printable, quote } from '../../text/quote.ts'
 import { type ManagementApi, path } from '../management/api.ts'
 import { withApi } from '../management/connect.ts'
-import type { ManagementOptions } from '../management/options.ts'
-import { printList, remark, shortTime } from '../management/output.ts'
-import { confirm } from '../prompts.ts'
+import type { ManagementOptions } from '../management/target.ts'
+import { printList, remark, shortTime } from '../terminal/output.ts'
+import { confirm } from '../terminal/prompts.ts'
 
 const KEYS = '/signing-keys'
 

@@ -3,14 +3,14 @@ import type { SystemLogEvent } from '../../audit/event-row.ts'
 import { type EventFilter, findEvents, lastSequence, startOfNewest } from '../../audit/search.ts'
 import { findUser, findUserByLogin } from '../../directory/users.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
-import { quietLogger } from '../../logging/quiet-logger.ts'
 import { paint } from '../../logging/readable-logger.ts'
 import { existingDatabase, type StorageOptions } from '../../server/storage.ts'
-import { Database } from '../../store/database.ts'
 import { requireCurrentSchema } from '../../store/migrate.ts'
 import type { Queries } from '../../store/tables.ts'
 import { printable, quote } from '../../text/quote.ts'
-import { untilStopped } from '../shutdown.ts'
+import { withDatabase } from '../database/database.ts'
+import { jsonLine } from '../terminal/output.ts'
+import { untilStopped } from '../terminal/shutdown.ts'
 
 const FOLLOW_PAUSE = 250
 
@@ -28,18 +28,15 @@ interface Options extends StorageOptions {
 }
 
 export async function logs(options: Options): Promise<void> {
-  const database = await Database.open(existingDatabase(options), quietLogger)
-  try {
+  await withDatabase(existingDatabase(options), async (database) => {
     await requireCurrentSchema(database)
     await show(database.queries, options)
-  } finally {
-    await database.close()
-  }
+  })
 }
 
 async function show(queries: Queries, options: Options): Promise<void> {
   const filter = await toFilter(queries, options)
-  const format = options.json ? toJsonLine : describeEvent
+  const format = options.json ? jsonLine : describeEvent
   const printBetween = async (after: number, through: number) => {
     for await (const event of findEvents(queries, filter, { after, through })) {
       console.log(format(event))
@@ -72,11 +69,6 @@ async function toFilter(queries: Queries, options: Options): Promise<EventFilter
   if (name !== undefined && !user) throw new OperatorError(`There is no user ${quote(name)}.`)
   const outcome = options.outcome?.toUpperCase()
   return { since, until, type, outcome, clientId, requestId, userId: user ? user.id : undefined }
-}
-
-// JSON leaves C1 controls and direction marks as they are, and a terminal obeys them.
-function toJsonLine(event: SystemLogEvent): string {
-  return printable(JSON.stringify(event))
 }
 
 function describeEvent(event: SystemLogEvent): string {

@@ -6,17 +6,18 @@ import type { SecretSource } from '../../server/secret-source.ts'
 import type { Services } from '../../server/services.ts'
 import { secretSourceOf } from '../../server/storage.ts'
 import { SECOND } from '../../time/clock.ts'
-import { commandAuthor, withDatabase } from '../management/database.ts'
-import type { ManagementOptions } from '../management/options.ts'
-import { printOutcome } from '../management/output.ts'
-import { confirm } from '../prompts.ts'
+import { commandAuthor } from '../database/author.ts'
+import { withServices } from '../database/services.ts'
+import type { ManagementOptions } from '../management/target.ts'
+import { printOutcome } from '../terminal/output.ts'
+import { confirm } from '../terminal/prompts.ts'
 
 const NODES_FOLLOW_WITHIN = SECOND
 
 /** It can be run again after an interruption at any point. */
 export function rotate(options: ManagementOptions): Promise<void> {
   const source = secretSourceOf(options)
-  return withDatabase(options, async (services) => {
+  return withServices(options, async (services) => {
     const { file } = source
     const next = await chooseNext(source, options)
     if (services.vault.requireSecret().text !== next) await switchTo(next, services)

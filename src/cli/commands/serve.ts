@@ -1,4 +1,7 @@
+import { availableParallelism } from 'node:os'
 import { findConfigFile, loadConfigFile } from '../../config/file.ts'
+import type { EcdsaSigner } from '../../keys/ecdsa.ts'
+import { SigningThread } from '../../keys/signing-thread.ts'
 import { jsonLogger } from '../../logging/json-logger.ts'
 import type { Logger, LogLevel } from '../../logging/logger.ts'
 import { standardOutput } from '../../logging/standard-output.ts'
@@ -8,11 +11,11 @@ import { localUrl, startServer } from '../../server/server.ts'
 import { prepareStorage, type StorageOptions } from '../../server/storage.ts'
 import { type DatabaseLocation, describeLocation } from '../../store/database.ts'
 import { SECOND } from '../../time/clock.ts'
-import { tokenFromEnvironment } from '../environment-token.ts'
 import { keepHeapSmall } from '../heap.ts'
-import { untilStopped } from '../shutdown.ts'
+import { tokenFromEnvironment } from '../serving/environment-token.ts'
+import { hidesAddresses, PROXY_UNLISTED } from '../serving/unlisted-proxy.ts'
+import { untilStopped } from '../terminal/shutdown.ts'
 import { type CertificateOptions, readCertificateFiles } from '../tls/certificate-files.ts'
-import { hidesAddresses, PROXY_UNLISTED } from '../unlisted-proxy.ts'
 import { Primary } from '../workers/primary.ts'
 import { WorkerLink } from '../workers/worker.ts'
 
@@ -92,7 +95,6 @@ async function start(options: Options, logger: Logger, link?: WorkerLink) {
   const tls = await readCertificateFiles(options)
   const storage = await prepareStorage(options)
 
-  keepHeapSmall()
   const server = await startServer({
     ...storage,
     port,
@@ -106,12 +108,21 @@ async function start(options: Options, logger: Logger, link?: WorkerLink) {
     limitsRates: options.rateLimits === 'on',
     maxRequests: options.maxRequests,
     siblings: link,
+    ecdsaSigner: signerOnSpareCore(options, logger),
     async configure(services) {
       if (configures) await configureForProduction(services, config)
     },
   })
+  // Only now, since nearly all that a start allocates stays in use.
+  keepHeapSmall()
   for (const warning of config?.warnings ?? []) logger.warn(warning)
   return { server, location: storage.location }
+}
+
+function signerOnSpareCore({ workers }: Options, logger: Logger): EcdsaSigner | undefined {
+  if (availableParallelism() < 2 * workers) return undefined
+  const thread = new SigningThread(logger)
+  return (job) => thread.sign(job)
 }
 
 function logStart(options: Options, location: DatabaseLocation, logger: Logger): void {

@@ -6,12 +6,13 @@ import {
   isBound,
 } from '../../debugger/token-text.ts'
 import { OperatorError } from '../../logging/operator-error.ts'
-import { paint, printableLines } from '../../logging/readable-logger.ts'
+import { paint } from '../../logging/readable-logger.ts'
 import { VerificationError } from '../../resource/index.ts'
 import { printable } from '../../text/quote.ts'
+import { jsonText } from '../terminal/output.ts'
+import { readStandardInput, withinLimit } from '../terminal/standard-input.ts'
 import { asOperatorError } from '../token/credentials.ts'
 import { DEFAULT_ISSUER, DEV_ORIGIN } from '../token/defaults.ts'
-import { readStandardInput, withinLimit } from '../token/input.ts'
 import { type ClientOptions, knownClient } from '../token/known-client.ts'
 import { verify } from '../token/verify.ts'
 
@@ -36,7 +37,7 @@ export async function inspectToken(given: string | undefined, options: Options):
   const token = cleanToken(isPiped ? await readStandardInput('token') : withinLimit('token', given))
   if (token === '') throw new OperatorError('Give a token, as an argument or on standard input.')
   const report = await examine(token, options).catch(asOperatorError)
-  console.log(options.json ? printableLines(JSON.stringify(report, null, 2)) : describe(report))
+  console.log(options.json ? jsonText(report) : describe(report))
   if (report.good === null) throw new OperatorError('The token could not be verified.')
   return report.good
 }

@@ -3,6 +3,8 @@ import { codeOf, OperatorError } from '../../logging/operator-error.ts'
 import { printableLines } from '../../logging/readable-logger.ts'
 import { quote } from '../../text/quote.ts'
 import { toSeconds } from '../../time/clock.ts'
+import { scopesIn } from '../options.ts'
+import { jsonText } from '../terminal/output.ts'
 import { asOperatorError, providerOptions } from '../token/credentials.ts'
 import { DEFAULT_ISSUER, FLOW_NAMES, type FlowName, GRANT_TYPE_OF_FLOW } from '../token/defaults.ts'
 import { tokensForUser } from '../token/dev-user.ts'
@@ -39,13 +41,12 @@ const FLOWS: Record<FlowName, (order: Order) => Promise<Tokens>> = {
 
 export async function token(options: Options): Promise<void> {
   const tokens = await obtain(options).catch(asOperatorError)
-  const text = options.json ? JSON.stringify(asResponse(tokens), null, 2) : tokens.accessToken
-  console.log(printableLines(text))
+  console.log(options.json ? jsonText(asResponse(tokens)) : printableLines(tokens.accessToken))
 }
 
 async function obtain(options: Options): Promise<Tokens> {
   const { issuer = DEFAULT_ISSUER, user, acr, redirectUri, username } = options
-  const scopes = options.scope?.flatMap((text) => text.split(' ')).filter(Boolean)
+  const scopes = scopesIn(options)
   if (user !== undefined)
     return tokensForUser(issuer, { client: options.client, user, scopes, acr })
   if (acr !== undefined) throw new OperatorError('--acr goes with --user.')

@@ -1,10 +1,10 @@
 import { type ManagementApi, path } from '../management/api.ts'
 import { withApi } from '../management/connect.ts'
 import { type ApiUser, userNamed } from '../management/objects.ts'
-import type { ManagementOptions } from '../management/options.ts'
-import { printOutcome } from '../management/output.ts'
 import { type LinkOptions, linkQuery, printLink } from '../management/password-links.ts'
-import { confirm, readNewPassword } from '../prompts.ts'
+import type { ManagementOptions } from '../management/target.ts'
+import { printOutcome } from '../terminal/output.ts'
+import { confirm, readNewPassword } from '../terminal/prompts.ts'
 
 interface Step {
   /** Present if the step destroys something, and so must be confirmed. */

@@ -5,9 +5,9 @@ import { codeOf, messageOf, OperatorError } from '../../logging/operator-error.t
 import { randomToken, systemRandom } from '../../secrets/random.ts'
 import { printable } from '../../text/quote.ts'
 import { withApi } from '../management/connect.ts'
-import type { ManagementOptions } from '../management/options.ts'
-import { jsonArray, printAll, remark } from '../management/output.ts'
-import { confirm } from '../prompts.ts'
+import type { ManagementOptions } from '../management/target.ts'
+import { jsonArray, printAll, remark } from '../terminal/output.ts'
+import { confirm } from '../terminal/prompts.ts'
 import { exportedUsers } from '../user-files/exported-users.ts'
 import { writeCsv } from '../user-files/write-csv.ts'
 

@@ -4,12 +4,13 @@ import { OperatorError } from '../../logging/operator-error.ts'
 import type { StorageOptions } from '../../server/storage.ts'
 import { counted } from '../../text/counts.ts'
 import { quote } from '../../text/quote.ts'
-import { commandAuthor, withDatabase } from '../management/database.ts'
-import { confirm } from '../prompts.ts'
+import { commandAuthor } from '../database/author.ts'
+import { withServices } from '../database/services.ts'
+import { confirm } from '../terminal/prompts.ts'
 
 /** The API has no such call, so that a stolen token cannot cover its tracks. */
 export async function forget(id: string, options: StorageOptions & { yes?: boolean }) {
-  await withDatabase(options, async (services) => {
+  await withServices(options, async (services) => {
     const user = await findNamedUser(services.queries, id)
     if (user) {
       const advice = `Run \`grantor users delete\` first, and then give their id, ${user.id}.`

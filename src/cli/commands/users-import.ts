@@ -1,6 +1,7 @@
 import { open } from 'node:fs/promises'
 import type { Readable } from 'node:stream'
 import { codeOf, messageOf, OperatorError } from '../../logging/operator-error.ts'
+import { describeProblem } from '../../provisioning/definitions/check.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import type { Row } from '../../provisioning/user-import/checking.ts'
 import {
@@ -12,11 +13,12 @@ import type { Services } from '../../server/services.ts'
 import { hasDefaultDatabase } from '../../server/storage.ts'
 import { counted } from '../../text/counts.ts'
 import { printable, quote, shorten } from '../../text/quote.ts'
-import { namesDatabase } from '../management/connect.ts'
-import { commandAuthor, withDatabase } from '../management/database.ts'
-import type { ManagementOptions } from '../management/options.ts'
-import { printOutcome } from '../management/output.ts'
-import { Progress } from '../progress.ts'
+import { commandAuthor } from '../database/author.ts'
+import { withServices } from '../database/services.ts'
+import type { ManagementOptions } from '../management/target.ts'
+import { namesDatabase } from '../management/target.ts'
+import { printOutcome } from '../terminal/output.ts'
+import { Progress } from '../terminal/progress.ts'
 import { readUsers } from '../user-files/read.ts'
 
 interface Options extends ManagementOptions, ImportChoices {
@@ -36,7 +38,7 @@ export async function importFile(file: string, options: Options): Promise<void> 
   const { dryRun = false } = options
   const opening = dryRun ? { pretend: true } : { create: true }
   const work = (services: Services) => importFrom(bytes, services, options)
-  const outcome = await withDatabase(options, work, opening).finally(() => bytes.destroy())
+  const outcome = await withServices(options, work, opening).finally(() => bytes.destroy())
 
   const { bad, ...counts } = outcome
   if (bad > 0) throw new OperatorError(`Found ${counted(bad, 'bad row')}. Nothing was changed.`)
@@ -76,7 +78,7 @@ function describeRow({ place, user, problems }: Row): string {
   const login = user?.profile.login
   const whose = typeof login === 'string' ? `, ${quote(login)}` : ''
   const sentences = problems.map(({ field, message }) =>
-    field ? `${shorten(field, 100)}: ${message}` : message,
+    describeProblem({ field: shorten(field, 100), message }),
   )
   return `${place}${whose}: ${sentences.join(' ')}`
 }

@@ -10,10 +10,10 @@ import {
   USER_COLUMNS,
   userNamed,
 } from '../management/objects.ts'
-import type { ManagementOptions } from '../management/options.ts'
-import { printList, printObject, printOutcome, remark, shortTime } from '../management/output.ts'
 import { type LinkOptions, linkQuery, printLink } from '../management/password-links.ts'
-import { readNewPassword } from '../prompts.ts'
+import type { ManagementOptions } from '../management/target.ts'
+import { printList, printObject, printOutcome, remark, shortTime } from '../terminal/output.ts'
+import { readNewPassword } from '../terminal/prompts.ts'
 
 interface ListOptions extends ManagementOptions {
   search?: string

@@ -1,8 +1,8 @@
 import { X509Certificate } from 'node:crypto'
 import { findConfigFile, loadConfigFile } from '../../config/file.ts'
 import { DAY } from '../../time/clock.ts'
+import { hidesAddresses, PROXY_UNLISTED } from '../serving/unlisted-proxy.ts'
 import { type CertificateOptions, readCertificateFiles } from '../tls/certificate-files.ts'
-import { hidesAddresses, PROXY_UNLISTED } from '../unlisted-proxy.ts'
 import { type Findings, ok, warning } from './finding.ts'
 
 const CERTIFICATE_NOTICE = 14 * DAY

@@ -63,9 +63,7 @@ export class ManagementApi {
       const { body, next } = await this.#transport({ method: 'GET', path: page })
       if (!Array.isArray(body)) throw new OperatorError(`The answer to ${path} is not a list.`)
       yield* body as T[]
-      // A link names the server's public URL, which need not be the one that was given the token.
-      const link: URL | null = next === undefined ? null : new URL(next, 'http://any')
-      const following: string | undefined = link ? link.pathname + link.search : undefined
+      const following: string | undefined = next === undefined ? undefined : pathOfLink(next)
       if (following === page) throw new OperatorError(`The pages of ${path} do not end.`)
       page = following
     }
@@ -96,4 +94,10 @@ function fullPath(path: string, query: Query = {}): string {
   }
   const base = path.startsWith('/oauth2/') ? path : `/api/v1${path}`
   return search.size > 0 ? `${base}?${search}` : base
+}
+
+/** A link names the server's public URL, which need not be the one that was given the token. */
+function pathOfLink(link: string): string {
+  const { pathname, search } = new URL(link, 'http://any')
+  return pathname + search
 }

@@ -1,10 +1,11 @@
 import { OperatorError } from '../../logging/operator-error.ts'
 import { hasDefaultDatabase } from '../../server/storage.ts'
+import type { Opening } from '../database/services.ts'
 import { DEFAULT_PORT } from '../options.ts'
 import { ManagementApi } from './api.ts'
-import type { Opening } from './database.ts'
-import type { Target } from './options.ts'
 import { overHttp } from './over-http.ts'
+import type { Target } from './target.ts'
+import { namesDatabase } from './target.ts'
 
 /** Runs `work` against the server or the database that the options name. */
 export async function withApi<T>(
@@ -20,9 +21,9 @@ export async function withApi<T>(
       'Say where: --url with GRANTOR_API_TOKEN set, --data or --database-url.',
     )
   }
-  const { withDatabase } = await import('./database.ts')
+  const { withServices } = await import('../database/services.ts')
   const { inProcess } = await import('./in-process.ts')
-  return withDatabase(target, (services) => work(new ManagementApi(inProcess(services))), opening)
+  return withServices(target, (services) => work(new ManagementApi(inProcess(services))), opening)
 }
 
 /** Nothing if the work is to be done on a database. */
@@ -36,8 +37,4 @@ export function serverOf(target: Target): { url: string; apiToken: string } | un
   if (hasDefaultDatabase()) return undefined
   const port = Number(process.env.GRANTOR_PORT) || DEFAULT_PORT
   return { url: `http://localhost:${port}`, apiToken }
-}
-
-export function namesDatabase({ data, databaseUrl }: Target): boolean {
-  return data !== undefined || databaseUrl !== undefined
 }

@@ -2,8 +2,8 @@ import { Refusal } from '../../http/refusal.ts'
 import { dispatch } from '../../management/api/dispatch.ts'
 import type { ManagementServices } from '../../management/services.ts'
 import { API_SCOPES } from '../../registry/scopes.ts'
+import { commandAuthor } from '../database/author.ts'
 import { ApiError, type Transport } from './api.ts'
-import { commandAuthor } from './database.ts'
 
 /** Whoever has the database and its master secret has every right already. */
 export function inProcess(services: ManagementServices): Transport {

@@ -5,8 +5,8 @@ import type { appObject } from '../../management/apps/app-object.ts'
 import type { groupObject } from '../../management/groups/group-object.ts'
 import type { userObject } from '../../management/users/user-object.ts'
 import { printable, quote } from '../../text/quote.ts'
+import { type Columns, shortTime } from '../terminal/output.ts'
 import { type ManagementApi, path } from './api.ts'
-import { type Columns, shortTime } from './output.ts'
 
 // The API's objects, and how a name that somebody typed leads to one.
 

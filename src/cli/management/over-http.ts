@@ -1,9 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fetchFailureOf, OperatorError } from '../../logging/operator-error.ts'
+import { readUpTo } from '../../outbound/outbound.ts'
+import { OutboundError } from '../../outbound/outbound-error.ts'
 import { isJsonObject, type Json } from '../../store/json.ts'
 import { MINUTE, SECOND } from '../../time/clock.ts'
 import { ApiError, type Call, type Transport } from './api.ts'
 
+const MAX_ANSWER_BYTES = 32 * 1024 * 1024
 const MOST_TRIES = 10
 const GATEWAY_FAILURES = [502, 503, 504]
 
@@ -24,7 +27,7 @@ export function overHttp(
       response = await send(url, apiToken, call)
     }
     if (response.status === 204) return { body: undefined }
-    const body = (await response.json().catch(() => undefined)) as Json | undefined
+    const body = await readJson(url, response)
     if (response.status === 401) throw new ApiError(401, `${url} does not accept ${tokenName}.`, [])
     if (!response.ok || body === undefined) throw failureOf(url, response.status, body)
     return { body, next: /<([^>]+)>; rel="next"/.exec(response.headers.get('link') ?? '')?.[1] }
@@ -44,6 +47,17 @@ async function send(url: string, apiToken: string, { method, path, body }: Call)
     })
   } catch (error) {
     throw new OperatorError(`Cannot reach ${url}: ${fetchFailureOf(error)}`)
+  }
+}
+
+async function readJson(url: string, { body }: Response): Promise<Json | undefined> {
+  // Node's streams are iterable, though the web's types for them don't say so.
+  const chunks = body as AsyncIterable<Uint8Array> | null
+  try {
+    return chunks ? JSON.parse(await readUpTo(MAX_ANSWER_BYTES, chunks)) : undefined
+  } catch (error) {
+    if (!(error instanceof OutboundError)) return undefined
+    throw new OperatorError(`Cannot use ${url}: ${error.message}.`)
   }
 }
 

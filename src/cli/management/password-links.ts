@@ -1,9 +1,9 @@
 import { OperatorError } from '../../logging/operator-error.ts'
+import { printOutcome, printSecret, remark } from '../terminal/output.ts'
 import { DEV_ORIGIN } from '../token/defaults.ts'
 import { serverOf } from './connect.ts'
 import type { ApiUser } from './objects.ts'
-import type { ManagementOptions } from './options.ts'
-import { printOutcome, printSecret, remark } from './output.ts'
+import type { ManagementOptions } from './target.ts'
 
 export interface LinkOptions extends ManagementOptions {
   sendEmail?: boolean

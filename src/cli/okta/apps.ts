@@ -6,7 +6,7 @@ import { claimInput, toGroupsClaim } from '../../management/apps/groups-claim.ts
 import { ROLES } from '../../management/clients/roles.ts'
 import { type ClientInput, clientDefinition } from '../../provisioning/definitions/client.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
-import { referenceById } from '../../provisioning/user-references.ts'
+import { referenceById } from '../../provisioning/users/references.ts'
 import { API_ROLES } from '../../registry/clients.ts'
 import { path } from '../management/api.ts'
 import type { Groups } from './groups.ts'

@@ -1,4 +1,4 @@
-import { problemsOf } from '../../provisioning/definitions/check.ts'
+import { describeProblem, problemsOf } from '../../provisioning/definitions/check.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import { printable, quote } from '../../text/quote.ts'
 
@@ -25,10 +25,6 @@ export class Leftovers {
   text(): string {
     return `What did not come along\n\n${this.#entries.join('\n')}`
   }
-}
-
-export function describeProblem({ field, message }: { field: string; message: string }): string {
-  return field ? `${field}: ${message}` : message
 }
 
 /** Such as: App "Shop" (0oa1…). */

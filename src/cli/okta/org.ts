@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { OperatorError } from '../../logging/operator-error.ts'
 import { ApiError, type ManagementApi, type Query } from '../management/api.ts'
-import { Progress } from '../progress.ts'
+import { Progress } from '../terminal/progress.ts'
 import { Leftovers } from './leftovers.ts'
 
 const PAGE = { limit: 200 }

@@ -8,7 +8,7 @@ import {
   type RuleConfig,
   ruleDefinition,
 } from '../../provisioning/definitions/policy.ts'
-import { referenceById } from '../../provisioning/user-references.ts'
+import { referenceById } from '../../provisioning/users/references.ts'
 import { path } from '../management/api.ts'
 import type { Groups } from './groups.ts'
 import { subjectOf } from './leftovers.ts'

@@ -1,7 +1,11 @@
 import type { z } from 'zod'
-import { type FieldProblem, InvalidInputError } from '../../provisioning/definitions/check.ts'
+import {
+  describeProblem,
+  type FieldProblem,
+  InvalidInputError,
+} from '../../provisioning/definitions/check.ts'
 import { describeIssue } from '../../provisioning/definitions/issue-wording.ts'
-import { describeProblem, type Leftovers } from './leftovers.ts'
+import type { Leftovers } from './leftovers.ts'
 import { isActive, type OktaObject } from './org.ts'
 
 /** Brings one object along without the members that Grantor refuses. */

@@ -5,7 +5,7 @@ import { checked } from '../../provisioning/definitions/check.ts'
 import type { ClaimConfig } from '../../provisioning/definitions/claim.ts'
 import { type ScopeConfig, scopeDefinition } from '../../provisioning/definitions/scope.ts'
 import { type ServerConfig, serverDefinition } from '../../provisioning/definitions/server.ts'
-import { isSubject, USUAL_SUBJECTS } from '../../provisioning/system-claims.ts'
+import { isSubject, USUAL_SUBJECTS } from '../../provisioning/servers/system-claims.ts'
 import { PROFILES } from '../../registry/profiles.ts'
 import { BUILT_IN_SCOPES } from '../../registry/scopes.ts'
 import { DEFAULT_SERVER_ID, ORG_SERVER_ID } from '../../registry/servers.ts'
@@ -108,7 +108,8 @@ async function toClaims(
       const fields = toClaimFields({ ...body, value: groups.inExpression(body.value ?? '') })
       const config = { id: claim.id, ...fields }
       checked(serverDefinition, { ...server, claims: [...claims, config] })
-      return claims.push(config)
+      claims.push(config)
+      return config
     })
     if (replacesSubject && !added) salvage.lose('sub', 'Its expression was left out.')
   }

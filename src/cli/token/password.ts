@@ -3,7 +3,7 @@ import type { Tokens } from '../../client/index.ts'
 import { readSignInSettings, type SignInOptions } from '../../client/provider/options.ts'
 import { Provider } from '../../client/provider/provider.ts'
 import { signInFrom } from '../../client/provider/sign-in.ts'
-import { readSecret } from '../prompts.ts'
+import { readSecret } from '../terminal/prompts.ts'
 
 /** RFC 6749 §4.3. `grantor/client` leaves it out on purpose, since RFC 9700 §2.4 forbids it to apps. */
 export async function tokensByPassword(options: SignInOptions, username: string): Promise<Tokens> {

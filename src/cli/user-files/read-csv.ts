@@ -1,15 +1,12 @@
-import { pipeline } from 'node:stream'
-import { type CsvError, parse } from 'csv-parse'
 import { BASE_ATTRIBUTES } from '../../provisioning/definitions/profile.ts'
 import type { Row } from '../../provisioning/user-import/checking.ts'
 import type { Json } from '../../store/json.ts'
 import { quote } from '../../text/quote.ts'
 import { fromCell, isRoundedNumber } from './cells.ts'
 import { type CsvColumn, findHeader, type Header, JSON_SUFFIX } from './csv-header.ts'
+import { type Fault, records } from './csv-records.ts'
 import { type Field, toRow, unreadRow } from './row.ts'
-import { LONGEST_ROW, type Text, UnreadableError } from './text.ts'
-
-type Parsed = { record: string[]; raw: string } | { fault: CsvError }
+import { type Text, UnreadableError } from './text.ts'
 
 const QUOTING = 'Put such a cell in quotes, and double the quotes inside it.'
 
@@ -23,60 +20,21 @@ export async function* readCsv(text: Text, remark: (words: string) => void): Asy
       const { fault } = parsed
       // After any other fault, there is no telling where the next row begins.
       if (fault.code !== 'INVALID_OPENING_QUOTE') throw new UnreadableError(line, describe(fault))
-      const nextLine = header.line + Number(fault.lines)
-      // A row can have several.
-      if (nextLine > line) yield unreadRow(`line ${line}`, describe(fault))
+      const nextLine = header.line + fault.lines
+      yield unreadRow(`line ${line}`, describe(fault))
       line = nextLine
       continue
     }
     const { record, raw } = parsed
     if (!isBlank(record) && !isHeader(record, header)) {
-      yield rowOf(`line ${line}`, record, raw, header)
+      yield { ...rowOf(`line ${line}`, record, raw, header), length: raw.length }
     }
     line += raw.split('\n').length - 1
   }
 }
 
-function records(text: Text, { delimiter, isPadded, offset }: Header): AsyncIterable<Parsed> {
-  const parser = parse({
-    delimiter,
-    record_delimiter: '\n',
-    trim: isPadded,
-    raw: true,
-    relax_column_count: true,
-    max_record_size: LONGEST_ROW,
-    // A stream that fails drops the rows that it still holds, so a fault waits in line with them.
-    skip_records_with_error: true,
-    on_skip: (fault) => void parser.push({ fault }),
-  })
-  const pieces = untilLongLine(after(offset, text.pieces), () => {
-    parser.push({ fault: { code: 'CSV_MAX_RECORD_SIZE' } })
-  })
-  // A failure of the source reaches the reader through the parser.
-  return pipeline(pieces, parser, () => {})
-}
-
-/** The parser's own limit counts only what is in the cells, so it lets endless empty ones pass. */
-async function* untilLongLine(pieces: AsyncIterable<string>, onLongLine: () => void) {
-  let length = 0
-  for await (const piece of pieces) {
-    yield piece
-    const end = piece.lastIndexOf('\n')
-    length = end === -1 ? length + piece.length : piece.length - end - 1
-    if (length > LONGEST_ROW) return onLongLine()
-  }
-}
-
-async function* after(offset: number, pieces: AsyncIterable<string>) {
-  let toSkip = offset
-  for await (const piece of pieces) {
-    if (piece.length > toSkip) yield piece.slice(toSkip)
-    toSkip = Math.max(0, toSkip - piece.length)
-  }
-}
-
 /** The parser's own messages would show the cell, which may be a password. */
-function describe({ code }: CsvError): string {
+function describe({ code }: Fault): string {
   if (code === 'CSV_MAX_RECORD_SIZE') return 'The row is longer than 256 KiB, or a quote is open.'
   if (code === 'CSV_QUOTE_NOT_CLOSED') return `A quote is never closed. ${QUOTING}`
   return `A cell has a stray quote. ${QUOTING}`

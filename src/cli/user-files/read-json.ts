@@ -22,7 +22,8 @@ export function readJson({ head, pieces }: Text): AsyncGenerator<Row> {
 async function* readLines(pieces: AsyncIterable<string>): AsyncGenerator<Row> {
   let line = 1
   let text = ''
-  const finish = () => (text.trim() ? [rowOf(`line ${line}`, parseJsonObject(text.trim()))] : [])
+  const finish = () =>
+    text.trim() ? [rowOf(`line ${line}`, parseJsonObject(text.trim()), text.length)] : []
   for await (const part of cutAtLineEnds(pieces)) {
     text += part
     if (text.length > LONGEST_ROW) throw new UnreadableError(line, TOO_LONG)
@@ -46,7 +47,7 @@ async function* readValues(pieces: AsyncIterable<string>, isArray: boolean): Asy
   }
   parser.onValue = ({ value }) => {
     count += 1
-    rows.push(rowOf(`line ${firstLine ?? line} (user ${count})`, value))
+    rows.push(rowOf(`line ${firstLine ?? line} (user ${count})`, value, length))
     firstLine = undefined
     length = 0
   }
@@ -77,9 +78,9 @@ async function* cutAtLineEnds(pieces: AsyncIterable<string>) {
   for await (const piece of pieces) yield* piece.split(/(?<=\n)/)
 }
 
-function rowOf(place: string, value: unknown): Row {
+function rowOf(place: string, value: unknown, length: number): Row {
   if (!isJsonObject(value)) return unreadRow(place, 'This is not a valid JSON object.')
-  return toRow(place, fieldsOf(value))
+  return { ...toRow(place, fieldsOf(value)), length }
 }
 
 function fieldsOf(object: JsonObject, prefix = ''): Field[] {

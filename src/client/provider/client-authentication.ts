@@ -1,6 +1,7 @@
 import { createSecretKey } from 'node:crypto'
 import { type ClientAuth, ClientSecretPost, None, type ServerMetadata } from 'openid-client'
 import { assertionFields } from './assertion.ts'
+import { basicCredentials } from './basic-credentials.ts'
 import type { AuthenticatedEndpoint, SecretMethod } from './credentials.ts'
 import type { Settings } from './options.ts'
 import type { LoadedKey } from './private-key.ts'
@@ -41,8 +42,7 @@ export function authenticationFor(
  */
 function basic(secret: string): ClientAuth {
   return (_server, client, _body, headers) => {
-    const pair = `${encodeURIComponent(client.client_id)}:${encodeURIComponent(secret)}`
-    headers.set('authorization', `Basic ${Buffer.from(pair).toString('base64')}`)
+    headers.set('authorization', basicCredentials(client.client_id, secret))
   }
 }
 

@@ -7,6 +7,7 @@ import {
   demand,
   isRecord,
   isText,
+  SCOPE,
 } from '../checks.ts'
 import { CREDENTIAL_KEYS, type CredentialOptions, readCredentials } from './credentials.ts'
 import { type PrivateKey, readDecryptionKey } from './private-key.ts'
@@ -84,9 +85,6 @@ const ENDPOINT_KEYS = [
 ]
 const OWN_PARAMETER =
   /^(client_(id|secret|assertion(_type)?)|code_challenge(_method)?|dpop_jkt|grant_type|nonce|redirect_uri|request_uri|response_(mode|type)|scope|state)$/
-/** RFC 6749 §3.3. */
-const SCOPE = /^[!#-[\]-~]+$/
-
 export type Settings = ReturnType<typeof readSettings>
 
 export function readSettings(options: SignInOptions, defaultScopes: readonly string[] = []) {

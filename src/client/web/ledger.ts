@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import type { SessionStore, WebSettings } from './options.ts'
 import { appIdentity, Sealer } from './sealer.ts'
-import { ask, keyOf } from './store.ts'
+import { askStore, storeKeyOf } from './store.ts'
 
 const ENTRIES_IN_MEMORY = 100_000
 
@@ -43,13 +43,13 @@ export function ledgerInMemory(capacity = ENTRIES_IN_MEMORY): Ledger {
 
 function inStore(kind: string, store: SessionStore, settings: WebSettings): Ledger {
   const sealer = new Sealer<Entry & { endsAt: number }>(kind, settings)
-  const keyFor = (name: string) => keyOf(`${appIdentity(settings)} ${kind} ${name}`)
+  const keyFor = (name: string) => storeKeyOf(`${appIdentity(settings)} ${kind} ${name}`)
   const ttl = settings.sessionLifetime * 1000
   return {
-    get: async (name) => sealer.open(await ask(() => store.get(keyFor(name)))),
+    get: async (name) => sealer.open(await askStore(() => store.get(keyFor(name)))),
     async set(name, entry) {
       const sealed = await sealer.seal({ ...entry, endsAt: settings.now() + ttl })
-      await ask(() => store.set(keyFor(name), sealed, ttl))
+      await askStore(() => store.set(keyFor(name), sealed, ttl))
     },
     forgottenUpTo: Number.NEGATIVE_INFINITY,
   }

@@ -6,7 +6,7 @@ import type { CookieJar } from './cookie-jar.ts'
 import type { Origin } from './logouts.ts'
 import type { SessionStore, WebSettings } from './options.ts'
 import { Sealer } from './sealer.ts'
-import { ask, keyOf } from './store.ts'
+import { askStore, storeKeyOf } from './store.ts'
 
 export interface SessionRecord extends SignIn {
   id: string
@@ -69,13 +69,13 @@ function inStore(
 ): SessionStorage {
   async function find(id: string | undefined): Promise<SessionRecord | undefined> {
     if (!id) return undefined
-    const record = await sealer.open(await ask(() => store.get(keyOf(id))))
+    const record = await sealer.open(await askStore(() => store.get(storeKeyOf(id))))
     return record?.id === id ? record : undefined
   }
 
   async function put(record: SessionRecord): Promise<void> {
     const sealed = await sealer.seal(record)
-    await ask(() => store.set(keyOf(record.id), sealed, Math.ceil(record.endsAt - now())))
+    await askStore(() => store.set(storeKeyOf(record.id), sealed, Math.ceil(record.endsAt - now())))
   }
 
   return {
@@ -91,7 +91,7 @@ function inStore(
     },
     async remove(jar, record) {
       jar.clearChunked(COOKIE)
-      await ask(() => store.delete(keyOf(record.id)))
+      await askStore(() => store.delete(storeKeyOf(record.id)))
     },
   }
 }

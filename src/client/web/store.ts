@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto'
 import { AuthError } from '../errors.ts'
 
 /** Someone who reads the store learns no cookie. */
-export function keyOf(name: string): string {
+export function storeKeyOf(name: string): string {
   return createHash('sha256').update(name).digest('base64url')
 }
 
-export async function ask<Result>(operation: () => Result): Promise<Awaited<Result>> {
+export async function askStore<Result>(operation: () => Result): Promise<Awaited<Result>> {
   try {
     return await operation()
   } catch (cause) {

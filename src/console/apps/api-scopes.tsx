@@ -1,5 +1,5 @@
 import { requireClient } from '../../management/lookups.ts'
-import { grantApiScope, revokeApiScope } from '../../provisioning/client-rights.ts'
+import { grantApiScope, revokeApiScope } from '../../provisioning/clients/rights.ts'
 import { requireEditable } from '../../provisioning/ownership.ts'
 import type { Client } from '../../registry/clients.ts'
 import { API_SCOPES } from '../../registry/scopes.ts'

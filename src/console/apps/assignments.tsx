@@ -6,7 +6,7 @@ import {
   assignUser,
   unassignGroup,
   unassignUser,
-} from '../../provisioning/assignments.ts'
+} from '../../provisioning/clients/assignments.ts'
 import {
   type Assignee,
   countHolders,

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { EVERYONE } from '../../directory/groups.ts'
-import { addClient } from '../../provisioning/client-changes.ts'
+import { addClient } from '../../provisioning/clients/changes.ts'
 import { checked } from '../../provisioning/definitions/check.ts'
 import type { Client } from '../../registry/clients.ts'
 import { page, type Screen } from '../page.ts'

@@ -6,7 +6,7 @@ import {
   removeCredential,
   SECRETS,
   setCredentialStatus,
-} from '../../provisioning/client-credentials.ts'
+} from '../../provisioning/clients/credentials.ts'
 import { activeValues, type Credential } from '../../registry/client-credentials.ts'
 import type { Client } from '../../registry/clients.ts'
 import type { JsonObject } from '../../store/json.ts'

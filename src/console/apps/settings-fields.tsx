@@ -1,29 +1,11 @@
 import { ENCRYPTION_ALGORITHMS } from '../../keys/foreign-key.ts'
-import type { ClientChanges } from '../../provisioning/client-changes.ts'
+import type { ClientChanges } from '../../provisioning/clients/changes.ts'
 import type { Client, ResponsePart } from '../../registry/clients.ts'
-import * as grants from '../../registry/grant-types.ts'
 import { formatDuration } from '../../time/duration.ts'
-import { grantName } from '../grant-names.ts'
+import { GRANT_OPTIONS } from '../grant-names.ts'
 import { Card } from '../parts/blocks.tsx'
 import { Checkbox, Choices, Select, TextArea, TextField } from '../parts/fields.tsx'
 import type { SentForm } from '../sent-form.ts'
-
-const GRANT_TYPES = [
-  { value: 'authorization_code', hint: 'The usual way to sign in.' },
-  { value: 'refresh_token', hint: 'Keeps people signed in.' },
-  { value: 'client_credentials', hint: 'Acts in its own name.' },
-  { value: grants.DEVICE_CODE, hint: 'For TVs and terminals.' },
-  { value: grants.TOKEN_EXCHANGE, hint: 'Trades a token for another.' },
-  { value: grants.CIBA, hint: 'People approve on another device.' },
-  { value: grants.JWT_BEARER, hint: 'Takes a trusted issuer’s word.' },
-  { value: grants.SAML_BEARER, hint: 'Takes a SAML provider’s word.' },
-  { value: grants.OTP, hint: 'From an authenticator app.' },
-  { value: grants.OOB, hint: 'A code by phone, or a push.' },
-  { value: grants.MFA_OTP },
-  { value: grants.MFA_OOB },
-  { value: 'password', hint: 'Not advised: the app sees passwords.' },
-  { value: 'implicit', hint: 'Not advised: puts tokens in the URL.' },
-].map((option) => ({ ...option, label: grantName(option.value) }))
 
 const PROTECTIONS = [
   { name: 'requirePkce', label: 'Require PKCE', hint: 'An app without credentials must.' },
@@ -95,7 +77,7 @@ export function SettingsFields({ client }: { client: Client }) {
             type="checkbox"
             name="grantTypes"
             label="Grant types"
-            options={GRANT_TYPES}
+            options={GRANT_OPTIONS}
             chosen={client.grantTypes}
           />
         </div>

@@ -1,5 +1,5 @@
-import { changeClient } from '../../provisioning/client-changes.ts'
-import { removeClient } from '../../provisioning/clients.ts'
+import { changeClient } from '../../provisioning/clients/changes.ts'
+import { removeClient } from '../../provisioning/clients/clients.ts'
 import { countHolders } from '../../registry/assignees.ts'
 import type { Client } from '../../registry/clients.ts'
 import { readServers } from '../../registry/servers.ts'

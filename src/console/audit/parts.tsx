@@ -2,6 +2,7 @@ import { UNKNOWN_PARTY } from '../../audit/event.ts'
 import type { SystemLogEvent } from '../../audit/event-row.ts'
 import type { LogPage } from '../../audit/system-log.ts'
 import { ORG_SERVER_ID } from '../../registry/servers.ts'
+import { capitalized } from '../../text/letter-case.ts'
 import { Badge } from '../parts/blocks.tsx'
 import { adminPath } from '../paths.ts'
 
@@ -55,10 +56,7 @@ export function nounOf({ type }: Party): string {
 /** `grantType` becomes "Grant type". */
 export function inWords(key: string): string {
   const words = key.replaceAll(/(?<=[a-z])(?=[A-Z])|_/g, ' ').toLowerCase()
-  return (
-    words.charAt(0).toUpperCase() +
-    words.slice(1).replace(/\b(id|uri)$/, (word) => word.toUpperCase())
-  )
+  return capitalized(words.replace(/\b(id|uri)$/, (word) => word.toUpperCase()))
 }
 
 export function PartyLink({ party }: { party: Party }) {

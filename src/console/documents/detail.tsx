@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact'
-import { setDocumentStatus } from '../../provisioning/document-edits.ts'
+import { namedDocument } from '../../management/lookups.ts'
+import { setDocumentStatus } from '../../provisioning/documents/edits.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import { isActive } from '../../registry/documents.ts'
 import { stampOf } from '../../registry/ownership.ts'
@@ -13,14 +14,7 @@ import { adminPath } from '../paths.ts'
 import type { SentForm } from '../sent-form.ts'
 import type { ConsoleServices } from '../services.ts'
 import { StatusBadges } from './list.tsx'
-import {
-  type Document,
-  type DocumentVisit,
-  listOf,
-  namedDocument,
-  type Section,
-  saveAndShow,
-} from './section.ts'
+import { type Document, type DocumentVisit, listOf, type Section, saveAndShow } from './section.ts'
 
 interface View {
   lead?: string

@@ -1,5 +1,4 @@
-import { found } from '../../management/api/shapes.ts'
-import type { DocumentKind } from '../../provisioning/documents.ts'
+import type { DocumentKind } from '../../provisioning/documents/kinds.ts'
 import { type Edit, ProvisioningError } from '../../provisioning/provisioning.ts'
 import { TakenError } from '../../provisioning/taken-error.ts'
 import type { Documents, Switchable } from '../../registry/documents.ts'
@@ -27,15 +26,6 @@ export type DocumentVisit = Visit<`/admin/${Segment}/{id}`>
 
 export function listOf({ segment, label }: { segment: string; label: string }): Link {
   return { label, href: adminPath(segment) }
-}
-
-/** Not from the cache, which on another node may lag behind a write. */
-export async function namedDocument<Stored extends Document>(
-  { kind, storeOf }: Section<Stored>,
-  { services, params: { id } }: DocumentVisit,
-  queries = services.queries,
-): Promise<Stored> {
-  return found(await storeOf(services).read(queries, id), id, kind.partyType)
 }
 
 /** Makes a change, and leads to the document's page. */

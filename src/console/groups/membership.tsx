@@ -1,7 +1,7 @@
 import type { Group } from '../../directory/groups.ts'
 import type { User } from '../../directory/users.ts'
 import { requireGroup, requireUser } from '../../management/lookups.ts'
-import { joinGroup, leaveGroup } from '../../provisioning/memberships.ts'
+import { joinGroup, leaveGroup } from '../../provisioning/groups/memberships.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import { assigneeIdsOf } from '../../registry/assignments.ts'
 import { isolated, namesOf, someOf } from '../names.ts'

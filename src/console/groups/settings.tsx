@@ -1,7 +1,7 @@
 import { requireGroup } from '../../management/lookups.ts'
 import { checked } from '../../provisioning/definitions/check.ts'
 import { groupDefinition } from '../../provisioning/definitions/group.ts'
-import { changeGroup, createGroup, removeGroup } from '../../provisioning/groups.ts'
+import { changeGroup, createGroup, removeGroup } from '../../provisioning/groups/groups.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import { TakenError } from '../../provisioning/taken-error.ts'
 import { counted } from '../../text/counts.ts'

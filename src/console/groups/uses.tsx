@@ -1,6 +1,6 @@
 import type { Group } from '../../directory/groups.ts'
-import { claimsUsing, type SettingUse, settingsUsing } from '../../provisioning/group-uses.ts'
-import { type RuleUse, rulesUsing } from '../../provisioning/rule-references.ts'
+import { claimsUsing, type SettingUse, settingsUsing } from '../../provisioning/groups/uses.ts'
+import { type RuleUse, rulesUsing } from '../../provisioning/servers/rule-references.ts'
 import { isolated } from '../names.ts'
 import { page } from '../page.ts'
 import { pageByName } from '../paging.ts'

@@ -1,4 +1,4 @@
-import { type HookInput, putHook } from '../../provisioning/hooks.ts'
+import { type HookInput, putHook } from '../../provisioning/documents/hooks.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import type { Hook, HookOAuthClient } from '../../registry/hooks.ts'
 import { ClientAuthenticationField, ClientSecretField, Folded } from '../documents/fields.tsx'

@@ -1,5 +1,5 @@
-import { HOOKS } from '../../provisioning/documents.ts'
-import { deleteHook, type HookUse, usesOfHook } from '../../provisioning/hooks.ts'
+import { deleteHook, type HookUse, usesOfHook } from '../../provisioning/documents/hooks.ts'
+import { HOOKS } from '../../provisioning/documents/kinds.ts'
 import { isActive } from '../../registry/documents.ts'
 import type { Hook } from '../../registry/hooks.ts'
 import { detailPages } from '../documents/detail.tsx'

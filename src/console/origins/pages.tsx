@@ -1,8 +1,11 @@
 import { checked } from '../../provisioning/definitions/check.ts'
 import { trustedOriginDefinition } from '../../provisioning/definitions/trusted-origin.ts'
-import { TRUSTED_ORIGINS } from '../../provisioning/documents.ts'
+import { TRUSTED_ORIGINS } from '../../provisioning/documents/kinds.ts'
+import {
+  deleteTrustedOrigin,
+  putTrustedOrigin,
+} from '../../provisioning/documents/trusted-origins.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
-import { deleteTrustedOrigin, putTrustedOrigin } from '../../provisioning/trusted-origins.ts'
 import { isActive } from '../../registry/documents.ts'
 import { ORIGIN_USES, type OriginUse, type TrustedOrigin } from '../../registry/trusted-origins.ts'
 import { detailPages } from '../documents/detail.tsx'

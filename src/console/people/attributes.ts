@@ -1,6 +1,7 @@
 import { BASE_ATTRIBUTES } from '../../provisioning/definitions/profile.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import type { Json, JsonObject } from '../../store/json.ts'
+import { capitalized } from '../../text/letter-case.ts'
 import type { SentForm } from '../sent-form.ts'
 
 // A profile's attributes, as a page shows them and a form sends them back.
@@ -17,9 +18,7 @@ export function attributeNamesOf(profile: JsonObject): string[] {
 export function labelOf(name: string): string {
   if (!BASE_ATTRIBUTES.includes(name)) return name
   const words = name.replaceAll(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
-  return (
-    words.charAt(0).toUpperCase() + words.slice(1).replace(/ (url|id)$/, (end) => end.toUpperCase())
-  )
+  return capitalized(words).replace(/ (url|id)$/, (end) => end.toUpperCase())
 }
 
 /** Apart from the form's other fields, whatever the attribute is called. */

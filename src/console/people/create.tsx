@@ -1,7 +1,7 @@
 import type { User, UserStatus } from '../../directory/users.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
-import { addUser, checkedProfile } from '../../provisioning/user-accounts.ts'
-import { lockedUser } from '../../provisioning/users.ts'
+import { addUser, checkedProfile } from '../../provisioning/users/accounts.ts'
+import { heldUser } from '../../provisioning/users/users.ts'
 import { activeProviders } from '../../registry/identity-providers.ts'
 import { page } from '../page.ts'
 import { Card } from '../parts/blocks.tsx'
@@ -72,7 +72,7 @@ export const createPage = page({
         visit
           .edit(async (edit) => {
             const { id } = await addUser(edit, { profile, status })
-            return work(edit, await lockedUser(edit, id))
+            return work(edit, await heldUser(edit, id))
           })
           .catch(inPlainWords)
 

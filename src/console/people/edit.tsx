@@ -1,7 +1,7 @@
 import { InvalidInputError, problemsOf } from '../../provisioning/definitions/check.ts'
 import { OwnedByConfigError } from '../../provisioning/ownership.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
-import { changeUser } from '../../provisioning/user-accounts.ts'
+import { changeUser } from '../../provisioning/users/accounts.ts'
 import type { JsonObject } from '../../store/json.ts'
 import { page } from '../page.ts'
 import { Card, ConfigNotice } from '../parts/blocks.tsx'

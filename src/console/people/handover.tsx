@@ -1,11 +1,6 @@
 import { AWAITS_ACTIVATION } from '../../directory/user-statuses.ts'
 import type { User, UserRecord } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
-import {
-  issuePasswordLink,
-  type PasswordLink,
-  resetUrlOf,
-} from '../../provisioning/password-links.ts'
 import { type Edit, ProvisioningError } from '../../provisioning/provisioning.ts'
 import {
   activate,
@@ -13,7 +8,13 @@ import {
   newTemporaryPassword,
   reactivate,
   setTemporaryPassword,
-} from '../../provisioning/user-lifecycle.ts'
+} from '../../provisioning/users/lifecycle.ts'
+import {
+  issuePasswordLink,
+  PASSWORD_LINKS,
+  type PasswordLink,
+  resetUrlOf,
+} from '../../provisioning/users/password-links.ts'
 import { mailPasswordLink, requireMailbox } from '../../signin/self-service/link-mail.ts'
 import { isolated } from '../names.ts'
 import type { Outcome } from '../page.ts'
@@ -39,8 +40,6 @@ const BY_HAND = [
     hint: 'It serves only to choose their own.',
   },
 ]
-
-const LIFETIMES = { activation: 'seven days', recovery: 'an hour' }
 
 export function handoverOptions({ canMail }: { canMail: boolean }): Option[] {
   return canMail ? [BY_EMAIL, ...BY_HAND] : BY_HAND
@@ -96,7 +95,7 @@ async function makeLink(edit: Edit, user: User): Promise<PasswordLink> {
 }
 
 function showLink({ url }: ConsoleServices, { user, purpose, token }: PasswordLink): Outcome {
-  const notice = `The link works once, for ${LIFETIMES[purpose]}. Whoever has it can choose the password.`
+  const notice = `The link works once, for ${PASSWORD_LINKS[purpose].inWords}. Whoever has it can choose the password.`
   return { goTo: personPath(user), secret: resetUrlOf(url, token), notice }
 }
 
@@ -109,6 +108,6 @@ async function sendLink(services: ConsoleServices, link: PasswordLink, address: 
     const notice = `${error.diagnosis.cause} Pass the link on yourself.`
     return { ...showLink(services, link), notice }
   }
-  const notice = `A link is on its way to ${isolated(address)}. It works for ${LIFETIMES[link.purpose]}.`
+  const notice = `A link is on its way to ${isolated(address)}. It works for ${PASSWORD_LINKS[link.purpose].inWords}.`
   return { goTo: personPath(link.user), notice }
 }

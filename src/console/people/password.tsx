@@ -1,6 +1,6 @@
 import { AWAITS_ACTIVATION, MAY_CHOOSE_PASSWORD } from '../../directory/user-statuses.ts'
 import type { UserStatus } from '../../directory/users.ts'
-import { expirePassword } from '../../provisioning/user-lifecycle.ts'
+import { expirePassword } from '../../provisioning/users/lifecycle.ts'
 import { canMail } from '../../signin/self-service/link-mail.ts'
 import { Obstacles, Points } from '../confirmation.tsx'
 import { isolated } from '../names.ts'

@@ -1,10 +1,10 @@
 import type { ListedUser, User, UserStatus } from '../../directory/users.ts'
 import { requireUser } from '../../management/lookups.ts'
-import { requireAdministratorLeft } from '../../provisioning/administrators.ts'
 import { type Edit, ProvisioningError } from '../../provisioning/provisioning.ts'
 import { TakenError } from '../../provisioning/taken-error.ts'
-import { WrongStatusError } from '../../provisioning/user-lifecycle.ts'
-import { lockedUser } from '../../provisioning/users.ts'
+import { requireAdministratorLeft } from '../../provisioning/users/administrators.ts'
+import { WrongStatusError } from '../../provisioning/users/lifecycle.ts'
+import { heldUser } from '../../provisioning/users/users.ts'
 import { stampOf } from '../../registry/ownership.ts'
 import type { Link, Visit } from '../page.ts'
 import { Badge, ConfigBadge } from '../parts/blocks.tsx'
@@ -44,7 +44,7 @@ export async function editPerson<T>(
   const { id } = await requirePerson(visit)
   return visit
     .edit(async (edit) => {
-      const user = await lockedUser(edit, id)
+      const user = await heldUser(edit, id)
       const result = await work(edit, user)
       await requireAdministratorLeft(edit, user)
       return result

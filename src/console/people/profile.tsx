@@ -1,6 +1,6 @@
 import { MAY_CHOOSE_PASSWORD } from '../../directory/user-statuses.ts'
 import { appendQuery } from '../../http/urls.ts'
-import { activate, lockedUntil, unlock, unsuspend } from '../../provisioning/user-lifecycle.ts'
+import { activate, lockedUntil, unlock, unsuspend } from '../../provisioning/users/lifecycle.ts'
 import { page } from '../page.ts'
 import { Badge, ButtonLink, Card, ConfigNotice, Facts } from '../parts/blocks.tsx'
 import { Time } from '../parts/table.tsx'

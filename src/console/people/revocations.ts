@@ -3,7 +3,7 @@ import {
   revokeAppAccess,
   revokeSession,
   signOutEverywhere,
-} from '../../provisioning/user-access.ts'
+} from '../../provisioning/users/access.ts'
 import { connectedApps } from '../../signin/account/connected-apps.ts'
 import { liveSessionsOf } from '../../signin/account/own-sessions.ts'
 import { confirmation } from '../confirmation.tsx'

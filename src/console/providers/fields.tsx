@@ -1,4 +1,4 @@
-import { providerConfig } from '../../provisioning/identity-providers.ts'
+import { providerConfig } from '../../provisioning/documents/identity-providers.ts'
 import type {
   IdentityProvider,
   SamlProvider,

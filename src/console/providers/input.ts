@@ -1,5 +1,5 @@
 import { unlessEmpty } from '../../provisioning/definitions/fields.ts'
-import { providerConfig, putProvider } from '../../provisioning/identity-providers.ts'
+import { providerConfig, putProvider } from '../../provisioning/documents/identity-providers.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import type {
   IdentityProvider,

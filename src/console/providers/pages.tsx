@@ -1,6 +1,6 @@
 import { notFound } from '../../http/errors.ts'
-import { IDENTITY_PROVIDERS } from '../../provisioning/documents.ts'
-import { deleteProvider } from '../../provisioning/identity-providers.ts'
+import { deleteProvider } from '../../provisioning/documents/identity-providers.ts'
+import { IDENTITY_PROVIDERS } from '../../provisioning/documents/kinds.ts'
 import type { IdentityProvider } from '../../registry/identity-providers.ts'
 import { CALLBACK_PATH } from '../../signin/federation/federation.ts'
 import { detailPages } from '../documents/detail.tsx'

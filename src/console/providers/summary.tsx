@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto'
 import { countLinksAt } from '../../directory/links.ts'
-import { reachesAdministrator } from '../../provisioning/identity-providers.ts'
+import { reachesAdministrator } from '../../provisioning/documents/identity-providers.ts'
 import { isActive } from '../../registry/documents.ts'
 import type { IdentityProvider, SamlProvider } from '../../registry/identity-providers.ts'
 import { callbackPathOf } from '../../signin/federation/federation.ts'

@@ -1,4 +1,4 @@
-import { deleteCustomServer, updateServer } from '../../provisioning/server-edits/settings.ts'
+import { deleteCustomServer, updateServer } from '../../provisioning/servers/edits/settings.ts'
 import type { StoredServer } from '../../registry/server-settings.ts'
 import { DEFAULT_SERVER_ID, issuerOf, readServers } from '../../registry/servers.ts'
 import { counted, countedPeople } from '../../text/counts.ts'

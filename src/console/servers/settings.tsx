@@ -1,10 +1,10 @@
 import { SIGNING_ALGORITHMS } from '../../keys/signing-key.ts'
-import { formatRotation } from '../../provisioning/server-config.ts'
 import {
   createServer,
   type ServerFields,
   updateServer,
-} from '../../provisioning/server-edits/settings.ts'
+} from '../../provisioning/servers/edits/settings.ts'
+import { formatRotation } from '../../provisioning/servers/to-config.ts'
 import type { StoredServer } from '../../registry/server-settings.ts'
 import { DEFAULT_SERVER_ID } from '../../registry/servers.ts'
 import { page } from '../page.ts'

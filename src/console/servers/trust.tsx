@@ -1,4 +1,4 @@
-import { updateServer } from '../../provisioning/server-edits/settings.ts'
+import { updateServer } from '../../provisioning/servers/edits/settings.ts'
 import { issuerOf, readServers } from '../../registry/servers.ts'
 import { page } from '../page.ts'
 import { Card } from '../parts/blocks.tsx'

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { ClientChanges } from '../../provisioning/client-changes.ts'
+import type { ClientChanges } from '../../provisioning/clients/changes.ts'
 import { checked } from '../../provisioning/definitions/check.ts'
 import { attributes } from '../../provisioning/definitions/fields.ts'
 import type { Client } from '../../registry/clients.ts'

@@ -4,7 +4,7 @@ import {
   type CredentialKind,
   removeCredential,
   setCredentialStatus,
-} from '../../provisioning/client-credentials.ts'
+} from '../../provisioning/clients/credentials.ts'
 import type { Credential } from '../../registry/client-credentials.ts'
 import type { Client } from '../../registry/clients.ts'
 import { isoTime } from '../../time/clock.ts'

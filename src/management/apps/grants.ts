@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { link, validationFailed } from '../../http/okta-api.ts'
-import { grantApiScope, revokeApiScope } from '../../provisioning/client-rights.ts'
+import { grantApiScope, revokeApiScope } from '../../provisioning/clients/rights.ts'
 import type { Client } from '../../registry/clients.ts'
 import { API_SCOPES } from '../../registry/scopes.ts'
 import { idFromNames } from '../../secrets/ids.ts'

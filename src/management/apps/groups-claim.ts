@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { validationFailed } from '../../http/okta-api.ts'
-import { changeClient } from '../../provisioning/client-changes.ts'
+import { changeClient } from '../../provisioning/clients/changes.ts'
 import type { Claim, GroupFilter } from '../../registry/claims.ts'
 import type { Client } from '../../registry/clients.ts'
 import { operation } from '../api/operation.ts'

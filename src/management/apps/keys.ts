@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { addCredential, KEYS } from '../../provisioning/client-credentials.ts'
+import { addCredential, KEYS } from '../../provisioning/clients/credentials.ts'
 import { checked } from '../../provisioning/definitions/check.ts'
 import { attributes } from '../../provisioning/definitions/fields.ts'
 import { publicJwk } from '../../provisioning/definitions/keys.ts'

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { ClientChanges } from '../../provisioning/client-changes.ts'
+import type { ClientChanges } from '../../provisioning/clients/changes.ts'
 import { attributes } from '../../provisioning/definitions/fields.ts'
 import { AUTH_METHODS, type Client } from '../../registry/clients.ts'
 import { notImplemented } from '../api/shapes.ts'

@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { makeClientSecret } from '../../provisioning/client-changes.ts'
-import { addCredential, SECRETS } from '../../provisioning/client-credentials.ts'
+import { makeClientSecret } from '../../provisioning/clients/changes.ts'
+import { addCredential, SECRETS } from '../../provisioning/clients/credentials.ts'
 import type { Credential } from '../../registry/client-credentials.ts'
 import type { Client } from '../../registry/clients.ts'
 import { type Context, listOperation, operation } from '../api/operation.ts'

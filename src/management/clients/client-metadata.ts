@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { ClientChanges } from '../../provisioning/client-changes.ts'
+import type { ClientChanges } from '../../provisioning/clients/changes.ts'
 import type { Client } from '../../registry/clients.ts'
 import type { Stamp } from '../../registry/ownership.ts'
 import { SECOND } from '../../time/clock.ts'

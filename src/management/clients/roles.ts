@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
-import { grantApiRole, revokeApiRole } from '../../provisioning/client-rights.ts'
+import { grantApiRole, revokeApiRole } from '../../provisioning/clients/rights.ts'
 import type { ApiRole, Client } from '../../registry/clients.ts'
 import { idFromNames } from '../../secrets/ids.ts'
 import { type Context, listOperation, operation } from '../api/operation.ts'

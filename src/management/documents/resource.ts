@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { setDocumentStatus } from '../../provisioning/document-edits.ts'
-import type { DocumentKind } from '../../provisioning/documents.ts'
+import { setDocumentStatus } from '../../provisioning/documents/edits.ts'
+import type { DocumentKind } from '../../provisioning/documents/kinds.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import { type Documents, isActive, type Switchable } from '../../registry/documents.ts'
 import { stampOf } from '../../registry/ownership.ts'
@@ -11,6 +11,7 @@ import { type Context, type Operation, operation } from '../api/operation.ts'
 import { type Page, type PageRequest, pageById } from '../api/paging.ts'
 import { found, links, showStamp, stamped } from '../api/shapes.ts'
 import type { Caller } from '../caller.ts'
+import { namedDocument } from '../lookups.ts'
 import type { ManagementServices } from '../services.ts'
 
 // Hooks, trusted origins and identity providers are made, switched and deleted by the same calls.
@@ -67,15 +68,6 @@ export async function showDocument<Stored extends Document>(
     ...showStamp(found(stamp, id, kind.partyType)),
     _links: lifecycleLinks(self, status),
   }
-}
-
-/** Not from the cache, which on another node may lag behind a write. */
-export async function namedDocument<Stored extends Document>(
-  { kind, storeOf }: Resource<Stored>,
-  { services, params: { id } }: Context & { params: { id: string } },
-  queries = services.queries,
-): Promise<Stored> {
-  return found(await storeOf(services).read(queries, id), id, kind.partyType)
 }
 
 export async function pageOfDocuments<Stored extends Document>(

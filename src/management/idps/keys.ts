@@ -1,6 +1,9 @@
 import { createHash, X509Certificate } from 'node:crypto'
 import { z } from 'zod'
-import { addCertificate, removeCertificate } from '../../provisioning/provider-certificates.ts'
+import {
+  addCertificate,
+  removeCertificate,
+} from '../../provisioning/documents/provider-certificates.ts'
 import { allCertificates, type ProviderCertificate } from '../../registry/provider-certificates.ts'
 import { isoTime } from '../../time/clock.ts'
 import { type Context, listOperation, operation } from '../api/operation.ts'

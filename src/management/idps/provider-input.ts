@@ -1,4 +1,4 @@
-import { providerConfig } from '../../provisioning/identity-providers.ts'
+import { providerConfig } from '../../provisioning/documents/identity-providers.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import type { IdentityProvider, SocialProvider } from '../../registry/identity-providers.ts'
 import { quote } from '../../text/quote.ts'

@@ -1,11 +1,11 @@
 import { z } from 'zod'
 import { findGroupById } from '../../directory/groups.ts'
-import { IDENTITY_PROVIDERS } from '../../provisioning/documents.ts'
 import {
   deleteProvider,
   putProvider,
   reachesAdministrator,
-} from '../../provisioning/identity-providers.ts'
+} from '../../provisioning/documents/identity-providers.ts'
+import { IDENTITY_PROVIDERS } from '../../provisioning/documents/kinds.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
 import type { IdentityProvider } from '../../registry/identity-providers.ts'
 import { allCertificates } from '../../registry/provider-certificates.ts'

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { uniqueBy } from '../../provisioning/definitions/fields.ts'
-import type { HookInput } from '../../provisioning/hooks.ts'
+import type { HookInput } from '../../provisioning/documents/hooks.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import type { Hook } from '../../registry/hooks.ts'
 import { statuses } from '../api/lifecycle.ts'

@@ -4,8 +4,8 @@ import { link } from '../../http/okta-api.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { OutboundError } from '../../outbound/outbound-error.ts'
 import { attributes } from '../../provisioning/definitions/fields.ts'
-import { HOOKS } from '../../provisioning/documents.ts'
-import { deleteHook, putHook } from '../../provisioning/hooks.ts'
+import { deleteHook, putHook } from '../../provisioning/documents/hooks.ts'
+import { HOOKS } from '../../provisioning/documents/kinds.ts'
 import type { Hook } from '../../registry/hooks.ts'
 import { commandsIn, denialIn } from '../../tokens/hook/commands.ts'
 import { HookFailure } from '../../tokens/hook/hook-failure.ts'
@@ -14,11 +14,11 @@ import { hasScope } from '../caller.ts'
 import {
   documentObject,
   documentOperations,
-  namedDocument,
   pageOfDocuments,
   type Resource,
   showDocument,
 } from '../documents/resource.ts'
+import { namedDocument } from '../lookups.ts'
 import {
   channelOf,
   completed,

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { link, validationFailed } from '../../http/okta-api.ts'
 import type { ClaimConfig } from '../../provisioning/definitions/claim.ts'
-import { isSubject, type StandardClaim } from '../../provisioning/system-claims.ts'
+import { isSubject, type StandardClaim } from '../../provisioning/servers/system-claims.ts'
 import type { ServerClaim } from '../../registry/server-settings.ts'
 import { statuses } from '../api/lifecycle.ts'
 import { closed, links, optional, optionalText, stamped, vocabulary } from '../api/shapes.ts'

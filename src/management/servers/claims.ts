@@ -2,12 +2,12 @@ import {
   deleteClaim,
   placeStandardClaim,
   saveClaim,
-} from '../../provisioning/server-edits/claims.ts'
+} from '../../provisioning/servers/edits/claims.ts'
 import {
   claimsOfServer,
   type StandardClaim,
   standardClaimsOf,
-} from '../../provisioning/system-claims.ts'
+} from '../../provisioning/servers/system-claims.ts'
 import type { ServerClaim, StoredServer } from '../../registry/server-settings.ts'
 import { listOperation, operation } from '../api/operation.ts'
 import { pageById } from '../api/paging.ts'

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
 import { SIGNING_ALGORITHMS } from '../../keys/signing-key.ts'
-import { rotateServerKeys } from '../../provisioning/signing-keys.ts'
+import { rotateServerKeys } from '../../provisioning/servers/signing-keys.ts'
 import { operation } from '../api/operation.ts'
 import { found, links, only } from '../api/shapes.ts'
 import { area, editServer, SERVER, type ServerCall, viewOf } from './access.ts'

@@ -2,7 +2,7 @@ import {
   createServer,
   deleteCustomServer,
   updateServer,
-} from '../../provisioning/server-edits/settings.ts'
+} from '../../provisioning/servers/edits/settings.ts'
 import { readServers } from '../../registry/servers.ts'
 import { TRANSITIONS } from '../api/lifecycle.ts'
 import { listOperation, operation } from '../api/operation.ts'

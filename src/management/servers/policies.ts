@@ -4,7 +4,7 @@ import {
   deletePolicy,
   savePolicy,
   setPolicyStatus,
-} from '../../provisioning/server-edits/policies.ts'
+} from '../../provisioning/servers/edits/policies.ts'
 import type { Policy } from '../../registry/policies.ts'
 import { lifecycleLinks, statuses, TRANSITIONS } from '../api/lifecycle.ts'
 import { listOperation, operation } from '../api/operation.ts'

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { EVERYONE } from '../../directory/groups.ts'
 import { grantType } from '../../provisioning/definitions/fields.ts'
-import { EVERYONE_ALIAS, type RuleFields } from '../../provisioning/server-edits/rules.ts'
+import { EVERYONE_ALIAS, type RuleFields } from '../../provisioning/servers/edits/rules.ts'
 import {
   type Lifetimes,
   MAX_TOKEN_LIFETIME,

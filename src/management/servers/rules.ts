@@ -4,7 +4,7 @@ import {
   type RulePlace,
   saveRule,
   setRuleStatus,
-} from '../../provisioning/server-edits/rules.ts'
+} from '../../provisioning/servers/edits/rules.ts'
 import { TRANSITIONS } from '../api/lifecycle.ts'
 import { listOperation, operation } from '../api/operation.ts'
 import { policyIn, ruleIn } from '../lookups.ts'

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
-import { deleteScope, saveScope } from '../../provisioning/server-edits/scopes.ts'
+import { deleteScope, saveScope } from '../../provisioning/servers/edits/scopes.ts'
 import { isBuiltInScope } from '../../registry/scopes.ts'
 import { type ServerScope, scopesOfServer } from '../../registry/server-settings.ts'
 import { matchesFilter, readFilter } from '../api/filters.ts'

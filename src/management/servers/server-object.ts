@@ -2,8 +2,8 @@ import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
 import { SIGNING_ALGORITHMS } from '../../keys/signing-key.ts'
 import { selfRegistrationDefinition } from '../../provisioning/definitions/self-registration.ts'
-import { formatRotation, selfRegistrationToConfig } from '../../provisioning/server-config.ts'
-import type { ServerFields } from '../../provisioning/server-edits/settings.ts'
+import type { ServerFields } from '../../provisioning/servers/edits/settings.ts'
+import { formatRotation, selfRegistrationToConfig } from '../../provisioning/servers/to-config.ts'
 import { stampsOf } from '../../registry/ownership.ts'
 import {
   DEFAULT_KEY_ROTATION,

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { updateServer } from '../../provisioning/server-edits/settings.ts'
+import { updateServer } from '../../provisioning/servers/edits/settings.ts'
 import { readServers } from '../../registry/servers.ts'
 import { listOperation, operation } from '../api/operation.ts'
 import { flag, found } from '../api/shapes.ts'

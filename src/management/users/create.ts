@@ -1,11 +1,11 @@
 import { z } from 'zod'
 import type { Group } from '../../directory/groups.ts'
 import { validationFailed } from '../../http/okta-api.ts'
-import { issuePasswordLink } from '../../provisioning/password-links.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
-import { addUser, checkedProfile } from '../../provisioning/user-accounts.ts'
-import { activate, expirePassword } from '../../provisioning/user-lifecycle.ts'
-import { lockedUser } from '../../provisioning/users.ts'
+import { addUser, checkedProfile } from '../../provisioning/users/accounts.ts'
+import { activate, expirePassword } from '../../provisioning/users/lifecycle.ts'
+import { issuePasswordLink } from '../../provisioning/users/password-links.ts'
+import { heldUser } from '../../provisioning/users/users.ts'
 import { canMail, mailPasswordLink } from '../../signin/self-service/link-mail.ts'
 import { operation } from '../api/operation.ts'
 import { flag } from '../api/shapes.ts'
@@ -42,7 +42,7 @@ export const createUserOperation = operation({
       await applyPassword?.(edit, made)
       if (query.activate && !query.provider) await activate(edit, made.id)
       if (query.nextLogin) await expirePassword(edit, made.id)
-      const user = await lockedUser(edit, made.id)
+      const user = await heldUser(edit, made.id)
       if (user.status !== 'PROVISIONED') return { user }
       return { user, link: await issuePasswordLink(edit, user, 'activation') }
     })

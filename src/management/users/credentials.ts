@@ -2,14 +2,14 @@ import { z } from 'zod'
 import { asCredentialsError, asOktaError } from '../../authn/errors.ts'
 import { MAY_SIGN_IN } from '../../directory/user-statuses.ts'
 import type { User } from '../../directory/users.ts'
-import { setPassword } from '../../provisioning/passwords.ts'
 import {
   expirePassword,
-  heldUser,
+  heldUserIn,
   newTemporaryPassword,
   requireStatus,
   setTemporaryPassword,
-} from '../../provisioning/user-lifecycle.ts'
+} from '../../provisioning/users/lifecycle.ts'
+import { setPassword } from '../../provisioning/users/passwords.ts'
 import { TooManyGuesses } from '../../signin/guess-limits.ts'
 import { hashNextPassword } from '../../signin/password-changes.ts'
 import { operation } from '../api/operation.ts'
@@ -31,7 +31,7 @@ async function changePassword(call: UserCall, user: User, old: string, chosen: s
   const hash = await hashNextPassword(services, user, chosen)
   await editUser(call, async (edit, id) => {
     await verified.requireCurrent(edit.tx)
-    await setPassword(edit, await heldUser(edit, id, MAY_SIGN_IN), { kind: 'own', hash })
+    await setPassword(edit, await heldUserIn(edit, id, MAY_SIGN_IN), { kind: 'own', hash })
   })
   await services.accountNotices.tell(user, 'Your password was changed.')
 }

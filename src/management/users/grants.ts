@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
 import { type Consent, consentsOf } from '../../policy/given-consents.ts'
-import { revokeConsent } from '../../provisioning/user-access.ts'
+import { revokeConsent } from '../../provisioning/users/access.ts'
 import { isoTime } from '../../time/clock.ts'
 import { listOperation, operation } from '../api/operation.ts'
 import { type PageRequest, pageById } from '../api/paging.ts'

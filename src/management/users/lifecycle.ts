@@ -1,12 +1,7 @@
 import { z } from 'zod'
 import { Refusal } from '../../http/refusal.ts'
-import {
-  issuePasswordLink,
-  type PasswordLink,
-  resetUrlOf,
-} from '../../provisioning/password-links.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
-import { resetFactors } from '../../provisioning/user-factors.ts'
+import { resetFactors } from '../../provisioning/users/factors.ts'
 import {
   activate,
   beginRecovery,
@@ -16,7 +11,12 @@ import {
   unlock,
   unsuspend,
   WrongStatusError,
-} from '../../provisioning/user-lifecycle.ts'
+} from '../../provisioning/users/lifecycle.ts'
+import {
+  issuePasswordLink,
+  type PasswordLink,
+  resetUrlOf,
+} from '../../provisioning/users/password-links.ts'
 import { mailPasswordLink, requireMailbox } from '../../signin/self-service/link-mail.ts'
 import { operation } from '../api/operation.ts'
 import { emptyObject, flag } from '../api/shapes.ts'

@@ -1,6 +1,6 @@
 import { findNamedUser, findUser, type User } from '../../directory/users.ts'
-import { requireAdministratorLeft } from '../../provisioning/administrators.ts'
 import type { Edit } from '../../provisioning/provisioning.ts'
+import { requireAdministratorLeft } from '../../provisioning/users/administrators.ts'
 import type { Queries } from '../../store/tables.ts'
 import type { Context } from '../api/operation.ts'
 import { found } from '../api/shapes.ts'

@@ -2,8 +2,8 @@ import { z } from 'zod'
 import { allAdministrators } from '../../directory/user-search.ts'
 import type { ListedUser } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
-import { changeAdministrator } from '../../provisioning/administrators.ts'
-import { lockedUser } from '../../provisioning/users.ts'
+import { changeAdministrator } from '../../provisioning/users/administrators.ts'
+import { heldUser } from '../../provisioning/users/users.ts'
 import { idFromNames } from '../../secrets/ids.ts'
 import { listOperation, operation } from '../api/operation.ts'
 import { pageById } from '../api/paging.ts'
@@ -69,7 +69,7 @@ export const roleOperations = [
     response: roleObject,
     handle: (call) =>
       editUser(call, async (edit, id) => {
-        const user = await lockedUser(edit, id)
+        const user = await heldUser(edit, id)
         if (user.isAdmin) throw alreadyAssigned()
         await changeAdministrator(edit, user, true)
         return roleOf(call.services.url, user)
@@ -95,7 +95,7 @@ export const roleOperations = [
     area,
     handle: (call) =>
       editUser(call, async (edit, id) => {
-        const user = await lockedUser(edit, id)
+        const user = await heldUser(edit, id)
         requireRole(call.services.url, user, call.params.roleId)
         await changeAdministrator(edit, user, false)
       }),

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
-import { revokeSession, signOutEverywhere } from '../../provisioning/user-access.ts'
+import { revokeSession, signOutEverywhere } from '../../provisioning/users/access.ts'
 import { sessionSummary } from '../../signin/session-summary.ts'
 import { endSessionsOf } from '../../signin/sessions.ts'
 import { operation } from '../api/operation.ts'

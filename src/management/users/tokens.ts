@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
-import { revokeTokens } from '../../provisioning/user-access.ts'
+import { revokeTokens } from '../../provisioning/users/access.ts'
 import type { ApiArea } from '../../registry/scopes.ts'
 import { isoTime } from '../../time/clock.ts'
 import { type HeldToken, heldTokens, type TokenHolders } from '../../tokens/held-tokens.ts'

@@ -1,8 +1,8 @@
 import type { z } from 'zod'
 import type { User } from '../../directory/users.ts'
 import { validationFailed } from '../../http/okta-api.ts'
-import { changeUser, deleteUser, withChanges } from '../../provisioning/user-accounts.ts'
-import { lockedUser } from '../../provisioning/users.ts'
+import { changeUser, deleteUser, withChanges } from '../../provisioning/users/accounts.ts'
+import { heldUser } from '../../provisioning/users/users.ts'
 import { operation } from '../api/operation.ts'
 import { flag } from '../api/shapes.ts'
 import { requireScope } from '../caller.ts'
@@ -31,14 +31,14 @@ async function update(
   const applyPassword = await preparePasswordInput(services, body.credentials?.password, expected)
 
   const user = await call.edit(async (edit) => {
-    const known = await lockedUser(edit, expected.id)
+    const known = await heldUser(edit, expected.id)
     if (known.isAdmin && (applyPassword || changesWayIn(known, withChanges(known, changes)))) {
       requireScope(caller, 'okta.roles.manage')
     }
     refuseHandover(known, body.credentials?.provider?.type)
     const changed = await changeUser(edit, known, changes)
     await applyPassword?.(edit, changed)
-    return lockedUser(edit, known.id)
+    return heldUser(edit, known.id)
   })
   return showUser(services, user)
 }

@@ -8,6 +8,7 @@ import type { Client, Clients } from '../../registry/clients.ts'
 import { isRegisteredUri } from '../../registry/redirect-uris.ts'
 import { ConsentDenied } from '../../signin/authorization-flow.ts'
 import type { Callback } from '../../signin/authorization-request.ts'
+import { boundedText } from '../bounded-text.ts'
 import { requireNamedClient } from '../client-auth/identify.ts'
 import type { Call } from '../endpoint.ts'
 import { auditRefusal } from '../refusal-audit.ts'
@@ -42,10 +43,7 @@ export async function requireActiveClient(call: Call, clients: Clients, clientId
 }
 
 export function readState(parameters: Parameters): string | undefined {
-  const state = parameters.get('state')
-  if (state === undefined || state.length <= MAX_STATE_LENGTH) return state
-  // It can't be cut, and it is too long to send back.
-  throw new Refusal('invalid_request', `The 'state' is over ${MAX_STATE_LENGTH} characters long.`)
+  return boundedText(parameters, 'state', MAX_STATE_LENGTH)
 }
 
 export function requireCallback(client: Client, parameters: Parameters): Callback {

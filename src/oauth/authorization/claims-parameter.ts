@@ -5,6 +5,7 @@ import type { AuthorizationServer } from '../../registry/servers.ts'
 import type { AuthorizationRequest } from '../../signin/authorization-request.ts'
 import { ACR_VALUES } from '../../signin/steps.ts'
 import { userClaimNames } from '../../tokens/claims/user-claims.ts'
+import { boundedText } from '../bounded-text.ts'
 
 const MAX_LENGTH = 4096
 
@@ -24,7 +25,8 @@ export function withClaimsParameter(
   parameters: Parameters,
   server: AuthorizationServer,
 ): AuthorizationRequest {
-  const text = server.profile.readsClaimsParameter ? parameters.get('claims') : undefined
+  if (!server.profile.readsClaimsParameter) return request
+  const text = boundedText(parameters, 'claims', MAX_LENGTH)
   if (text === undefined) return request
   const { id_token: idToken, userinfo } = parse(text)
   const known = [...userClaimNames(server.profile), ...server.claims.map(({ name }) => name)]
@@ -38,9 +40,6 @@ export function withClaimsParameter(
 }
 
 function parse(text: string) {
-  if (text.length > MAX_LENGTH) {
-    throw new Refusal('invalid_request', `The 'claims' is over ${MAX_LENGTH} characters long.`)
-  }
   try {
     return claimsParameter.parse(JSON.parse(text))
   } catch {

@@ -31,10 +31,10 @@ export async function proceed(
 ): Promise<FastifyReply> {
   const { flow, attempts, cookies, pages } = services
   const { server, reply } = call
-  const { client, request, session, attempt } = authorization
+  const { client, request, session, consent, attempt } = authorization
   const signedInUserId = authorization.signedInUserId ?? attempt?.signedInUserId
 
-  const progress = { ...authorization, server, signedInUserId }
+  const progress = { server, client, request, session, signedInUserId, consent }
   const step = await flow.advance(progress, call.request.trace.origin, (change, grant) =>
     'device' in request
       ? approveDevice(call, services, { client, request }, { change, grant })

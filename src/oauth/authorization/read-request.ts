@@ -8,6 +8,7 @@ import type { AuthorizationRequest, Callback } from '../../signin/authorization-
 import { SECOND } from '../../time/clock.ts'
 import type { Caller } from '../../tokens/grants.ts'
 import { readAcrValues, readEnrollment } from '../assurance.ts'
+import { boundedText } from '../bounded-text.ts'
 import { requestedScopes } from '../grants/grant-type.ts'
 import { readIdTokenHint } from '../id-token-hint.ts'
 import { notAmong } from '../not-among.ts'
@@ -55,9 +56,9 @@ export async function readAuthorizationRequest(
   const token = parameters.get('id_token_hint')
   const hint = token ? await readIdTokenHint(keys, server, token, 'invalid_request') : undefined
   const request = {
-    ...callback,
     serverId: server.id,
     clientId: client.id,
+    ...callback,
     scopes,
     resources: requestedResources(server, parameters),
     responseType,
@@ -65,7 +66,7 @@ export async function readAuthorizationRequest(
     codeChallenge,
     keyThumbprint: readKeyThumbprint({ server, client }, parameters),
     nonce: readNonce(parameters, responseType),
-    loginHint: boundedText(parameters, 'login_hint'),
+    loginHint: boundedText(parameters, 'login_hint', MAX_TEXT_LENGTH),
     prompt: readPrompt(parameters),
     maxAge: readMaxAge(parameters),
     acrValues: readAcrValues(parameters),
@@ -96,7 +97,7 @@ async function readScopes(
   // OIDC Core §11: without a code there is no refresh token, and these are ignored.
   const usable = (name: string) => withCode || !NEED_A_CODE.includes(name)
   const scopes = asked?.filter(usable)
-  const resolved = await resolveScopes(servers, { ...caller, scopes }, true)
+  const resolved = await resolveScopes(servers, { scopes, ...caller }, true)
   if (responseType.includes('id_token') && !resolved.includes('openid')) {
     throw new Refusal('invalid_scope', "An ID token needs the 'openid' scope.")
   }
@@ -109,7 +110,7 @@ async function readScopes(
 /** OIDC Core §3.2.2.1: it is what ties an ID token from a redirect to the browser that asked. */
 function readNonce(parameters: Parameters, responseType: ResponsePart[]): string | undefined {
   if (responseType.includes('id_token')) parameters.require('nonce')
-  return boundedText(parameters, 'nonce')
+  return boundedText(parameters, 'nonce', MAX_TEXT_LENGTH)
 }
 
 /** RFC 9449 §10 */
@@ -139,10 +140,4 @@ function readMaxAge(parameters: Parameters): number | undefined {
   if (text === undefined) return undefined
   if (/^\d{1,12}$/.test(text)) return Number(text) * SECOND
   throw new Refusal('invalid_request', "The 'max_age' must be a whole number of seconds.")
-}
-
-function boundedText(parameters: Parameters, name: string): string | undefined {
-  const text = parameters.get(name)
-  if (text === undefined || text.length <= MAX_TEXT_LENGTH) return text
-  throw new Refusal('invalid_request', `The '${name}' is over ${MAX_TEXT_LENGTH} characters long.`)
 }

@@ -83,14 +83,14 @@ async function keyProblem(jwt: ForeignJwt, { client }: Caller, { foreignKeys }: 
 async function spend(
   jwt: ForeignJwt,
   { client }: Caller,
-  { queries, spentIds }: OAuthServices,
+  { database, spentIds }: OAuthServices,
   sender: Sender,
 ): Promise<void> {
   const id = textIn(jwt.claims, 'jti')
   if (id === undefined) return
   const expiresAt = replayableUntil(jwt)
   const once = { kind: 'request-object', issuer: client.id, id, expiresAt } as const
-  const isNew = await spentIds.spend(queries, once, sender)
+  const isNew = await database.write((tx) => spentIds.spend(tx, once, sender))
   if (!isNew) throw invalid('Its jti has been used before.')
 }
 

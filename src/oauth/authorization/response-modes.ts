@@ -68,6 +68,6 @@ export function usableModes(redirectUri: string, withTokens: boolean): string[] 
 /** Every answer names its issuer, so that a client can detect a mix-up (RFC 9207). */
 export function answerClient(call: Call, services: OAuthServices, callback: Callback, own: Fields) {
   const { deliver } = RESPONSE_MODES.get(callback.responseMode) ?? fragment
-  const fields = { ...own, state: callback.state, iss: call.server.issuer }
+  const fields = Object.assign({}, own, { state: callback.state, iss: call.server.issuer })
   return deliver({ reply: call.reply, uri: callback.redirectUri, fields }, services)
 }

@@ -18,7 +18,7 @@ import { type Call, calledUrl } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
 import type { Credentials, Presentation } from './method.ts'
 
-const ASSERTION_TYPE = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer'
+export const ASSERTION_TYPE = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer'
 const JWT_TYPES = [undefined, 'jwt', 'client-authentication+jwt']
 /** A request object is signed by the same key, and passes through the browser (RFC 9101 §10.8). */
 const REQUEST_OBJECT_CLAIMS = ['response_type', 'redirect_uri']
@@ -79,7 +79,7 @@ async function replayProblem(
   jwt: ForeignJwt,
   client: Client,
   { request }: Call,
-  { queries, spentIds }: OAuthServices,
+  { database, spentIds }: OAuthServices,
 ) {
   const id = textIn(jwt.claims, 'jti')
   if (id === undefined) return undefined
@@ -89,6 +89,6 @@ async function replayProblem(
   const sender = client.selfRegistered
     ? strangerAt(request.trace.origin)
     : ({ kind: 'client', id: client.id } as const)
-  const isNew = await spentIds.spend(queries, once, sender)
+  const isNew = await database.write((tx) => spentIds.spend(tx, once, sender))
   return isNew ? undefined : 'Its jti has been used before.'
 }

@@ -1,12 +1,11 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { refusalEvent } from '../../audit/refusals.ts'
-import { traceRefusal } from '../../http/errors.ts'
 import { Parameters, queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { senderOf } from '../../http/senders.ts'
 import { appendQuery } from '../../http/urls.ts'
 import { ownForm, redirect } from '../../pages/navigation.ts'
 import { PATHS } from '../../pages/paths.ts'
+import { showingRefusal } from '../../pages/refusals.ts'
 import { activationView } from '../../pages/views/device.tsx'
 import { DEVICE_CODE } from '../../registry/grant-types.ts'
 import { secretsMatch } from '../../secrets/digest.ts'
@@ -20,8 +19,7 @@ export async function activate(
   reply: FastifyReply,
   services: OAuthServices,
 ): Promise<FastifyReply> {
-  const { cookies, attempts, pages, vault, audit } = services
-  const { trace } = request
+  const { cookies, attempts, pages, vault } = services
   const browser = cookies.identifyBrowser(reply)
   const formToken = vault.digest('activation-form', browser)
   if (request.method === 'GET') {
@@ -32,20 +30,16 @@ export async function activate(
 
   const form = ownForm(request, services.url)
   const typed = form.get('code') ?? ''
-  try {
+  // Without a right code no server is known, so the event is the org server's.
+  const event = 'app.oauth2.authorize.device'
+  const view = ({ message }: Refusal) =>
+    activationView({ formToken, code: typed.slice(0, 32), problem: message })
+  return showingRefusal(reply, services, { event, view }, async () => {
     if (!secretsMatch(form.get('token') ?? '', formToken)) throw outOfDate()
     const waiting = await findRequest(normalizeUserCode(typed), request, services)
     const { handle } = await attempts.open(waiting, { browser, sender: senderOf(request.trace) })
     return redirect(reply, appendQuery(PATHS.resume, { attempt: handle }))
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error
-    traceRefusal(error, trace)
-    // Without a right code no server is known, so the event is the org server's.
-    const event = refusalEvent('app.oauth2.authorize.device', error, trace, { actedBy: 'user' })
-    audit.enqueue(event, trace.origin)
-    const view = activationView({ formToken, code: typed.slice(0, 32), problem: error.message })
-    return pages.refuse(reply, error, view)
-  }
+  })
 }
 
 async function findRequest(

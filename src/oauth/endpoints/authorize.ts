@@ -41,7 +41,7 @@ export const authorizationEndpoint: Endpoint = {
     const client = await requireActiveClient(call, services.clients, clientId)
     const answer = sent.has('request_uri') ? answerPushed : answerDirect
     const isSingleUse = sent.has('request_uri') || sent.has('request')
-    const clientCall = { ...call, client, isSingleUse }
+    const clientCall = { client, isSingleUse, ...call }
     // Until a pushed or signed request has been opened, errors go where the plain parameters say.
     return refusingToClient(clientCall, services, findCallback(client, sent), () =>
       answer(clientCall, sent, services),
@@ -89,12 +89,12 @@ async function begin(
   const authorization = { client, request, isSingleUse }
   if (sessionToken === undefined) {
     const session = await currentSession(call.request, services)
-    return proceed(call, services, { ...authorization, session })
+    return proceed(call, services, { session, ...authorization })
   }
   const session = await signInByToken(call, sessionToken, services)
   // Setting up a factor is a step of the hosted sign-in, which a token must not pass over.
   const signedInUserId = request.enroll ? undefined : session?.user.id
-  return proceed(call, services, { ...authorization, session, signedInUserId })
+  return proceed(call, services, { session, signedInUserId, ...authorization })
 }
 
 /** A bad token counts as no session, since the browser's own may be another user's. */

@@ -2,7 +2,7 @@ import { NO_STORE } from '../../http/headers.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { senderOf } from '../../http/senders.ts'
 import { toSeconds } from '../../time/clock.ts'
-import { proofOf } from '../access-token.ts'
+import { dpopProofOf } from '../access-token.ts'
 import { requireCallback } from '../authorization/callback.ts'
 import { pushRequest } from '../authorization/pushed-requests.ts'
 import { readAuthorizationRequest } from '../authorization/read-request.ts'
@@ -27,7 +27,7 @@ export const pushedRequestEndpoint: Endpoint = {
       throw new Refusal('invalid_request', "A pushed request must not have a 'request_uri'.")
     }
     // RFC 9449 §10.1: a proof may stand in for dpop_jkt.
-    const hasProof = proofOf(call.request) !== undefined
+    const hasProof = dpopProofOf(call.request) !== undefined
     const proven = hasProof ? await provenKey(call, services, client) : undefined
 
     const caller = { server: call.server, client }

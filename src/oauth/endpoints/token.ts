@@ -7,7 +7,7 @@ import { toSeconds } from '../../time/clock.ts'
 import { authenticateClient } from '../client-auth/authenticate.ts'
 import type { Call, Endpoint } from '../endpoint.ts'
 import { TOKEN_TYPES } from '../grants/exchange/parameters.ts'
-import type { GrantContext, Proof } from '../grants/grant-type.ts'
+import type { GrantContext, GrantProof } from '../grants/grant-type.ts'
 import { grantTypesOf } from '../grants/index.ts'
 import { provenKey } from '../key-binding.ts'
 import { notAmong } from '../not-among.ts'
@@ -41,7 +41,7 @@ export const tokenEndpoint: Endpoint = {
   },
 }
 
-async function issue(context: GrantContext, proof: Proof, { issuer }: OAuthServices) {
+async function issue(context: GrantContext, proof: GrantProof, { issuer }: OAuthServices) {
   const { server, client, grantType, keyThumbprint, resources, trace } = context
   const { assertionFor, grant, scopes, facts } = proof
   if (assertionFor && grant) {

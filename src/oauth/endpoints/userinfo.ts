@@ -30,12 +30,8 @@ export const userinfoEndpoint: Endpoint = {
     try {
       return reply.send(await claimsFor(call, services))
     } catch (error) {
-      if (
-        !(error instanceof Refusal) ||
-        error.code === 'server_error' ||
-        error instanceof OverLimit
-      )
-        throw error
+      if (!(error instanceof Refusal)) throw error
+      if (error.code === 'server_error' || error instanceof OverLimit) throw error
       const { trace } = call.request
       if (!trace.allowance) services.rateLimits.countAddress(trace)
       traceRefusal(error, trace)

@@ -34,7 +34,7 @@ export const authorizationCodeGrant: GrantType = {
     const ended = whyEnded(grant)
     if (ended) throw invalidCode(`The code is no longer good. ${ended}`)
 
-    return { ...redeeming(context, services, once), authorization: binding }
+    return { authorization: binding, ...redeeming(context, services, once) }
   },
 }
 

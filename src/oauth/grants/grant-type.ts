@@ -1,3 +1,5 @@
+import type { Author } from '../../audit/audit-log.ts'
+import { clientParty } from '../../audit/event.ts'
 import type { Parameters } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Trace } from '../../http/trace.ts'
@@ -16,7 +18,7 @@ export interface GrantContext extends Caller {
   trace: Trace
 }
 
-export interface Proof extends ProvenGrant {
+export interface GrantProof extends ProvenGrant {
   /** Further members of the token response. */
   answer?: Record<string, string>
   /** In place of tokens, the client gets an assertion that it can take to this server. */
@@ -30,7 +32,7 @@ export interface GrantType {
   subjects: ('user' | 'client')[]
   /** Left out: by every server. */
   isServedBy?(server: AuthorizationServer): boolean
-  prove?(context: GrantContext, services: OAuthServices): Promise<Proof>
+  prove?(context: GrantContext, services: OAuthServices): Promise<GrantProof>
   /**
    * For `grantor explain`, of a grant type that shows no page: it refuses what no proof could make
    * good, and otherwise says how the user would have signed in.
@@ -42,4 +44,9 @@ export interface GrantType {
 export function requestedScopes(parameters: Parameters, maxLength = 1024): string[] | undefined {
   if ((parameters.get('scope')?.length ?? 0) <= maxLength) return parameters.words('scope')
   throw new Refusal('invalid_scope', `The 'scope' parameter is over ${maxLength} characters long.`)
+}
+
+/** What a token request changes is its client's doing. */
+export function authorOf({ client, trace }: GrantContext): Author {
+  return { actor: clientParty(client), origin: trace.origin }
 }

@@ -15,7 +15,8 @@ import { refreshTokenGrant } from './refresh-token.ts'
 import { samlBearerGrant } from './saml-bearer.ts'
 import { tokenExchangeGrant } from './token-exchange.ts'
 
-const GRANT_TYPES = [
+/** After changing it, run `npm run reference`, which passes the names on to the definitions. */
+export const GRANT_TYPES = [
   authorizationCodeGrant,
   implicitGrant,
   refreshTokenGrant,

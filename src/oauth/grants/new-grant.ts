@@ -1,17 +1,16 @@
 import type { Change } from '../../audit/audit-log.ts'
-import { clientParty } from '../../audit/event.ts'
 import { hasSecondFactor } from '../../directory/factors.ts'
 import type { User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { requireEarlierConsent } from '../../policy/consents.ts'
 import { MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'
-import { randomId } from '../../secrets/ids.ts'
+import { orderedId } from '../../secrets/ids.ts'
 import { noteAppSession } from '../../signin/logout/app-sessions.ts'
 import { quote } from '../../text/quote.ts'
 import { type Grant, insertGrant } from '../../tokens/grants.ts'
 import type { ProvenGrant } from '../../tokens/token-request.ts'
 import type { OAuthServices } from '../services.ts'
-import type { GrantContext } from './grant-type.ts'
+import { authorOf, type GrantContext } from './grant-type.ts'
 
 /** Who the user is, and how that was shown. */
 export type Vouching = Pick<Grant, 'user' | 'amr' | 'signedInAt'> &
@@ -25,7 +24,7 @@ export type Vouching = Pick<Grant, 'user' | 'amr' | 'signedInAt'> &
 /** For grant types that begin at the token endpoint. Nothing is stored until the tokens are ready. */
 export async function newGrant(
   context: GrantContext,
-  { access, audit, queries, refreshTokens, random }: OAuthServices,
+  { access, audit, queries, refreshTokens, clock, random }: OAuthServices,
   requested: string[] | undefined,
   { spend, ...vouching }: Vouching,
 ): Promise<ProvenGrant & { grant: Grant }> {
@@ -37,7 +36,7 @@ export async function newGrant(
   const scopes = await requireEarlierConsent(queries, parties, admission.scopes)
 
   const grant: Grant = {
-    id: randomId('grant', random),
+    id: orderedId('grant', clock.now(), random),
     serverId: server.id,
     clientId: client.id,
     userId: vouching.user.id,
@@ -49,9 +48,8 @@ export async function newGrant(
     revokedBecause: null,
     ...vouching,
   }
-  const author = { actor: clientParty(client), origin: trace.origin }
   const commit: ProvenGrant['commit'] = (terms, withRefreshToken) =>
-    audit.commit(author, async (change) => {
+    audit.commit(authorOf(context), async (change) => {
       await access.confirm(change.tx, parties)
       await spend(change)
       await insertGrant(change, grant.id, grant, change.now + MAX_TOKEN_LIFETIME)

@@ -1,12 +1,11 @@
 import type { Change } from '../../audit/audit-log.ts'
-import { clientParty } from '../../audit/event.ts'
 import type { Refusal } from '../../http/refusal.ts'
 import { MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'
 import { revokeForReuse } from '../../tokens/grant-revocation.ts'
-import { type Grant, holdGrant, keepGrantUntil } from '../../tokens/grants.ts'
+import { type Grant, holdGrant } from '../../tokens/grants.ts'
 import type { ProvenGrant } from '../../tokens/token-request.ts'
 import type { OAuthServices } from '../services.ts'
-import type { GrantContext } from './grant-type.ts'
+import { authorOf, type GrantContext } from './grant-type.ts'
 
 /** A code that stands for a grant which the user has already made. */
 export interface OneTimeCode {
@@ -28,8 +27,8 @@ export function redeeming(
   const commit: ProvenGrant['commit'] = async (terms, withRefreshToken) => {
     const won = await audit.commit(authorOf(context), async (change) => {
       if (!(await code.spend(change))) return undefined
-      if (!(await holdGrant(change.tx, grant.id))) throw code.refusalOfRevoked()
-      await keepGrantUntil(change.tx, grant.id, change.now + MAX_TOKEN_LIFETIME)
+      const keptUntil = change.now + MAX_TOKEN_LIFETIME
+      if (!(await holdGrant(change.tx, grant.id, keptUntil))) throw code.refusalOfRevoked()
       return {
         refreshToken: withRefreshToken
           ? await refreshTokens.start(change, grant, terms)
@@ -48,8 +47,4 @@ export async function replayed(context: GrantContext, { audit }: OAuthServices, 
     revokeForReuse(change, context, code.grant, code.name),
   )
   return code.refusalOfReplay()
-}
-
-function authorOf({ client, trace }: GrantContext) {
-  return { actor: clientParty(client), origin: trace.origin }
 }

@@ -2,6 +2,7 @@ import type { User } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { TooManyGuesses } from '../../signin/guess-limits.ts'
 import { foreseeFirstFactor } from '../direct/foresight.ts'
+import { servesDirectGrants } from '../direct/methods.ts'
 import { afterFirstFactor, checkScopes } from '../direct/progress.ts'
 import type { GrantType } from './grant-type.ts'
 
@@ -9,7 +10,7 @@ import type { GrantType } from './grant-type.ts'
 export const passwordGrant: GrantType = {
   name: 'password',
   subjects: ['user'],
-  isServedBy: (server) => server.profile.servesPasswordGrant,
+  isServedBy: servesDirectGrants,
   foresee: foreseeFirstFactor,
 
   async prove(context, services) {

@@ -1,5 +1,4 @@
 import type { Change } from '../../audit/audit-log.ts'
-import { clientParty } from '../../audit/event.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { isPublic } from '../../registry/clients.ts'
 import { list, quote } from '../../text/quote.ts'
@@ -11,7 +10,7 @@ import { type RefreshToken, whyUnusable } from '../../tokens/refresh-tokens.ts'
 import type { RefreshTerms } from '../../tokens/token-request.ts'
 import { otherKey, requireBoundKey } from '../key-binding.ts'
 import type { OAuthServices } from '../services.ts'
-import { type GrantContext, type GrantType, requestedScopes } from './grant-type.ts'
+import { authorOf, type GrantContext, type GrantType, requestedScopes } from './grant-type.ts'
 
 const MAX_SCOPE_LENGTH = 4096
 
@@ -74,17 +73,16 @@ async function renew(
   terms: RefreshTerms,
 ): Promise<string> {
   const { audit, refreshTokens } = services
-  const { client, server, trace } = context
+  const { client, server } = context
   const { rotate, gracePeriod } = client.refreshToken
   const mustRotate = isPublic(client) && server.profile.rotatesPublicRefreshTokens
-  const author = { actor: clientParty(client), origin: trace.origin }
   const isKept = !rotate && !mustRotate && token.rotatedAt === null
 
-  const successor = await audit.commit(author, async (change) => {
+  const successor = await audit.commit(authorOf(context), async (change) => {
     if (isKept) await refreshTokens.prolong(change, token, terms)
     const next = isKept
       ? token.value
-      : await refreshTokens.rotate(change, token, { ...terms, gracePeriod })
+      : await refreshTokens.rotate(change, token, { gracePeriod, ...terms })
     if (next !== undefined) await bindToFirstKey(change, context, services, token.grant, terms)
     return next
   })
@@ -106,8 +104,7 @@ async function bindToFirstKey(
 }
 
 async function reused(context: GrantContext, { audit, clock }: OAuthServices, token: RefreshToken) {
-  const author = { actor: clientParty(context.client), origin: context.trace.origin }
-  await audit.commit(author, (change) =>
+  await audit.commit(authorOf(context), (change) =>
     revokeForReuse(change, context, token.grant, 'refresh token'),
   )
   const ago = formatDuration(clock.now() - (token.rotatedAt ?? clock.now()))

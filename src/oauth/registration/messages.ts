@@ -1,5 +1,5 @@
 import { Refusal } from '../../http/refusal.ts'
-import type { ClientChanges } from '../../provisioning/client-changes.ts'
+import type { ClientChanges } from '../../provisioning/clients/changes.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
 import {
   describeProblems,

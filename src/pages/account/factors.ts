@@ -1,6 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Change } from '../../audit/audit-log.ts'
-import { refusalEvent } from '../../audit/refusals.ts'
 import { type Factor, hasSecondFactor } from '../../directory/factors.ts'
 import { holdUser } from '../../directory/users.ts'
 import { Refusal } from '../../http/refusal.ts'
@@ -9,6 +8,7 @@ import { connectedApps } from '../../signin/account/connected-apps.ts'
 import { revokeGrantsBegunWith, whyKept } from '../../signin/account/factor-removal.ts'
 import { endAllOtherSessions } from '../../signin/account/own-sessions.ts'
 import { newRecoveryCodes } from '../../signin/authenticators/recovery-code.ts'
+import { auditUserRefusal } from '../../signin/refusal-audit.ts'
 import { holdSession, type Session } from '../../signin/sessions.ts'
 import type { PageServices } from '../services.ts'
 import { withSession } from '../sign-in/own-pages.ts'
@@ -64,10 +64,7 @@ export function removeFactor(
       if (reason) {
         const cause = `The ${factor.type} factor of ${user.login} cannot be removed: ${reason}`
         const refusal = new Refusal('access_denied', reason, { status: 403, cause })
-        const event = refusalEvent('user.mfa.factor.deactivate', refusal, trace, {
-          actedBy: 'user',
-        })
-        audit.enqueue(event, trace.origin)
+        auditUserRefusal(audit, 'user.mfa.factor.deactivate', refusal, trace)
         throw refusal
       }
       await services.factors.remove(change, user, factor)

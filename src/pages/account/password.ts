@@ -1,12 +1,11 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { refusalEvent } from '../../audit/refusals.ts'
-import { traceRefusal } from '../../http/errors.ts'
 import { Refusal } from '../../http/refusal.ts'
-import { setOwnPassword } from '../../provisioning/passwords.ts'
+import { setOwnPassword } from '../../provisioning/users/passwords.ts'
 import { randomToken } from '../../secrets/random.ts'
-import { UnfitPassword } from '../../signin/password-changes.ts'
+import { SAME_PASSWORD, UnfitPassword } from '../../signin/password-changes.ts'
 import { passwordProblem } from '../../signin/password-rules.ts'
 import { replaceSessionToken, type Session } from '../../signin/sessions.ts'
+import { showingRefusal } from '../refusals.ts'
 import type { PageServices } from '../services.ts'
 import { withSession } from '../sign-in/own-pages.ts'
 import { backTo, formTokenFor, outOfDate, type Submission, withSubmission } from './forms.ts'
@@ -27,26 +26,17 @@ export function showPasswordForm(
 }
 
 export function changePassword(
-  { trace }: FastifyRequest,
+  _request: FastifyRequest,
   reply: FastifyReply,
   services: PageServices,
 ) {
-  const { audit, pages } = services
-  return withSubmission(reply, services, PAGE, async (submission) => {
-    try {
+  return withSubmission(reply, services, PAGE, (submission) => {
+    const event = 'user.account.update_password'
+    const view = (refusal: Refusal) => viewFor(submission.session, services, problemOf(refusal))
+    return showingRefusal(reply, services, { event, view }, async () => {
       await change(reply, services, submission)
       return backTo(reply, ACCOUNT_PATHS.overview, 'password-changed')
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error
-      traceRefusal(error, trace)
-      const event = refusalEvent('user.account.update_password', error, trace, { actedBy: 'user' })
-      audit.enqueue(event, trace.origin)
-      return pages.refuse(
-        reply,
-        error,
-        await viewFor(submission.session, services, problemOf(error)),
-      )
-    }
+    })
   })
 }
 
@@ -68,7 +58,7 @@ async function change(
   const attempt = { login: user.login, password: current, browser, browserProof }
   const verified = await passwords.verify(attempt, request.trace)
   if (chosen.normalize('NFKC') === current.normalize('NFKC')) {
-    throw new UnfitPassword('That is the password that you have now. Choose another.')
+    throw new UnfitPassword(SAME_PASSWORD)
   }
 
   const hash = await passwords.hash(chosen)

@@ -1,5 +1,5 @@
 import type { Route } from '../../http/routes.ts'
-import { pageRoute, pageWithForm } from '../routes.ts'
+import { pageRoute, pageWithForm } from '../page-route.ts'
 import type { PageServices } from '../services.ts'
 import { addFactor, removeFactor, renewRecoveryCodes, showFactors } from './factors.ts'
 import { endOtherSessions, endSession, revokeApp, showOverview } from './overview.ts'

@@ -8,14 +8,13 @@ import {
 } from '../../signin/password-changes.ts'
 import { DeadLink } from '../../signin/self-service/mailed-links.ts'
 import { SignInExpired, type SignInState } from '../../signin/sign-in-state.ts'
-import { ownForm } from '../navigation.ts'
+import { showingRefusal } from '../refusals.ts'
 import type { PageServices } from '../services.ts'
-import { stateOf, toStep, type Visit, visitOf } from '../sign-in/attempt.ts'
+import { postedVisit, stateOf, toStep, type Visit, visitOf } from '../sign-in/attempt.ts'
 import { firstStepView } from '../sign-in/first-step.ts'
 import { goOn } from '../sign-in/progress.ts'
 import { newPasswordView } from '../views/self-service/password-reset.tsx'
 import { linkFailure } from './password-reset.ts'
-import { showingRefusal } from './visits.ts'
 
 // The page that a link leads to, and that an expired password leads to.
 
@@ -36,8 +35,7 @@ export async function submitNewPassword(
   reply: FastifyReply,
   services: PageServices,
 ) {
-  const form = ownForm(request, services.url)
-  const visit = await visitOf(reply, services, form)
+  const { form, visit } = await postedVisit(request, reply, services)
   const state = await stateOf(visit, services)
   const chosen = form.get('password') ?? ''
   return state && hasExpiredPasswordStep(state)

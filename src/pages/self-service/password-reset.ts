@@ -1,10 +1,10 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { Refusal } from '../../http/refusal.ts'
 import { DeadLink } from '../../signin/self-service/mailed-links.ts'
-import { ownForm } from '../navigation.ts'
 import { PATHS } from '../paths.ts'
+import { showingRefusal } from '../refusals.ts'
 import type { PageServices } from '../services.ts'
-import { toStep, visitOf } from '../sign-in/attempt.ts'
+import { postedVisit, toStep } from '../sign-in/attempt.ts'
 import { deadLinkView } from '../views/self-service/links.tsx'
 import {
   forgotPasswordView,
@@ -12,7 +12,7 @@ import {
   resetSentView,
 } from '../views/self-service/password-reset.tsx'
 import { linkInQuery, postedLink } from './link-forms.ts'
-import { attemptInQuery, notOffered, showingRefusal, visitAfterLink } from './visits.ts'
+import { attemptInQuery, notOffered, visitAfterLink } from './visits.ts'
 
 export async function linkFailure({ passwordResets }: PageServices) {
   const deadLink = deadLinkView(
@@ -42,8 +42,8 @@ export async function requestReset(
 ) {
   const { passwordResets, pages } = services
   if (!(await passwordResets.isOffered())) throw notOffered('passwordReset')
-  const form = ownForm(request, services.url)
-  const attempt = (await visitOf(reply, services, form)).attempt.handle
+  const { form, visit } = await postedVisit(request, reply, services)
+  const attempt = visit.attempt.handle
   const username = form.get('username')?.trim()
 
   const event = 'system.email.password_reset.sent_message'

@@ -1,11 +1,11 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Refusal } from '../../http/refusal.ts'
 import { DeadLink } from '../../signin/self-service/mailed-links.ts'
-import { FieldProblem } from '../../signin/self-service/registrations.ts'
-import { ownForm } from '../navigation.ts'
+import { UnfitDetail } from '../../signin/self-service/registrations.ts'
 import { PATHS } from '../paths.ts'
+import { showingRefusal } from '../refusals.ts'
 import type { PageServices } from '../services.ts'
-import { visitOf } from '../sign-in/attempt.ts'
+import { postedVisit } from '../sign-in/attempt.ts'
 import { identify } from '../sign-in/progress.ts'
 import { deadLinkView } from '../views/self-service/links.tsx'
 import {
@@ -14,7 +14,7 @@ import {
   registrationSentView,
 } from '../views/self-service/registration.tsx'
 import { linkInQuery, postedLink } from './link-forms.ts'
-import { attemptInQuery, notOffered, showingRefusal, visitAfterLink } from './visits.ts'
+import { attemptInQuery, notOffered, visitAfterLink } from './visits.ts'
 
 const LINK_FAILURE = {
   event: 'user.account.register',
@@ -39,8 +39,8 @@ export async function requestRegistration(
 ) {
   const { registrations, pages } = services
   if (!(await registrations.isOffered())) throw notOffered('registration')
-  const form = ownForm(request, services.url)
-  const attempt = (await visitOf(reply, services, form)).attempt.handle
+  const { form, visit } = await postedVisit(request, reply, services)
+  const attempt = visit.attempt.handle
   const username = form.get('username')?.trim() ?? ''
 
   const event = 'system.email.registration.sent_message'
@@ -80,7 +80,7 @@ export function submitAccount(
     const { email, attempt } = await registrations.read(link.token)
     const { minLength } = (await installation.settings()).passwords
     const view = (problem: Refusal) =>
-      problem instanceof FieldProblem
+      problem instanceof UnfitDetail
         ? accountDetailsView({ link, email, minLength, ...names, problem })
         : LINK_FAILURE.view(problem)
 

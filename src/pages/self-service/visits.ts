@@ -1,7 +1,4 @@
 import type { FastifyReply } from 'fastify'
-import type { EventType } from '../../audit/event.ts'
-import { refusalEvent } from '../../audit/refusals.ts'
-import { traceRefusal } from '../../http/errors.ts'
 import { Parameters, queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { senderOf } from '../../http/senders.ts'
@@ -9,7 +6,6 @@ import type { Attempt } from '../../signin/attempts.ts'
 import { PATHS } from '../paths.ts'
 import type { PageServices } from '../services.ts'
 import { type Visit, visitOf } from '../sign-in/attempt.ts'
-import type { View } from '../views/layout.tsx'
 
 const NO_APP: Attempt['request'] = { ownPage: PATHS.home }
 
@@ -42,30 +38,6 @@ export async function visitAfterLink(
   const client = 'clientId' in request ? await clients.find(request.clientId) : undefined
   const sender = senderOf(reply.request.trace)
   return { reply, attempt: await attempts.open(request, { browser, sender }), client }
-}
-
-interface Failure {
-  event: EventType
-  /** Nothing: the error page. */
-  view(refusal: Refusal): View | undefined
-}
-
-/** Runs `work`. A refusal is logged, and shown. */
-export async function showingRefusal(
-  reply: FastifyReply,
-  { audit, pages }: PageServices,
-  { event, view }: Failure,
-  work: () => Promise<FastifyReply>,
-): Promise<FastifyReply> {
-  const { trace } = reply.request
-  try {
-    return await work()
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error
-    traceRefusal(error, trace)
-    audit.enqueue(refusalEvent(event, error, trace, { actedBy: 'user' }), trace.origin)
-    return pages.refuse(reply, error, view(error))
-  }
 }
 
 export function notOffered(key: 'passwordReset' | 'registration'): Refusal {

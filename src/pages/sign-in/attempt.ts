@@ -5,7 +5,7 @@ import type { Client } from '../../registry/clients.ts'
 import type { Attempt } from '../../signin/attempts.ts'
 import type { SignInState } from '../../signin/sign-in-state.ts'
 import { currentSession } from '../current-session.ts'
-import { redirect } from '../navigation.ts'
+import { ownForm, redirect } from '../navigation.ts'
 import { PATHS } from '../paths.ts'
 import type { PageServices } from '../services.ts'
 
@@ -28,6 +28,16 @@ export async function visitOf(
     'clientId' in attempt.request ? await clients.find(attempt.request.clientId) : undefined
   reply.request.trace.client = client
   return { reply, attempt, client }
+}
+
+/** A form of one of our own pages, and the attempt that it names. */
+export async function postedVisit(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  services: PageServices,
+) {
+  const form = ownForm(request, services.url)
+  return { form, visit: await visitOf(reply, services, form) }
 }
 
 /** How far the attempt's sign-in has come. A step-up ends with the session that it began from. */

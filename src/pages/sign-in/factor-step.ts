@@ -7,12 +7,12 @@ import { Refusal } from '../../http/refusal.ts'
 import { appendQuery } from '../../http/urls.ts'
 import { randomToken } from '../../secrets/random.ts'
 import { cannotSignIn, type SignInState } from '../../signin/sign-in-state.ts'
-import { ownForm, redirect } from '../navigation.ts'
+import { redirect } from '../navigation.ts'
 import { PATHS } from '../paths.ts'
 import type { PageServices } from '../services.ts'
 import { recoveryCodesView } from '../views/factors/recovery-codes.tsx'
 import { stepUrl } from '../views/factors/step-form.tsx'
-import { stateOf, toStep, type Visit, visitOf } from './attempt.ts'
+import { postedVisit, stateOf, toStep, type Visit, visitOf } from './attempt.ts'
 import { factorView } from './factor-views.ts'
 import { firstStepView } from './first-step.ts'
 import { goOn } from './progress.ts'
@@ -66,8 +66,7 @@ export async function submitStep(
   reply: FastifyReply,
   services: PageServices,
 ) {
-  const form = ownForm(request, services.url)
-  const visit = await visitOf(reply, services, form)
+  const { form, visit } = await postedVisit(request, reply, services)
   const state = await stateOf(visit, services)
   if (form.get('action') === 'restart') {
     if (state) await services.factorSteps.withdrawPush(state)

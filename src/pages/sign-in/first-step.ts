@@ -1,21 +1,20 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { refusalEvent } from '../../audit/refusals.ts'
 import { MAY_SIGN_IN } from '../../directory/user-statuses.ts'
 import { findUser } from '../../directory/users.ts'
-import { traceRefusal } from '../../http/errors.ts'
 import { Refusal } from '../../http/refusal.ts'
 import { shownName } from '../../registry/clients.ts'
 import { socialProviders } from '../../registry/identity-providers.ts'
 import { verifyPasskeyAlone } from '../../signin/authenticators/passkey.ts'
 import { badPasskey } from '../../signin/authenticators/passkey-ceremony.ts'
 import type { Queries } from '../../store/tables.ts'
-import { ownForm } from '../navigation.ts'
+import { showingRefusal } from '../refusals.ts'
 import { selfServiceOffers } from '../self-service/offers.ts'
 import type { PageServices } from '../services.ts'
 import type { View } from '../views/layout.tsx'
 import type { ProviderChoices } from '../views/providers.tsx'
 import { signInView } from '../views/sign-in.tsx'
-import { type Visit, visitOf } from './attempt.ts'
+import type { Visit } from './attempt.ts'
+import { postedVisit } from './attempt.ts'
 import { requestOptions } from './passkey-options.ts'
 import { identify } from './progress.ts'
 
@@ -55,8 +54,7 @@ export async function submitPassword(
   services: PageServices,
 ) {
   const { cookies, passwords, clock } = services
-  const form = ownForm(request, services.url)
-  const visit = await visitOf(reply, services, form)
+  const { form, visit } = await postedVisit(request, reply, services)
   const [login, password] = [form.get('username'), form.get('password')]
 
   return showingProblem(visit, services, login, async () => {
@@ -81,8 +79,7 @@ export async function submitPasskey(
   services: PageServices,
 ) {
   const { standings, factors, queries, clock } = services
-  const form = ownForm(request, services.url)
-  const visit = await visitOf(reply, services, form)
+  const { form, visit } = await postedVisit(request, reply, services)
 
   return showingProblem(visit, services, undefined, async () => {
     if (!(await standings.offered()).includes('passkey'))
@@ -112,23 +109,13 @@ export async function submitPasskey(
 }
 
 /** Runs a first step. A refusal is logged, and shown on the sign-in page. */
-async function showingProblem(
+function showingProblem(
   visit: Visit,
   services: PageServices,
   username: string | undefined,
   work: () => Promise<FastifyReply>,
 ): Promise<FastifyReply> {
-  const { trace } = visit.reply.request
-  try {
-    return await work()
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error
-    traceRefusal(error, trace)
-    services.audit.enqueue(
-      refusalEvent('user.session.start', error, trace, { actedBy: 'user' }),
-      trace.origin,
-    )
-    const view = await firstStepView(visit, services, { username, problem: error.message })
-    return services.pages.refuse(visit.reply, error, view)
-  }
+  const view = ({ message }: Refusal) =>
+    firstStepView(visit, services, { username, problem: message })
+  return showingRefusal(visit.reply, services, { event: 'user.session.start', view }, work)
 }

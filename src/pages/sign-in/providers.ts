@@ -1,6 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { userParty } from '../../audit/event.ts'
-import { refusalEvent } from '../../audit/refusals.ts'
 import { traceRefusal } from '../../http/errors.ts'
 import { queryOf } from '../../http/parameters.ts'
 import { Refusal } from '../../http/refusal.ts'
@@ -8,10 +7,11 @@ import { senderOf } from '../../http/senders.ts'
 import { pathOf } from '../../http/trace.ts'
 import { providerParty } from '../../registry/identity-providers.ts'
 import type { Trip } from '../../signin/federation/federation.ts'
+import { auditUserRefusal } from '../../signin/refusal-audit.ts'
 import type { Queries } from '../../store/tables.ts'
-import { ownForm, redirect } from '../navigation.ts'
+import { redirect } from '../navigation.ts'
 import type { PageServices } from '../services.ts'
-import { stateOf, toStep, type Visit, visitOf } from './attempt.ts'
+import { postedVisit, stateOf, toStep, type Visit } from './attempt.ts'
 import { firstStepView } from './first-step.ts'
 import { identify } from './progress.ts'
 
@@ -23,8 +23,7 @@ export async function submitProvider(
   reply: FastifyReply,
   services: PageServices,
 ) {
-  const form = ownForm(request, services.url)
-  const visit = await visitOf(reply, services, form)
+  const { form, visit } = await postedVisit(request, reply, services)
   if (form.get('action') === 'decline') {
     await services.linking.withdraw(visit.attempt.handle)
     return toStep(visit)
@@ -95,7 +94,7 @@ export async function fromProvider(visit: Visit, services: PageServices, trip: T
 }
 
 export function recordRefusal({ trace }: FastifyRequest, services: PageServices, error: Refusal) {
-  services.audit.enqueue(refusalEvent(EVENT, error, trace, { actedBy: 'user' }), trace.origin)
+  auditUserRefusal(services.audit, EVENT, error, trace)
 }
 
 /** Back on the sign-in page, where the user can try another way. */

@@ -1,5 +1,5 @@
 import { PATHS } from '../paths.ts'
-import { flaggedBy, Heading, Problem, type View } from './layout.tsx'
+import { flaggedBy, flaggedTitle, Heading, Problem, Submit, type View } from './layout.tsx'
 import { Outcome } from './outcome.tsx'
 
 interface Props {
@@ -37,13 +37,11 @@ export function activationView({ formToken, code, problem }: Props): View {
             {...flagged}
           />
         </div>
-        <button class="primary" type="submit">
-          Continue
-        </button>
+        <Submit>Continue</Submit>
       </form>
     </>
   )
-  return { title: problem ? 'Error: Connect a device' : 'Connect a device', content }
+  return { title: flaggedTitle('Connect a device', problem), content }
 }
 
 export function deviceConnectedView(appName: string): View {
@@ -71,9 +69,7 @@ export function staleCodeView(): View {
         It has expired, or has been used. Start again on your device to get a new one.
       </Heading>
       <form method="get" action={PATHS.activate}>
-        <button class="primary" type="submit">
-          Enter another code
-        </button>
+        <Submit>Enter another code</Submit>
       </form>
     </>
   )

@@ -110,7 +110,20 @@ export function Problem({ text }: { text?: string }) {
   )
 }
 
+/** A screen reader says the title first, and so tells at once that a form was refused. */
+export function flaggedTitle(title: string, problem: unknown): string {
+  return problem ? `Error: ${title}` : title
+}
+
 /** Ties a field to the page's `Problem`. */
 export function flaggedBy(problem: string | undefined) {
   return problem ? ({ 'aria-invalid': true, 'aria-describedby': 'problem' } as const) : undefined
+}
+
+export function Submit({ children }: { children: string }) {
+  return (
+    <button class="primary" type="submit">
+      {children}
+    </button>
+  )
 }

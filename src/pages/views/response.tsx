@@ -1,4 +1,4 @@
-import { Heading, type View } from './layout.tsx'
+import { Heading, Submit, type View } from './layout.tsx'
 
 type Fields = Record<string, string | undefined>
 
@@ -15,9 +15,7 @@ export function formPostView(uri: string, fields: Fields): View {
           <input key={name} type="hidden" name={name} value={value} />
         ))}
         <noscript>
-          <button class="primary" type="submit">
-            Continue
-          </button>
+          <Submit>Continue</Submit>
         </noscript>
       </form>
     </>

@@ -1,6 +1,6 @@
 import { PATHS } from '../paths.ts'
 import { Account } from './account.tsx'
-import { Heading, type View } from './layout.tsx'
+import { Heading, Submit, type View } from './layout.tsx'
 
 interface SignedIn {
   login: string
@@ -100,9 +100,7 @@ export function SignOutForm({ formToken }: { formToken: string }) {
   return (
     <form method="post" action={PATHS.signOut}>
       <input type="hidden" name="token" value={formToken} />
-      <button class="primary" type="submit">
-        Sign out
-      </button>
+      <Submit>Sign out</Submit>
     </form>
   )
 }

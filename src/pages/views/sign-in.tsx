@@ -1,7 +1,7 @@
 import type { JsonObject } from '../../store/json.ts'
 import { PATHS } from '../paths.ts'
 import { PASSKEY_SCRIPT, PasskeyButton } from './factors/passkey.tsx'
-import { flaggedBy, Heading, Name, Problem, type View } from './layout.tsx'
+import { flaggedBy, flaggedTitle, Heading, Name, Problem, Submit, type View } from './layout.tsx'
 import { PasswordField, REVEAL_SCRIPT } from './password-field.tsx'
 import { LinkNotice, ProviderButtons, type ProviderChoices } from './providers.tsx'
 import { SelfServiceLinks } from './self-service/links.tsx'
@@ -56,9 +56,7 @@ export function signInView(props: Props): View {
           autofocus={Boolean(username)}
           {...flagged}
         />
-        <button class="primary" type="submit">
-          Sign in
-        </button>
+        <Submit>Sign in</Submit>
       </form>
       {passkeyOptions && (
         <form method="post" action={PATHS.signInPasskey}>
@@ -71,5 +69,5 @@ export function signInView(props: Props): View {
     </>
   )
   const script = REVEAL_SCRIPT + (passkeyOptions ? PASSKEY_SCRIPT : '')
-  return { title: problem ? 'Error: Sign in' : 'Sign in', content, script }
+  return { title: flaggedTitle('Sign in', problem), content, script }
 }

@@ -8,8 +8,10 @@ export interface ExpressionGroup {
 
 /** Everything an expression can see. */
 export interface ExpressionContext {
-  user?: { id: string; status: string; profile: JsonObject; groups: readonly ExpressionGroup[] }
-  appuser?: JsonObject
+  user?:
+    | { id: string; status: string; profile: JsonObject; groups: readonly ExpressionGroup[] }
+    | undefined
+  appuser?: JsonObject | undefined
   /** What an identity provider says of a user. Only a mapping sees it, and sees nothing else. */
   idpuser?: JsonObject
   app: { id: string; clientId: string; profile: JsonObject }

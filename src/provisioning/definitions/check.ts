@@ -10,10 +10,13 @@ export interface FieldProblem {
   message: string
 }
 
+export function describeProblem({ field, message }: FieldProblem): string {
+  return field ? `${field}: ${message}` : message
+}
+
 export class InvalidInputError extends ProvisioningError {
   constructor(readonly problems: FieldProblem[]) {
-    const lines = problems.map(({ field, message }) => (field ? `${field}: ${message}` : message))
-    super(lines.join(' '), problems[0]?.field)
+    super(problems.map(describeProblem).join(' '), problems[0]?.field)
   }
 }
 

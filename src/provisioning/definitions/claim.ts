@@ -55,6 +55,13 @@ function toSource(
   return z.NEVER
 }
 
+/** The reverse of `toSource`. */
+export function sourceToConfig(source: ClaimSource) {
+  if ('expression' in source) return { value: source.expression }
+  const { type, value, limit } = source.groups
+  return { groups: { [type]: value, limit } }
+}
+
 export const claimDefinition = z
   .strictObject({
     id: partId,

@@ -3,11 +3,9 @@ import { readPublicJwk } from '../../keys/foreign-key.ts'
 import { type ClientSettings, isPublic, usesSecret } from '../../registry/clients.ts'
 import { CIBA, SELF_REGISTERED_GRANT_TYPES } from '../../registry/grant-types.ts'
 import { MIN_SIGNING_SECRET } from '../../tokens/foreign-jwt.ts'
-import type { reporter } from './fields.ts'
+import type { Report } from './fields.ts'
 
 type Client = ClientSettings & { secret?: string; secondSecret?: string }
-type Report = ReturnType<typeof reporter>
-
 /** Reports keys of a client that are each valid, but can't hold together. */
 export function checkCoherence(client: Client, report: Report): void {
   checkCredentials(client, report)

@@ -1,7 +1,7 @@
-import type { Claim } from '../../registry/claims.ts'
 import { activeValues } from '../../registry/client-credentials.ts'
 import type { Client } from '../../registry/clients.ts'
 import { formatDuration } from '../../time/duration.ts'
+import { sourceToConfig } from './claim.ts'
 import type { ClientInput } from './client.ts'
 
 /** A stored client as the config file would have it, but for its assignments. */
@@ -15,12 +15,6 @@ export function toClientInput(client: Client): ClientInput {
     secret,
     secondSecret,
     refreshToken: { ...refreshToken, gracePeriod: formatDuration(refreshToken.gracePeriod) },
-    groupsClaim: groupsClaim && toGroupsClaimInput(groupsClaim),
+    groupsClaim: groupsClaim && { name: groupsClaim.name, ...sourceToConfig(groupsClaim.source) },
   }
-}
-
-function toGroupsClaimInput({ name, source }: Claim): ClientInput['groupsClaim'] {
-  if ('expression' in source) return { name, value: source.expression }
-  const { type, value, limit } = source.groups
-  return { name, groups: { [type]: value, limit } }
 }

@@ -1,36 +1,11 @@
 import { z } from 'zod'
 import { isSecureUrl } from '../../http/urls.ts'
-import {
-  CIBA,
-  DEVICE_CODE,
-  JWT_BEARER,
-  MFA_OOB,
-  MFA_OTP,
-  OOB,
-  OTP,
-  SAML_BEARER,
-  TOKEN_EXCHANGE,
-} from '../../registry/grant-types.ts'
+import { GRANT_TYPE_NAMES } from '../../registry/grant-type-names.ts'
 import type { Json } from '../../store/json.ts'
+import { DAY } from '../../time/clock.ts'
 import { DURATION_PATTERN, formatDuration, parseDuration } from '../../time/duration.ts'
 
-/** Every grant type that an Okta app can list. */
-export const grantType = z.enum([
-  'authorization_code',
-  'refresh_token',
-  'client_credentials',
-  'implicit',
-  'password',
-  DEVICE_CODE,
-  JWT_BEARER,
-  SAML_BEARER,
-  TOKEN_EXCHANGE,
-  CIBA,
-  OTP,
-  OOB,
-  MFA_OTP,
-  MFA_OOB,
-])
+export const grantType = z.enum(GRANT_TYPE_NAMES)
 
 /** One line of text that names something. */
 export const name = z
@@ -66,6 +41,9 @@ export const secureUrl = z
     const url = URL.parse(text)
     return url !== null && isSecureUrl(url) && !url.username && !url.password
   }, 'Must be an https URL, or an http URL on this machine, without a user name or password.')
+
+/** The longest that a refresh token, a key or an unused client can be set to last. */
+export const FIVE_YEARS = 1825 * DAY
 
 const DURATION_HINT = 'Must be a duration with its unit, such as 30s, 10m, 1h or 7d.'
 
@@ -109,8 +87,10 @@ export function unlessEmpty<Item>(items: Item[] | undefined): Item[] | undefined
 export type Path = (string | number)[]
 
 /** Reports a mistake at a key below the value that is being checked. */
-export function reporter(context: z.RefinementCtx) {
-  return (path: Path, message: string) => context.addIssue({ code: 'custom', path, message })
+export type Report = (path: Path, message: string) => void
+
+export function reporter(context: z.RefinementCtx): Report {
+  return (path, message) => context.addIssue({ code: 'custom', path, message })
 }
 
 /** Refuses a second item with the same key. */

@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import { type reporter, secret } from './fields.ts'
+import type { Report } from './fields.ts'
+import { secret } from './fields.ts'
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]{1,100}$/
 const OWN_HEADERS =
@@ -12,7 +13,7 @@ export const requestHeaders = z
 
 export function checkHeaderNames(
   headers: object,
-  report: ReturnType<typeof reporter>,
+  report: Report,
   alsoOwn?: RegExp,
   key = 'headers',
 ): void {

@@ -1,12 +1,13 @@
 import { z } from 'zod'
 import { DEFAULT_LIFETIMES, MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'
-import { DAY, SECOND } from '../../time/clock.ts'
+import { SECOND } from '../../time/clock.ts'
 import { formatDuration } from '../../time/duration.ts'
 import {
   condition,
   conditionOrNone,
   description,
   duration,
+  FIVE_YEARS,
   grantType,
   name,
   partId,
@@ -14,8 +15,6 @@ import {
   status,
   uniqueBy,
 } from './fields.ts'
-
-const FIVE_YEARS = 1825 * DAY
 
 export const ruleDefinition = z
   .strictObject({

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { hashToken } from '../../secrets/digest.ts'
 import { DAY } from '../../time/clock.ts'
-import { duration, reporter } from './fields.ts'
+import { duration, FIVE_YEARS, reporter } from './fields.ts'
 
 const SHORTEST_TOKEN = 32
 const HASHED = /^sha256:[\w-]{43}$/
@@ -50,7 +50,7 @@ export const selfRegistrationDefinition = z
       .max(100_000)
       .default(1000)
       .describe('How many such clients the server holds.'),
-    unusedLifetime: duration(DAY, 1825 * DAY)
+    unusedLifetime: duration(DAY, FIVE_YEARS)
       .prefault('90d')
       .describe('A client is removed this long after its last token.'),
   })

@@ -5,15 +5,17 @@ import { BUILT_IN_SCOPES } from '../../registry/scopes.ts'
 import { DEFAULT_KEY_ROTATION } from '../../registry/server-settings.ts'
 import { DEFAULT_SERVER_ID, ORG_SERVER_ID } from '../../registry/servers.ts'
 import { quote } from '../../text/quote.ts'
-import { didYouMean } from '../../text/spelling.ts'
+import { firstHints } from '../../text/spelling.ts'
 import { DAY } from '../../time/clock.ts'
 import { formatDuration } from '../../time/duration.ts'
 import { isReservedFromClaims } from '../../tokens/claims/reserved.ts'
 import { userClaimNames } from '../../tokens/claims/user-claims.ts'
 import { claimDefinition } from './claim.ts'
+import type { Report } from './fields.ts'
 import {
   description,
   duration,
+  FIVE_YEARS,
   name,
   type Path,
   plainId,
@@ -26,7 +28,7 @@ import { scopeDefinition } from './scope.ts'
 import { resourceDefinition, selfRegistrationDefinition } from './self-registration.ts'
 
 const keyRotation = z
-  .union([z.literal('manual'), duration(DAY, 1825 * DAY)], {
+  .union([z.literal('manual'), duration(DAY, FIVE_YEARS)], {
     error: 'Must be a duration, such as 90d, or manual.',
   })
   .prefault(formatDuration(DEFAULT_KEY_ROTATION))
@@ -87,13 +89,12 @@ const fields = z.strictObject({
 })
 
 type Fields = z.output<typeof fields>
-type Report = ReturnType<typeof reporter>
-
 function checkScopeReferences(server: Fields, report: Report): void {
-  const known = [...server.scopes, ...BUILT_IN_SCOPES].map((scope) => scope.name)
+  const known = new Set([...server.scopes, ...BUILT_IN_SCOPES].map((scope) => scope.name))
+  const didYouMean = firstHints()
   const check = (scopes: string[] = [], path: Path) => {
     for (const [index, scope] of scopes.entries()) {
-      if (known.includes(scope)) continue
+      if (known.has(scope)) continue
       const hint =
         scope === '*' && path[0] !== 'selfRegistration'
           ? ' Leave the key out for all scopes.'

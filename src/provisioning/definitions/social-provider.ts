@@ -23,6 +23,40 @@ const domain = z
   .regex(/^[A-Za-z\d-]+(\.[A-Za-z\d-]+)*$/, 'Must be a domain, such as example.com.')
   .transform((text) => text.toLowerCase())
 
+/** How a provider's users arrive, and what becomes of their accounts. */
+const accountKeys = {
+  ownCallback: z.boolean().default(false).describe('Its redirect URI ends in its id.'),
+  showButton: z.boolean().default(true).describe('When false, only `idp` leads to it.'),
+  assumeFresh: z
+    .boolean()
+    .default(false)
+    .describe('Where it does not say when the user signed in, take it to be just now.'),
+  createUsers: z.boolean().default(true).describe('Makes an account on first sign-in.'),
+  updateProfile: z
+    .boolean()
+    .optional()
+    .describe('When false, a profile is mapped only as the account is made.'),
+  linkAccounts: z
+    .boolean()
+    .optional()
+    .describe('When false, its users cannot link an account that exists.'),
+  linkByEmail: z
+    .array(domain)
+    .default([])
+    .describe('In these domains, an address that both sides verified links without a sign-in.'),
+  login: mapping.optional().describe('An expression. Left out: the address, if it is verified.'),
+  emailVerified: mapping.optional().describe('An expression. Left out: `email_verified`.'),
+  profile: z
+    .record(name, mapping)
+    .refine((profile) => !('login' in profile), 'Set the login by the key `login`.')
+    .default({})
+    .describe('An expression over `idpuser` for each attribute.'),
+  groups: z
+    .record(name, z.union([z.boolean(), z.string()]).transform(String).pipe(mapping))
+    .default({})
+    .describe('For each group: true, or an expression that says whether the user is in it.'),
+}
+
 /** The keys of every type, with the defaults that differ between them. */
 function keysWith(scopes: string[], method: SocialProvider['clientAuthentication']) {
   return {
@@ -34,36 +68,7 @@ function keysWith(scopes: string[], method: SocialProvider['clientAuthentication
       .default(method)
       .describe('How the secret is sent to its token endpoint.'),
     scopes: z.array(scope).default(scopes).describe('What Grantor asks the provider for.'),
-    ownCallback: z.boolean().default(false).describe('Its redirect URI ends in its id.'),
-    showButton: z.boolean().default(true).describe('When false, only `idp` leads to it.'),
-    assumeFresh: z
-      .boolean()
-      .default(false)
-      .describe('Where it does not say when the user signed in, take it to be just now.'),
-    createUsers: z.boolean().default(true).describe('Makes an account on first sign-in.'),
-    updateProfile: z
-      .boolean()
-      .optional()
-      .describe('When false, a profile is mapped only as the account is made.'),
-    linkAccounts: z
-      .boolean()
-      .optional()
-      .describe('When false, its users cannot link an account that exists.'),
-    linkByEmail: z
-      .array(domain)
-      .default([])
-      .describe('In these domains, an address that both sides verified links without a sign-in.'),
-    login: mapping.optional().describe('An expression. Left out: the address, if it is verified.'),
-    emailVerified: mapping.optional().describe('An expression. Left out: `email_verified`.'),
-    profile: z
-      .record(name, mapping)
-      .refine((profile) => !('login' in profile), 'Set the login by the key `login`.')
-      .default({})
-      .describe('An expression over `idpuser` for each attribute.'),
-    groups: z
-      .record(name, z.union([z.boolean(), z.string()]).transform(String).pipe(mapping))
-      .default({})
-      .describe('For each group: true, or an expression that says whether the user is in it.'),
+    ...accountKeys,
   }
 }
 

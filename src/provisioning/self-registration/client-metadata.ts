@@ -3,7 +3,7 @@ import { AUTH_METHODS, type AuthMethod } from '../../registry/clients.ts'
 import { SELF_REGISTERED_GRANT_TYPES } from '../../registry/grant-types.ts'
 import { type JsonObject, nestsDeeperThan } from '../../store/json.ts'
 import { shorten } from '../../text/quote.ts'
-import { checked, problemsOf } from '../definitions/check.ts'
+import { checked, describeProblem, problemsOf } from '../definitions/check.ts'
 import { ProvisioningError } from '../provisioning.ts'
 import type { SELF_STATED } from './self-stated.ts'
 
@@ -76,7 +76,7 @@ export function readClientMetadata(sent: JsonObject, defaults: Defaults) {
 export function describeProblems(error: ProvisioningError): string {
   const lines = problemsOf(error).map(({ field, message }) => {
     const member = field.replace(/^\w+/, (key) => MEMBERS.get(key) ?? key)
-    return member ? `${member}: ${message}` : message
+    return describeProblem({ field: member, message })
   })
   return shorten(lines.join(' '), 1000)
 }

@@ -1,4 +1,4 @@
-import { GRANTOR_PARTY } from '../../audit/event.ts'
+import { systemAuthor } from '../../audit/audit-log.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Client, SelfRegistered } from '../../registry/clients.ts'
 import {
@@ -8,12 +8,11 @@ import {
   oldestNeverUsed,
 } from '../../registry/self-registrations.ts'
 import type { AuthorizationServer } from '../../registry/servers.ts'
-import { randomId } from '../../secrets/ids.ts'
 import type { Random } from '../../secrets/random.ts'
 import type { Queries } from '../../store/tables.ts'
 import { type Clock, HOUR, toSeconds } from '../../time/clock.ts'
-import { addClient, type ClientChanges } from '../client-changes.ts'
-import { removeClient } from '../clients.ts'
+import { addClient, type ClientChanges } from '../clients/changes.ts'
+import { removeClient } from '../clients/clients.ts'
 import type { Edit, Provisioning } from '../provisioning.ts'
 
 /** A new client keeps its place this long, so that its user can finish signing in. */
@@ -61,8 +60,7 @@ export async function removeUnusedClients(deps: Dependencies): Promise<void> {
   const { queries, provisioning, clock, random } = deps
   // An edit empties every node's caches, so none begins in vain.
   while ((await expiredClientIds(queries, clock.now(), 1)).length > 0) {
-    const author = { actor: GRANTOR_PARTY, origin: { requestId: randomId('request', random) } }
-    await provisioning.edit(author, 'api', async (edit) => {
+    await provisioning.edit(systemAuthor(random), 'api', async (edit) => {
       const ids = await expiredClientIds(edit.tx, edit.now, REMOVALS_PER_EDIT)
       for (const id of ids) await removeClient(edit, id)
     })

@@ -11,7 +11,7 @@ import {
   type ImportedUserDefinition,
   importedUserDefinition,
 } from '../definitions/imported-user.ts'
-import { checkedProfile } from '../user-accounts.ts'
+import { checkedProfile } from '../users/accounts.ts'
 import type { GroupIndex } from './group-index.ts'
 
 /** A checked user who waits to be stored. They wait on disk, so no password is in the clear. */

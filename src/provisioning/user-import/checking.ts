@@ -15,6 +15,8 @@ export interface Row {
   user?: JsonObject & { profile: JsonObject }
   /** What reading it found. */
   problems: FieldProblem[]
+  /** About how many characters it took. */
+  length?: number
 }
 
 interface Context extends CheckingContext {

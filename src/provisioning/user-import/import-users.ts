@@ -15,6 +15,8 @@ import { BATCH_SIZE, storeCandidates } from './storing.ts'
 
 /** As many as Node has threads for. */
 const HASHES_AT_ONCE = 4
+/** A row of tiny values takes twenty times its length in memory. */
+const BATCH_LENGTH = 512 * 1024
 
 interface Dependencies {
   database: Database
@@ -81,10 +83,14 @@ async function checkRows(
   const groups = await GroupIndex.load(deps.queries)
   const checker = new Checker({ ...deps, ...request, settings, groups, scratch })
   let batch: Row[] = []
+  let length = 0
   for await (const row of request.rows) {
-    if (batch.push(row) < BATCH_SIZE) continue
+    batch.push(row)
+    length += row.length ?? 0
+    if (batch.length < BATCH_SIZE && length < BATCH_LENGTH) continue
     await checker.check(batch)
     batch = []
+    length = 0
     request.onProgress('Checked', scratch.size + checker.skipped + checker.bad)
   }
   await checker.check(batch)

@@ -1,8 +1,9 @@
+import { isRecord, isText } from '../../client/checks.ts'
 import { VerificationError } from '../errors.ts'
 import type { Settings } from '../options.ts'
 import type { Presentation } from '../presentation.ts'
 import { wrongKind } from '../tokens/kind.ts'
-import { isObject, isText, type JsonObject } from '../values.ts'
+import type { JsonObject } from '../values.ts'
 import { ProofChecker } from './proof-checker.ts'
 
 /** Holds each token to its way of being sent: a bound one with a proof, any other without. */
@@ -43,6 +44,6 @@ export class Binding {
 // RFC 9449 §6. A binding that we cannot check, such as a certificate's (RFC 8705), never passes.
 function thumbprintIn({ cnf }: JsonObject): string | undefined {
   if (cnf === undefined) return undefined
-  if (isObject(cnf) && isText(cnf.jkt) && !('x5t#S256' in cnf)) return cnf.jkt
+  if (isRecord(cnf) && isText(cnf.jkt) && !('x5t#S256' in cnf)) return cnf.jkt
   throw wrongKind('The token is bound by other means than DPoP, which this API cannot check.')
 }

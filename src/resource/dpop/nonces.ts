@@ -1,5 +1,5 @@
 import { createHmac, timingSafeEqual } from 'node:crypto'
-import { isText } from '../values.ts'
+import { isText } from '../../client/checks.ts'
 
 const STEP_SECONDS = 60
 const LIFETIME_STEPS = 3

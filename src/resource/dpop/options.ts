@@ -1,5 +1,6 @@
-import { demand, demandKnownOptions, parseUrl } from '../misuse.ts'
-import { asList, isObject, isText } from '../values.ts'
+import { demand, isRecord, isText } from '../../client/checks.ts'
+import { demandKnownOptions, parseUrl } from '../misuse.ts'
+import { asList } from '../values.ts'
 import type { ReplayStore } from './replay-store.ts'
 
 const SHORTEST_SECRET = 32
@@ -31,7 +32,7 @@ const NAMES: (keyof DpopOptions)[] = [
 export type DpopSettings = ReturnType<typeof readDpopOptions>
 
 export function readDpopOptions(options: DpopOptions) {
-  demand(isObject(options), 'dpop must be an object, such as { publicUrl }.')
+  demand(isRecord(options), 'dpop must be an object, such as { publicUrl }.')
   demandKnownOptions(options, NAMES)
   const { required = false, nonceSecret }: DpopOptions = options
   const publicUrls = asList(options.publicUrl).map((url) => parseUrl('dpop.publicUrl', url))

@@ -5,9 +5,10 @@ import {
   decodeProtectedHeader,
   EmbeddedJWK,
 } from 'jose'
+import { isRecord, isText } from '../../client/checks.ts'
 import { quote, VerificationError } from '../errors.ts'
 import { ALGORITHMS } from '../tokens/jwt-reader.ts'
-import { isNumber, isObject, isText, type JsonObject } from '../values.ts'
+import { isNumber, type JsonObject } from '../values.ts'
 
 const LONGEST_PROOF = 8 * 1024
 const PROOF_TYPE = /^(application\/)?dpop\+jwt$/i
@@ -69,7 +70,7 @@ function readHeader({ typ, alg, crit, jwk }: JsonObject): JsonObject {
     throw invalidProof(`must have a public-key algorithm, and its alg is ${quote(alg)}.`)
   }
   if (crit !== undefined) throw invalidProof('needs an extension that is not supported.')
-  if (!isObject(jwk)) throw invalidProof('has no key in jwk.')
+  if (!isRecord(jwk)) throw invalidProof('has no key in jwk.')
   if (PRIVATE_MEMBERS.some((name) => name in jwk)) throw invalidProof('has a private key in jwk.')
   return jwk
 }

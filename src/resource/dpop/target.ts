@@ -1,6 +1,7 @@
+import { isText } from '../../client/checks.ts'
 import { quote } from '../errors.ts'
 import type { RequestLine } from '../presentation.ts'
-import { isText, type JsonObject } from '../values.ts'
+import type { JsonObject } from '../values.ts'
 import { invalidProof } from './proof.ts'
 
 const UNRESERVED = /^[\w.~-]$/

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { demand } from '../misuse.ts'
+import { demand } from '../../client/checks.ts'
 import type { Guard } from './guard.ts'
 
 /** What the requests of node:http, Express and Fastify have in common. */

@@ -1,5 +1,5 @@
+import { demand } from '../../client/checks.ts'
 import { VerificationError } from '../errors.ts'
-import { demand } from '../misuse.ts'
 import type { Settings } from '../options.ts'
 import { compileRequirements, type Requirements } from '../requirements.ts'
 import type { TokenChecker } from '../token-checker.ts'

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { isRecord, isText } from '../../client/checks.ts'
 import { VerificationError } from '../errors.ts'
 import type { Provider } from '../provider/discovery.ts'
 import type { SignedToken } from '../tokens/jwt-reader.ts'
-import { isNumber, isObject, isText, type JsonObject } from '../values.ts'
+import { isNumber, type JsonObject } from '../values.ts'
 import { type Revocation, RevocationList } from './revocation-list.ts'
 
 const POLL_INTERVAL = 250
@@ -111,5 +112,5 @@ function isListOf<T>(value: unknown, isItem: (item: unknown) => item is T): valu
 }
 
 function isRevocation(value: unknown): value is Revocation {
-  return isObject(value) && isText(value.jti_prefix) && isNumber(value.exp)
+  return isRecord(value) && isText(value.jti_prefix) && isNumber(value.exp)
 }

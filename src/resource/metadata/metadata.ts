@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { demand } from '../../client/checks.ts'
 import type { AnyFastifyReply, FastifyReply } from '../guards/adapters.ts'
-import { demand } from '../misuse.ts'
 import type { Settings } from '../options.ts'
 import { ALGORITHMS } from '../tokens/jwt-reader.ts'
 

@@ -1,10 +1,7 @@
-import { demand, demandKnownOptions, parseUrl } from '../misuse.ts'
-import { isObject, isText } from '../values.ts'
+import { demand, isRecord, isText, SCOPE } from '../../client/checks.ts'
+import { demandKnownOptions, parseUrl } from '../misuse.ts'
 
 const WELL_KNOWN = '/.well-known/oauth-protected-resource'
-/** RFC 6749 §3.3 */
-const SCOPE = /^[!#-[\]-~]+$/
-
 export interface MetadataOptions {
   /** The URL at which callers reach this API. The default is the first `audience`. */
   resource?: string
@@ -17,7 +14,7 @@ export interface MetadataOptions {
 const NAMES: (keyof MetadataOptions)[] = ['resource', 'name', 'scopes']
 
 export function readMetadataOptions(options: MetadataOptions, audiences: string[]) {
-  demand(isObject(options), 'metadata must be an object, such as { scopes }.')
+  demand(isRecord(options), 'metadata must be an object, such as { scopes }.')
   demandKnownOptions(options, NAMES)
   const { resource = audiences[0], name, scopes }: MetadataOptions = options
   const { origin, pathname } = parseUrl('metadata.resource, or else the audience,', resource)

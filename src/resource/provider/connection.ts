@@ -1,7 +1,9 @@
+import { isRecord, isText } from '../../client/checks.ts'
 import { assertionFields } from '../../client/provider/assertion.ts'
+import { basicCredentials } from '../../client/provider/basic-credentials.ts'
 import { quote, VerificationError } from '../errors.ts'
 import type { Settings } from '../options.ts'
-import { isObject, isText, type JsonObject } from '../values.ts'
+import type { JsonObject } from '../values.ts'
 
 const LARGEST_ANSWER = 1024 * 1024
 
@@ -98,11 +100,6 @@ function relocate(published: string, issuer: string, internalUrl: URL): URL {
   return new URL(internalUrl.origin + path + url.search)
 }
 
-// RFC 6749 §2.3.1: both parts are form-encoded first.
-function basicCredentials(id: string, secret: string): string {
-  return `Basic ${btoa(`${encodeURIComponent(id)}:${encodeURIComponent(secret)}`)}`
-}
-
 async function readBody(response: Response): Promise<JsonObject | undefined> {
   const chunks: Uint8Array[] = []
   let size = 0
@@ -114,7 +111,7 @@ async function readBody(response: Response): Promise<JsonObject | undefined> {
   await response.body?.pipeTo(new WritableStream({ write }))
   try {
     const body: unknown = JSON.parse(Buffer.concat(chunks).toString())
-    return isObject(body) ? body : undefined
+    return isRecord(body) ? body : undefined
   } catch {
     return undefined
   }

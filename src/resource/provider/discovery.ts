@@ -1,6 +1,7 @@
+import { isText } from '../../client/checks.ts'
 import { quote } from '../errors.ts'
 import type { Settings } from '../options.ts'
-import { isText, type JsonObject } from '../values.ts'
+import type { JsonObject } from '../values.ts'
 import { CachedDocument } from './cached-document.ts'
 import { Connection } from './connection.ts'
 

@@ -1,6 +1,7 @@
 import { compactVerify, createLocalJWKSet, errors, type JWK } from 'jose'
+import { isRecord } from '../../client/checks.ts'
 import { quote, VerificationError } from '../errors.ts'
-import { isObject, type JsonObject } from '../values.ts'
+import type { JsonObject } from '../values.ts'
 import { CachedDocument, Period } from './cached-document.ts'
 import type { Provider } from './discovery.ts'
 
@@ -19,7 +20,7 @@ export class KeySet {
   constructor({ keys }: JsonObject) {
     if (!Array.isArray(keys)) throw new Error('the answer is not a key set')
     // RFC 7517 §5: a key that is not understood does not spoil the rest.
-    const jwks: JWK[] = keys.filter(isObject)
+    const jwks: JWK[] = keys.filter(isRecord)
     this.fingerprint = JSON.stringify(jwks)
     this.#ids = new Set(jwks.map((jwk) => jwk.kid))
     this.#select = createLocalJWKSet({ keys: jwks })

@@ -1,6 +1,7 @@
+import { isText } from '../../client/checks.ts'
 import { quote, VerificationError } from '../errors.ts'
 import type { Settings } from '../options.ts'
-import { asList, isNumber, isText, type JsonObject } from '../values.ts'
+import { asList, isNumber, type JsonObject } from '../values.ts'
 
 const QUOTED_AUDIENCES = 3
 

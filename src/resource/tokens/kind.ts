@@ -1,5 +1,6 @@
+import { isText } from '../../client/checks.ts'
 import { quote, VerificationError } from '../errors.ts'
-import { asList, isText, type JsonObject } from '../values.ts'
+import { asList, type JsonObject } from '../values.ts'
 import { firstClaim, STANDARD, UNTYPED, type VerifiedToken } from './verified-token.ts'
 
 // RFC 8725 §3.11, §3.12: a provider signs many kinds of token with one key, and only some say

@@ -1,5 +1,6 @@
+import { isText } from '../../client/checks.ts'
 import { VerificationError } from '../errors.ts'
-import { asList, deepFreeze, isText, type JsonObject } from '../values.ts'
+import { asList, deepFreeze, type JsonObject } from '../values.ts'
 
 /** An accepted access token. It is deeply frozen, since requests with one token share it. */
 export interface VerifiedToken {

@@ -6,6 +6,7 @@ import type { AuthorizationServer, Servers } from '../../registry/servers.ts'
 import type { Queries } from '../../store/tables.ts'
 import type { Clock } from '../../time/clock.ts'
 import { revokeGrants } from '../../tokens/grant-revocation.ts'
+import { deviceHashesOf } from '../../tokens/held-tokens.ts'
 
 /** An app that can reach a user's data: it holds a live grant, or a consent that gets it one. */
 export interface ConnectedApp {
@@ -63,14 +64,8 @@ export async function disconnectApp(change: Change, userId: string, app: Connect
   await revokeGrants(change, pair, because)
 
   // An app that joined another's sign-in knows the device secret, and could come back with it.
-  const devices = await tx
-    .selectFrom('grants')
-    .select('device_hash')
-    .distinct()
-    .where((row) => row.and(pair))
-    .execute()
-  for (const { device_hash } of devices) {
-    if (device_hash !== null) await revokeGrants(change, { device_hash }, because)
+  for (const hash of await deviceHashesOf(tx, pair)) {
+    await revokeGrants(change, { device_hash: hash }, because)
   }
 
   for (const { server, scopes } of access) {

@@ -58,9 +58,8 @@ export function newChallenge(
   { vault, random }: Pick<Tools, 'vault' | 'random'>,
 ): string {
   const stated = `${now + LIFETIME}.${randomToken(random)}`
-  return Buffer.from(`${stated}.${vault.digest('passkey-challenge', token, stated)}`).toString(
-    'base64url',
-  )
+  const digest = vault.digest('passkey-challenge', token, stated)
+  return Buffer.from(`${stated}.${digest}`).toString('base64url')
 }
 
 /** Whether we made it for this sign-in, a short while ago, and it has not been answered before. */
@@ -69,9 +68,8 @@ export async function spendChallenge(
   { vault, queries, spentIds }: Tools,
   challenge: unknown,
 ) {
-  const [expiry = '', id = '', digest = ''] = Buffer.from(String(challenge), 'base64url')
-    .toString()
-    .split('.')
+  const text = Buffer.from(String(challenge), 'base64url').toString()
+  const [expiry = '', id = '', digest = ''] = text.split('.')
   const isOurs = secretsMatch(digest, vault.digest('passkey-challenge', token, `${expiry}.${id}`))
   if (!isOurs || Number(expiry) <= now) return false
   const expiresAt = Number(expiry) + MINUTE

@@ -141,18 +141,18 @@ function expectations(ceremony: Answered, tools: Tools) {
 
 // We ask for no attestation, and the library would fetch whatever URLs a certificate names.
 async function refuseCertificates(attestationObject: string): Promise<void> {
-  const { decodeAttestationObject } = await import('@simplewebauthn/server/helpers')
-  const isPlain = () => {
-    const decoded = decodeAttestationObject(
-      new Uint8Array(Buffer.from(attestationObject, 'base64url')),
-    )
-    const format = decoded.get('fmt')
-    return (
-      format === 'none' || (format === 'packed' && decoded.get('attStmt').get('x5c') === undefined)
-    )
-  }
-  if (!(await Promise.resolve().then(isPlain).catch(asRefusal)))
+  if (await hasCertificates(attestationObject).catch(asRefusal)) {
     throw badPasskey('It has an attestation.')
+  }
+}
+
+async function hasCertificates(attestationObject: string): Promise<boolean> {
+  const { decodeAttestationObject } = await import('@simplewebauthn/server/helpers')
+  const bytes = new Uint8Array(Buffer.from(attestationObject, 'base64url'))
+  const decoded = decodeAttestationObject(bytes)
+  const format = decoded.get('fmt')
+  if (format === 'none') return false
+  return format !== 'packed' || decoded.get('attStmt').get('x5c') !== undefined
 }
 
 function storedIn(secret: string): StoredPasskey {

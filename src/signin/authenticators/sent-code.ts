@@ -55,11 +55,8 @@ function sentBy(channel: CodeChannel): Authenticator {
 
     async verify(occasion, { factors, queries }, answer) {
       const recipient = requireCode(occasion, channel, answer)
-      const {
-        own: [factor],
-        user,
-        now,
-      } = occasion
+      const { own, user, now } = occasion
+      const [factor] = own
       // The code may be one that was sent to set up another number.
       const isOwn = recipient === (byEmail ? verifiedEmailOf(user) : factor?.secret)
       if (factor && isOwn && (await factors.use(queries, factor, now))) return {}

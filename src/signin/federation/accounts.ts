@@ -7,7 +7,7 @@ import { findUserByLogin, findVouchedUser, type User } from '../../directory/use
 import type { Origin } from '../../http/trace.ts'
 import { mayVouchFor } from '../../policy/vouching.ts'
 import { type Edit, type Provisioning, ProvisioningError } from '../../provisioning/provisioning.ts'
-import { saveUser } from '../../provisioning/users.ts'
+import { saveUser } from '../../provisioning/users/defined-users.ts'
 import { providerParty, type SocialProvider } from '../../registry/identity-providers.ts'
 import type { JsonObject } from '../../store/json.ts'
 import type { Queries } from '../../store/tables.ts'

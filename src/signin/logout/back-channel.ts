@@ -1,13 +1,13 @@
 import type { Selectable } from 'kysely'
 import type { AuditLog } from '../../audit/audit-log.ts'
-import { clientParty, GRANTOR_PARTY, type Party, serverParty } from '../../audit/event.ts'
+import { systemAuthor } from '../../audit/audit-log.ts'
+import { clientParty, type Party, serverParty } from '../../audit/event.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Logger } from '../../logging/logger.ts'
 import type { Outbound } from '../../outbound/outbound.ts'
 import { OutboundError } from '../../outbound/outbound-error.ts'
 import type { Clients } from '../../registry/clients.ts'
 import type { Servers } from '../../registry/servers.ts'
-import { randomId } from '../../secrets/ids.ts'
 import { type Random, randomToken } from '../../secrets/random.ts'
 import type { Queries, Tables } from '../../store/tables.ts'
 import { type Clock, DAY, HOUR, MINUTE, SECOND, toSeconds } from '../../time/clock.ts'
@@ -130,8 +130,8 @@ export class BackChannel {
   }
 
   async #finish(notice: Notice, parties: Party[], cause: string | undefined): Promise<void> {
-    const origin = { requestId: randomId('request', this.#deps.random) }
-    await this.#deps.audit.commit({ actor: GRANTOR_PARTY, origin }, async ({ tx, record }) => {
+    const { audit, random } = this.#deps
+    await audit.commit(systemAuthor(random), async ({ tx, record }) => {
       await remove(tx, notice)
       record({
         type: 'user.authentication.slo',

@@ -1,4 +1,5 @@
-import type { LinkPurpose } from '../../provisioning/password-links.ts'
+import type { LinkPurpose } from '../../provisioning/users/password-links.ts'
+import { PASSWORD_LINKS } from '../../provisioning/users/password-links.ts'
 import { LINK_MINUTES } from './mailed-links.ts'
 
 // Anybody can cause these, so none holds a word that its requester typed.
@@ -23,20 +24,20 @@ export function administratorsLetter(
   login: string,
   link: string,
 ) {
-  const text = (lead: string, lifetime: string) =>
+  const text = (lead: string) =>
     [
       `${lead} To choose a password for ${login}, open this link:`,
       link,
-      `The link works once, for ${lifetime}. Don't pass it on.`,
+      `The link works once, for ${PASSWORD_LINKS[purpose].inWords}. Don't pass it on.`,
     ].join('\n\n')
   if (purpose === 'activation') {
     const subject = `Activate your ${organization} account`
-    return { purpose, subject, text: text('An account has been made for you.', '7 days'), link }
+    return { purpose, subject, text: text('An account has been made for you.'), link }
   }
   return {
     purpose: 'password-reset',
     subject: `Reset your ${organization} password`,
-    text: text('Your administrator has reset your password.', 'an hour'),
+    text: text('Your administrator has reset your password.'),
     link,
   } as const
 }

@@ -1,8 +1,8 @@
 import { verifiedEmailOf } from '../../directory/addresses.ts'
 import type { UserRecord } from '../../directory/users.ts'
 import type { Messenger } from '../../messages/messenger.ts'
-import { type PasswordLink, resetUrlOf } from '../../provisioning/password-links.ts'
 import { ProvisioningError } from '../../provisioning/provisioning.ts'
+import { type PasswordLink, resetUrlOf } from '../../provisioning/users/password-links.ts'
 import type { Installation } from '../../registry/installation.ts'
 import { administratorsLetter } from './letters.ts'
 

@@ -1,13 +1,13 @@
 import type { AuditLog } from '../../audit/audit-log.ts'
 import type { EventType } from '../../audit/event.ts'
 import { UNKNOWN_PARTY, userParty } from '../../audit/event.ts'
-import { refusalEvent } from '../../audit/refusals.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Trace } from '../../http/trace.ts'
 import type { Message } from '../../messages/message.ts'
 import type { Messenger } from '../../messages/messenger.ts'
 import { MINUTE } from '../../time/clock.ts'
 import type { GuessLimits } from '../guess-limits.ts'
+import { auditUserRefusal } from '../refusal-audit.ts'
 
 /** Longer than the longest wait between messages, so a stranger can't leave a mailbox without a live link. */
 export const LINK_MINUTES = 30
@@ -55,8 +55,7 @@ export class MailedLinks {
 
     messenger.composeLater(async () => {
       let user: Letter['user']
-      const note = (refusal: Refusal) =>
-        audit.enqueue(refusalEvent(type, refusal, { ...trace, user }, { actedBy: 'user' }), origin)
+      const note = (refusal: Refusal) => auditUserRefusal(audit, type, refusal, { ...trace, user })
       try {
         const { to, withheld, write, ...letter } = await decide()
         user = letter.user

@@ -11,8 +11,8 @@ import {
   RESET_TICKET,
   type ResetLink,
   resetUrlOf,
-} from '../../provisioning/password-links.ts'
-import { setOwnPassword } from '../../provisioning/passwords.ts'
+} from '../../provisioning/users/password-links.ts'
+import { setOwnPassword } from '../../provisioning/users/passwords.ts'
 import type { Installation } from '../../registry/installation.ts'
 import type { Random } from '../../secrets/random.ts'
 import type { Vault } from '../../secrets/vault.ts'

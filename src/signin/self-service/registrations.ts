@@ -8,7 +8,7 @@ import type { Origin, Trace } from '../../http/trace.ts'
 import { appendQuery } from '../../http/urls.ts'
 import { name as oneLine } from '../../provisioning/definitions/fields.ts'
 import { type Provisioning, ProvisioningError } from '../../provisioning/provisioning.ts'
-import { createUser } from '../../provisioning/users.ts'
+import { createUser } from '../../provisioning/users/users.ts'
 import { type Installation, readSettings, type Settings } from '../../registry/installation.ts'
 import { randomId } from '../../secrets/ids.ts'
 import type { Random } from '../../secrets/random.ts'
@@ -43,7 +43,7 @@ export interface AccountDetails {
 }
 
 /** Something that the person can put right, in the field that it names. */
-export class FieldProblem extends Refusal {
+export class UnfitDetail extends Refusal {
   constructor(
     readonly field: keyof AccountDetails,
     description: string,
@@ -123,7 +123,7 @@ export class Registrations {
     }
     const context = { settings: await installation.settings(), user: record }
     const problem = await passwordProblem(details.password, context)
-    if (problem) throw new FieldProblem('password', problem)
+    if (problem) throw new UnfitDetail('password', problem)
 
     const hash = await passwords.hash(details.password)
     const creating = provisioning.edit({ actor: GRANTOR_PARTY, origin }, 'api', async (edit) => {
@@ -173,7 +173,7 @@ async function requireOpenTo(queries: Queries, settings: Settings, email: string
 
 /** Some people have only one name. */
 function namesIn({ firstName, lastName }: AccountDetails): Record<string, string> {
-  if (firstName.trim() === '') throw new FieldProblem('firstName', 'Enter your first name.')
+  if (firstName.trim() === '') throw new UnfitDetail('firstName', 'Enter your first name.')
   return {
     firstName: checkedName('firstName', firstName),
     ...(lastName.trim() !== '' && { lastName: checkedName('lastName', lastName) }),
@@ -183,5 +183,5 @@ function namesIn({ firstName, lastName }: AccountDetails): Record<string, string
 function checkedName(field: keyof AccountDetails, typed: string): string {
   const { data } = oneLine.safeParse(typed)
   if (data !== undefined) return data
-  throw new FieldProblem(field, 'A name must be one line of at most 255 characters.')
+  throw new UnfitDetail(field, 'A name must be one line of at most 255 characters.')
 }

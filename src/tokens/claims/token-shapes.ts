@@ -1,11 +1,10 @@
-import { EVERYONE } from '../../directory/groups.ts'
 import type { User } from '../../directory/users.ts'
-import type { ExpressionContext } from '../../policy/expression/index.ts'
 import { audienceClaim } from '../../policy/resources.ts'
 import type { Claim } from '../../registry/claims.ts'
 import type { Json, JsonObject } from '../../store/json.ts'
 import { HOUR, toSeconds } from '../../time/clock.ts'
 import type { Caller } from '../grants.ts'
+import { ClaimContext, type ExpressionFacts } from './claim-context.ts'
 import { customClaims, isGranted } from './custom-claims.ts'
 import type { NamedClaims } from './named-claims.ts'
 import { thinClaimNames, userClaims, userClaimsByName } from './user-claims.ts'
@@ -22,28 +21,19 @@ export interface SignIn {
 }
 
 /** Everything that claims are made from. */
-export interface ClaimFacts extends Caller {
+export interface ClaimFacts extends ExpressionFacts {
+  client: Caller['client']
   signIn?: SignIn
-  scopes: string[]
   /** Of an access token. Left out: the server's. */
   audiences?: string[]
   namedClaims?: NamedClaims
-  /** Of the authorization request that began the grant. Only an access token's claims see it. */
-  grantNonce?: string
-  organization: { id: string; name: string }
-  now: number
-}
-
-type ExpressionFacts = Omit<ClaimFacts, 'client' | 'signIn'> & {
-  client: Pick<Caller['client'], 'id' | 'profile'>
-  signIn?: Pick<SignIn, 'user'>
 }
 
 export function accessTokenClaims(facts: ClaimFacts, jti: string, lifetime: number): JsonObject {
   const { server, client, signIn, scopes } = facts
   const aud = audienceClaim(facts.audiences ?? [server.audience])
   const common = { iss: server.issuer, aud, ...times(facts.now, lifetime) }
-  const authTime = signIn && { ...acrOf(signIn), auth_time: toSeconds(signIn.signedInAt) }
+  const authTime = signIn && { auth_time: toSeconds(signIn.signedInAt), ...acrOf(signIn) }
   const custom = configuredClaims(facts, (claim) => claim.token === 'access')
 
   if (server.profile.tokenShape === 'standard') {
@@ -123,37 +113,10 @@ function configuredClaims(facts: ClaimFacts, isWanted: (claim: Claim) => boolean
   const { server, client } = facts
   const all = server.isOrg && client.groupsClaim ? [client.groupsClaim] : server.claims
   const claims = all.filter((claim) => isWanted(claim) && isGranted(claim, facts.scopes))
-  return claims.length > 0 ? customClaims(claims, expressionContext(facts)) : {}
+  return claims.length > 0 ? customClaims(claims, new ClaimContext(facts)) : {}
 }
 
 /** What one claim, which need not be saved, would hold. Nothing: it would be left out. */
 export function valueOfClaim(claim: Claim, facts: ExpressionFacts): Json | undefined {
-  return Object.values(customClaims([claim], expressionContext(facts)))[0]
-}
-
-function expressionContext(facts: ExpressionFacts): ExpressionContext {
-  const { server, client, scopes, organization, now } = facts
-  const user = facts.signIn?.user
-  const typeOf = (groupId: string) => (groupId === EVERYONE.id ? 'BUILT_IN' : 'OKTA_GROUP')
-  return {
-    user: user && {
-      id: user.id,
-      status: user.status,
-      profile: user.profile,
-      groups: user.groups.map((group) => ({ ...group, type: typeOf(group.id) })),
-    },
-    // An Okta app's user profile starts as the user's standard claims, and here it stays so.
-    appuser: user && {
-      ...user.profile,
-      ...userClaims(user, ['profile', 'email', 'phone'], server.profile),
-      userName: user.login,
-    },
-    app: { id: client.id, clientId: client.id, profile: client.profile },
-    org: {
-      name: organization.name,
-      subDomain: new URL(server.issuer).hostname.replace(/\..*/, ''),
-    },
-    access: { scope: scopes, nonce: facts.grantNonce },
-    now,
-  }
+  return Object.values(customClaims([claim], new ClaimContext(facts)))[0]
 }

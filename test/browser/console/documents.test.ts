@@ -2,11 +2,12 @@ import { randomUUID } from 'node:crypto'
 import { decodeJwt } from 'jose'
 import { expect, test } from 'vitest'
 import { GRANTOR_PARTY } from '../../../src/audit/event.ts'
-import { putProvider } from '../../../src/provisioning/identity-providers.ts'
+import { putProvider } from '../../../src/provisioning/documents/identity-providers.ts'
 import { press, useChromium } from '../../support/chromium.ts'
 import { AWKWARD, expectSoundPage, follow, useConsole } from '../../support/console.ts'
 import { SERVICE } from '../../support/example.ts'
 import { accessPatch, add, commands, useHookService } from '../../support/hook-service.ts'
+import { addHookedServer } from '../../support/managed-servers.ts'
 import { PARTNER } from '../../support/saml-provider.ts'
 import {
   APP,
@@ -143,7 +144,7 @@ test('a hook is added, called with its secret, and says which rule depends on it
   await expectSoundPage(page, 'hooks-new')
   await press(page, 'Add hook')
 
-  const server = await serverCalling(idOn(page))
+  const { server } = await addHookedServer(api, idOn(page))
   service.answer = commands(accessPatch(add('/claims/plan', 'gold')))
   const { body } = await grantor.at(server.id).clientCredentials(SERVICE, 'read')
   expect([decodeJwt(body.access_token).plan, service.calls[0].headers['x-key']]).toEqual([
@@ -165,24 +166,6 @@ test('a hook is added, called with its secret, and says which rule depends on it
   await press(page, 'Delete hook')
   expect(await api.all('/inlineHooks')).toEqual([])
 })
-
-async function serverCalling(id) {
-  const server = await api.ok('POST', '/authorizationServers', {
-    name: 'Shop',
-    audiences: ['api://shop'],
-    grantor: { signingAlgorithm: 'ES256' },
-  })
-  const at = `/authorizationServers/${server.id}`
-  await api.ok('POST', `${at}/scopes`, { name: 'read' })
-  const conditions = { clients: { include: ['ALL_CLIENTS'] } }
-  const policy = await api.ok('POST', `${at}/policies`, { name: 'All', conditions })
-  await api.ok('POST', `${at}/policies/${policy.id}/rules`, {
-    name: 'Hooked',
-    conditions: { grantTypes: { include: ['client_credentials'] }, scopes: { include: ['*'] } },
-    actions: { token: { inlineHook: { id } } },
-  })
-  return server
-}
 
 test('an origin may call with the session cookie until it is deleted', async () => {
   const origin = 'https://shop.test'

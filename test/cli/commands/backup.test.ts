@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
+import { decodeJwt } from 'jose'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { quietLogger } from '../../../src/logging/quiet-logger.ts'
 import { Database } from '../../../src/store/database.ts'
@@ -10,8 +11,10 @@ import { dumpTables } from '../../support/dump.ts'
 import { example, WEB_APP } from '../../support/example.ts'
 import { expectToWork, fixtureDatabase, GENERATIONS } from '../../support/fixture-databases.ts'
 import { startGrantor } from '../../support/grantor.ts'
+import { startProxy } from '../../support/provider-proxy.ts'
 import { createStorage, engine, MASTER_SECRET } from '../../support/storage.ts'
 import { UserAgent } from '../../support/user-agent.ts'
+import { apiOf, serviceToken, startVerifier, outcome as verdict } from '../../support/verifier.ts'
 
 const NEXT_SECRET = 'the-next-master-secret-for-tests-0123456789'
 
@@ -31,7 +34,7 @@ async function inUse(options = {}) {
     const refreshed = await later.at().refresh(WEB_APP, tokens.refresh_token)
     return { session: silent.params.error ?? 'live', refresh: outcome(refreshed), later }
   }
-  return { data, leftAt }
+  return { data, tokens, leftAt }
 }
 
 async function backedUp() {
@@ -54,12 +57,22 @@ describe.runIf(engine() === 'sqlite')('backup and restore', () => {
     expect(await later.events({ type: 'system.backup.restore' })).toHaveLength(1)
   })
 
-  test('--sign-out ends them', async () => {
-    const { file, leftAt } = await backedUp()
+  test('--sign-out ends them, also for an API that follows the feed', async () => {
+    const { file, tokens, leftAt } = await backedUp()
     const data = workingFolder()
     await runHere(['restore', file, '--data', data, '--sign-out'])
     const left = await leftAt(sqliteIn(data))
     expect(left).toMatchObject({ session: 'login_required', refresh: '400 invalid_grant' })
+
+    const { later } = left
+    const { iss: issuer } = decodeJwt(tokens.access_token)
+    const proxy = await startProxy(later.url)
+    const api = apiOf(later, { mode: 'live', issuer, internalUrl: proxy.url })
+    const { verifier } = await startVerifier(api)
+    await verifier.verify(await serviceToken(later))
+    // One poll is sent only after the last was taken in.
+    await proxy.arrival('revocations').then(() => proxy.arrival('revocations'))
+    expect(await verdict(verifier.verify(tokens.access_token))).toBe('inactive')
   })
 
   test('a backup from after a rotation opens as a server would, with the next secret', async () => {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { run, workingFolder } from '../../support/command.ts'
+import { refusalOf } from '../../support/command-refusal.ts'
 import { EXAMPLE_FILE } from '../../support/example.ts'
-import { refusalOf } from '../refusal.ts'
 
 test('`config check` passes a sound file', async () => {
   const { code, stdout, stderr } = await run(['config', 'check', '--config', EXAMPLE_FILE])

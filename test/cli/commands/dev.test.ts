@@ -5,11 +5,12 @@ import { describe, expect, test } from 'vitest'
 import { stringify } from 'yaml'
 import { CURL_LINE, pasteCurlLine } from '../../support/banner.ts'
 import { launchServer, workingFolder } from '../../support/command.ts'
+import { refusalOf } from '../../support/command-refusal.ts'
+import { lastAnswer, startRun } from '../../support/debugger.ts'
 import { ADA, SERVICE, WEB_APP } from '../../support/example.ts'
 import { API_TOKEN, Api } from '../../support/management.ts'
 import { curlPath } from '../../support/programs.ts'
-import { send } from '../../support/user-agent.ts'
-import { refusalOf } from '../refusal.ts'
+import { send, UserAgent } from '../../support/user-agent.ts'
 
 const NO_SECRET = { GRANTOR_SECRET: undefined }
 
@@ -35,6 +36,10 @@ describe.runIf(curlPath)('the banner', () => {
 
     expect(dev.stdout).toMatch(/Clients for other flows\n +tv \(device\)/)
     expect(dev.stdout).not.toContain('…')
+
+    // Its requests need a package of Fastify's that the bundle leaves out.
+    const choices = { client: SERVICE.id, flow: 'client_credentials', scopes: ['weather:read'] }
+    expect(lastAnswer(await startRun(dev, new UserAgent(), choices))).toContain('access_token')
 
     expect(await dev.stop('SIGINT')).toBe(0)
     expect(dev.stderr).toBe('')

@@ -2,11 +2,11 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { expect, test } from 'vitest'
 import { parse } from 'yaml'
-import { load } from '../../config/file/load.ts'
 import { CURL_LINE, pasteCurlLine } from '../../support/banner.ts'
 import { launchServer, run, workingFolder } from '../../support/command.ts'
+import { refusalOf } from '../../support/command-refusal.ts'
+import { load } from '../../support/config-file.ts'
 import { curlPath } from '../../support/programs.ts'
-import { refusalOf } from '../refusal.ts'
 
 async function initialized() {
   const cwd = workingFolder()
@@ -39,6 +39,7 @@ test('the file is private, has secrets of its own, and its comments hold valid k
   const others = { 'logo.svg': '<svg/>', '.env': 'SMTP_PASSWORD=mine\nGITHUB_SECRET=theirs' }
   const { data, warnings } = await load(withBlocks, others)
   expect(data.identityProviders).toHaveLength(1)
+  expect(data.users[0].admin).toBe(true)
   expect(data.users[0].totpSecret).toHaveLength(32)
   expect(data.delivery.email).toMatchObject({ tls: 'starttls', password: 'mine' })
   expect(data.authorizationServers[0].policies[0].name).toBe('Apps')

@@ -5,11 +5,11 @@ import { expect, test } from 'vitest'
 import { migrate } from '../../../src/store/migrate.ts'
 import { emptyDatabase } from '../../store/open.ts'
 import { databaseFlags, launchServer, workingFolder } from '../../support/command.ts'
+import { refusalOf } from '../../support/command-refusal.ts'
 import { EXAMPLE_FILE, SERVICE, WEB_APP } from '../../support/example.ts'
 import { basic } from '../../support/issuer.ts'
 import { freePort } from '../../support/ports.ts'
 import { send } from '../../support/user-agent.ts'
-import { refusalOf } from '../refusal.ts'
 
 const CONFIG = ['--config', EXAMPLE_FILE]
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { GRANTOR_PARTY } from '../../../src/audit/event.ts'
-import { addClient } from '../../../src/provisioning/client-changes.ts'
+import { addClient } from '../../../src/provisioning/clients/changes.ts'
 import { useConsole } from '../../support/console.ts'
 import { post, wordsOn } from '../../support/console-apps.ts'
 

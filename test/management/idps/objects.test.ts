@@ -1,6 +1,6 @@
 import okta from '@okta/okta-sdk-nodejs'
 import { expect, onTestFinished, test } from 'vitest'
-import { providerConfig } from '../../../src/provisioning/identity-providers.ts'
+import { providerConfig } from '../../../src/provisioning/documents/identity-providers.ts'
 import { API_TOKEN, refusalOf, useManagedGrantor } from '../../support/management.ts'
 import { CREDENTIALS } from '../../support/social-provider.ts'
 import { oidcBody, withChanges } from './bodies.ts'

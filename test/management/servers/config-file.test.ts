@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { parse, stringify } from 'yaml'
-import { serverToConfig } from '../../../src/provisioning/server-config.ts'
+import { serverToConfig } from '../../../src/provisioning/servers/to-config.ts'
 import { readServer } from '../../../src/registry/servers.ts'
 import { configureForProduction } from '../../../src/server/configure.ts'
 import {

@@ -7,9 +7,9 @@ import { reply, useHookService } from '../../support/hook-service.ts'
 
 const GATEWAY = serviceClient('gateway', [TOKEN_EXCHANGE])
 const hook = await useHookService()
-const config = (user = ADA) => ({
+const config = ({ user = ADA, gateway } = {}) => ({
   users: [user],
-  clients: [PORTAL, GATEWAY],
+  clients: [PORTAL, { ...GATEWAY, ...gateway }],
   hooks: [{ name: 'Pause', url: hook.url }],
   authorizationServers: [
     { id: 'default', signingAlgorithm: 'ES256', scopes: [{ name: 'read' }], hook: 'Pause' },
@@ -42,11 +42,13 @@ function exchange({ access_token }) {
   })
 }
 
-function changePassword() {
+function reconfigure(changes) {
   onTestFinished(() => grantor.apply(config()))
   grantor.advance('1s')
-  return grantor.apply(config({ ...ADA, password: 'another-test-password' }))
+  return grantor.apply(config(changes))
 }
+
+const changePassword = () => reconfigure({ user: { ...ADA, password: 'another-test-password' } })
 
 test('a code that is redeemed meanwhile gives nothing, and ends what it gave', async () => {
   const { redeem } = await signIn()
@@ -84,4 +86,32 @@ test('no grant is made for a user whose password is changed meanwhile', async ()
   const response = await interrupted(() => exchange(body), changePassword)
 
   expectRefusal(grantor, response, '400 access_denied', 'was ended a moment ago')
+})
+
+test.each([
+  ['is switched off', { status: 'inactive' }, 'gateway'],
+  ['is closed to the user', { assignments: { users: [] } }, ADA.login],
+])('no grant is made for a client that %s meanwhile', async (_, gateway, named) => {
+  const { body } = await (await signIn()).redeem()
+
+  const response = await interrupted(
+    () => exchange(body),
+    () => reconfigure({ gateway }),
+  )
+
+  expectRefusal(grantor, response, '400 access_denied', `The access of ${named} was ended`)
+})
+
+test.each([
+  ['by name', { users: [ADA.login] }],
+  ['through a group', { groups: ['Staff'] }],
+])('a grant is made for a user who stays assigned %s', async (_, assignments) => {
+  const { body } = await (await signIn()).redeem()
+
+  const response = await interrupted(
+    () => exchange(body),
+    () => reconfigure({ user: { ...ADA, groups: ['Staff'] }, gateway: { assignments } }),
+  )
+
+  expect(outcome(response)).toBe('200')
 })

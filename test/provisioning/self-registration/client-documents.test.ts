@@ -2,6 +2,7 @@ import { auth } from '@modelcontextprotocol/sdk/client/auth.js'
 import { decodeJwt, exportJWK, generateKeyPair, SignJWT } from 'jose'
 import { beforeEach, expect, test } from 'vitest'
 import { outcome } from '../../support/back-channel.ts'
+import { expireDeadlinesOf } from '../../support/deadlines.ts'
 import { ADA } from '../../support/example.ts'
 import { FakeNetwork } from '../../support/fake-network.ts'
 import { useGrantor } from '../../support/grantor.ts'
@@ -165,6 +166,13 @@ test.each([
     expect(isConsentPage(await visit())).toBe(true)
   },
 )
+
+test('a document has 3 seconds to arrive', async () => {
+  publish()
+  expireDeadlinesOf(3)
+
+  expect(grantor.logOf(await push()).cause).toContain('did not answer in time')
+})
 
 test('a name with a private address is not connected to, and the caller is not told why', async () => {
   network.lookUp = () => ['10.1.2.3']

@@ -90,7 +90,7 @@ export const apiTargets = OPERATIONS.map((operation) => {
       path,
       params: await paramsOf(world, path, needs.instead),
       query: Object.fromEntries(Object.entries(QUERIES).filter(([key]) => key in query)),
-      json: body && (await (BODIES[id] ?? BODIES[lastWord])?.(world)),
+      json: await (BODIES[id] ?? (body && BODIES[lastWord]))?.(world),
       headers: { authorization: `SSWS ${token}` },
       optional,
     }

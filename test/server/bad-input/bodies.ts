@@ -84,5 +84,8 @@ export const BODIES = {
   assignUserToApplication: async (world) => ({ id: await world.id('user') }),
   updateApplicationUser: () => ({ scope: 'USER' }),
   assignGroupToApplication: () => ({ priority: 0 }),
+  updateUserProfile: () => ({
+    definitions: { custom: { id: '#custom', properties: { floor: { type: 'string' } } } },
+  }),
   linkUserToIdentityProvider: () => ({ externalId: word() }),
 }

@@ -1,10 +1,14 @@
 import { decodeJwt, decodeProtectedHeader } from 'jose'
+import { placesInXml } from './saml-damage.ts'
 import { bodyOf, Raw, signedJwt, toJson } from './wire.ts'
 
 // No damage makes a URL of another host or port, since the server calls some that it is given.
 
 const nested = (depth) => `${'['.repeat(depth)}${']'.repeat(depth)}`
 const HUGE = 'x'.repeat(40_000)
+
+/** What a page holds only if it has failed to escape the damage "with marks". */
+export const UNESCAPED = /"\\%_|<b>\{\{/
 
 const TEXT_DAMAGE = {
   missing: () => undefined,
@@ -104,6 +108,7 @@ export function fieldsOf(request) {
       place(['json', ...path], JSON_DAMAGE),
     ),
     ...['form', 'query', 'headers'].flatMap((part) => placesWithin(request, part)),
+    ...placesInXml(request),
   ]
 }
 

@@ -11,6 +11,7 @@ import { INITIAL_TOKEN, METADATA, registered } from '../../support/self-registra
 import { JWT_BEARER } from '../../support/trusted-issuer.ts'
 import { BODIES, PASSWORD } from './bodies.ts'
 import { cookieOf } from './forms.ts'
+import { encodeXml } from './saml-damage.ts'
 import { KEY, signedJwt } from './wire.ts'
 
 const CALLBACK = 'https://walk.test/callback'
@@ -158,10 +159,10 @@ const GRANTS = {
       scope: 'weather:read',
       assertion: jwt(world, { iss: 'ci', sub: 'deploy' }),
     }),
-  SAML: async ({ grantor }) =>
-    grant(SAML_BEARER, {
-      assertion: Buffer.from(await signed(assertionXml(grantor))).toString('base64url'),
-    }),
+  async SAML({ grantor }) {
+    const xml = await signed(assertionXml(grantor))
+    return { ...grant(SAML_BEARER, { assertion: encodeXml(xml) }), xml }
+  },
   OTP: async (world) =>
     grant(OTP, {
       login_hint: await login(world),

@@ -1,4 +1,5 @@
 import { AUTHN_REQUESTS } from './authn-requests.ts'
+import { DEV_REQUESTS } from './dev-requests.ts'
 import { cookieOf } from './forms.ts'
 import { OAUTH_REQUESTS } from './oauth-requests.ts'
 import { PAGE_REQUESTS } from './page-requests.ts'
@@ -23,8 +24,9 @@ export function routeTargets(routes) {
 function targetsAt(method, path) {
   const endpoint = path.replace('/oauth2/{serverId}/v1/', '')
   const found =
-    { ...OAUTH_REQUESTS, ...PAGE_REQUESTS, ...AUTHN_REQUESTS }[`${method} ${endpoint}`] ??
-    plainVisit
+    { ...OAUTH_REQUESTS, ...PAGE_REQUESTS, ...AUTHN_REQUESTS, ...DEV_REQUESTS }[
+      `${method} ${endpoint}`
+    ] ?? plainVisit
   const kinds = typeof found === 'function' ? { '': found } : found
   return Object.entries(kinds).map(([kind, describe]) => ({
     name: `${method} ${path} ${kind}`.trim(),

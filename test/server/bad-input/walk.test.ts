@@ -1,4 +1,8 @@
+import { fileURLToPath } from 'node:url'
 import { expect, test } from 'vitest'
+import { withDebugger } from '../../../src/debugger/routes.ts'
+import { controlRoutes } from '../../../src/testing/control-routes.ts'
+import { Rig } from '../../../src/testing/controls.ts'
 import { AccountVisitor } from '../../support/account.ts'
 import { quickExample } from '../../support/back-channel.ts'
 import { CLEO } from '../../support/example.ts'
@@ -33,13 +37,14 @@ const KNOWN_SECRETS = [
 const LONG = { timeout: 300_000 * Number(process.env.WALK_ROUNDS ?? 1) }
 
 const site = await useHookService()
-const providers = await useMockProviders(() => grantor.now())
+const providers = await useMockProviders(() => server.grantor.now())
 
 const config = quickExample((config) => {
   config.users.push(ADMIN)
   config.clients.push(CLIENT, EXCHANGER, KEYED, STRICT)
   config.authorizationServers.push(openServer('open', { initialAccessTokens: [INITIAL_TOKEN] }))
   config.secondFactor = { requiredForAdministrators: true }
+  config.organization = { logo: fileURLToPath(new URL('../../fixtures/logo.svg', import.meta.url)) }
   config.registration = { enabled: true }
   config.trustedOrigins = [{ origin: TRUSTED_ORIGIN }]
   config.identityProviders = [
@@ -51,33 +56,42 @@ const config = quickExample((config) => {
   config.trustedIssuers = [{ name: 'ci', issuer: 'ci', jwks: { keys: [KEY.jwk] }, allow }]
 })
 
-const routes = []
-const notices = []
-const { grantor, api } = useManagedGrantor(config, {
-  development: true,
-  metricsToken: METRICS_TOKEN,
-  trustedProxies: ['127.0.0.1', '::1'],
-  extensions: [
-    (table) => {
-      routes.push(...table)
-      return table
+/** `extensions` add routes. `routes` becomes the router's table. */
+function useServer(extensions = []) {
+  const routes = []
+  const notices = []
+  const noteRoutes = (table) => {
+    routes.push(...table)
+    return table
+  }
+  const { grantor, api } = useManagedGrantor(config, {
+    development: true,
+    metricsToken: METRICS_TOKEN,
+    trustedProxies: ['127.0.0.1', '::1'],
+    extensions: [...extensions, noteRoutes],
+    logger: {
+      request: (entry) => grantor.requests.push(entry),
+      info: (...line) => notices.push(line),
+      warn: (...line) => notices.push(line),
+      error: (message, cause) => grantor.faults.push(new Error(message, { cause })),
     },
-  ],
-  logger: {
-    request: (entry) => grantor.requests.push(entry),
-    info: (...line) => notices.push(line),
-    warn: (...line) => notices.push(line),
-    error: (message, cause) => grantor.faults.push(new Error(message, { cause })),
-  },
-})
+  })
+  return { grantor, api, routes, notices }
+}
 
-/** The sound request of each target must be accepted, but for those in `refused`, which have none. */
-async function expectSoundAfterWalk(targets, refused) {
+const server = useServer()
+const dev = useServer([
+  (table, services) => [...table, ...controlRoutes(new Rig(), services)],
+  withDebugger,
+])
+
+/** The sound request of each target must be accepted, but for those in `refusals`. */
+async function expectSoundAfterWalk({ grantor, api, notices }, targets, refusals = {}) {
   const walker = new Walker(new World(grantor, api, site.url))
   await walker.walk(targets)
 
   expect.soft(walker.findings).toEqual([])
-  expect.soft([...walker.refusals].filter(([name]) => !refused.includes(name))).toEqual([])
+  expect.soft(Object.fromEntries(walker.refusals)).toEqual(refusals)
   expect({}.polluted).toBeUndefined()
 
   const logs = JSON.stringify([grantor.requests.splice(0), notices, await grantor.events()])
@@ -88,15 +102,22 @@ async function expectSoundAfterWalk(targets, refused) {
 }
 
 test('bad input harms no endpoint or hosted page', LONG, async () => {
-  await expectSoundAfterWalk(routeTargets(routes), ['GET /assets/logo', 'HEAD /assets/logo'])
+  await expectSoundAfterWalk(server, routeTargets(server.routes))
+})
+
+test('bad input harms neither the debugger nor a test control', LONG, async () => {
+  const own = dev.routes.filter(({ paths }) => /^\/(dev\/|$)/.test(paths[0]))
+  await expectSoundAfterWalk(dev, routeTargets(own))
 })
 
 test('bad input harms no operation of the management API', LONG, async () => {
-  await expectSoundAfterWalk(apiTargets, ['POST /api/v1/meta/schemas/user/default'])
+  await expectSoundAfterWalk(server, apiTargets, {
+    'POST /api/v1/meta/schemas/user/default': expect.stringMatching(/^400 .*no declarations/),
+  })
 })
 
 test('bad input harms no page or form of the console', LONG, async () => {
-  const browser = new AccountVisitor(grantor, ADMIN)
+  const browser = new AccountVisitor(server.grantor, ADMIN)
   await browser.visit('/admin')
-  await expectSoundAfterWalk(consoleTargets(browser), [])
+  await expectSoundAfterWalk(server, consoleTargets(browser))
 })

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { rawRequest } from '../../support/raw-request.ts'
-import { ENVELOPE, fieldsOf } from './damage.ts'
+import { ENVELOPE, fieldsOf, UNESCAPED } from './damage.ts'
 import { newAddress } from './forms.ts'
 import { onTheWire } from './wire.ts'
 
@@ -42,7 +42,7 @@ export class Walker {
       this.refusals.set(name, `${answer.status} ${this.world.grantor.requests.at(-1).cause}`)
 
     for (const [place, way] of this.#choose(fieldsOf(sound))) {
-      const request = way.apply(await prepare(this.world))
+      const request = await way.apply(await prepare(this.world))
       await this.#send(`${name}, ${place.name} ${way.name}`, request)
     }
   }
@@ -88,11 +88,13 @@ export class Walker {
     this.#judge(`${label}, then its page`, await rawRequest(new URL(link, url).href, options))
   }
 
-  #judge(label, { status, headers }) {
+  #judge(label, { status, headers, text }) {
     const faults = this.world.grantor.faults.splice(0).map(({ cause }) => cause?.stack ?? cause)
     if (!(status < 500) || faults.length > 0)
       this.findings.push(`${label}: ${status} ${faults}`.slice(0, 700))
     if (headers['x-injected']) this.findings.push(`${label}: it wrote a header`)
+    if (headers['content-type']?.includes('html') && UNESCAPED.test(text))
+      this.findings.push(`${label}: it wrote markup`)
   }
 
   #noteSecrets(value, name = '') {

@@ -2,6 +2,7 @@ import { decodeJwt } from 'jose'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { tokenFor } from '../../../src/testing/token-for.ts'
 import { authn } from '../../support/authn.ts'
+import { expireDeadlinesOf } from '../../support/deadlines.ts'
 import { ADA, CLEO, WEB_APP } from '../../support/example.ts'
 import { startGrantor, useGrantor } from '../../support/grantor.ts'
 import { reply, useHookService } from '../../support/hook-service.ts'
@@ -94,6 +95,15 @@ test.each([
 
   expect((await authn(grantor, user)).status).toBe(status)
   expect([okta.calls.length, await storedPasswordOf(grantor, user)]).toEqual([1, 'old-org'])
+})
+
+test('an answer counts only within 10 seconds and 256 KiB', async () => {
+  const user = await marked()
+  const causeOfRefusal = async () => grantor.logOf(await authn(grantor, user)).cause
+  okta.answer = reply(' '.repeat(256 * 1024 + 1))
+  expect(await causeOfRefusal()).toContain('larger than 262144')
+  expireDeadlinesOf(10)
+  expect(await causeOfRefusal()).toContain('did not answer in time')
 })
 
 describe('no password leaves', () => {

@@ -1,5 +1,6 @@
 import { generateKeyPair } from 'jose'
 import { describe, expect, test } from 'vitest'
+import { expireDeadlinesOf } from '../../support/deadlines.ts'
 import { ADA } from '../../support/example.ts'
 import { useGrantor } from '../../support/grantor.ts'
 import {
@@ -185,6 +186,12 @@ describe('the way back', () => {
     expect(page.params).toMatchObject({ error: 'access_denied', state: 'some-state' })
     expect(grantor.logOf(page).cause).toContain(cause)
     expect(grantor.logOf(page).cause).not.toContain('upstream-token')
+  })
+
+  test('a provider has 10 seconds to answer', async () => {
+    const { browser, reply } = await leaveFor(grantor, 'one')
+    expireDeadlinesOf(10)
+    expect(grantor.logOf(await browser.open(reply)).cause).toContain('did not answer in time')
   })
 
   test('an ID token that another key signed is refused, and audited', async () => {

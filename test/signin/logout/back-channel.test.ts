@@ -9,6 +9,7 @@ import {
 import { beforeEach, expect, test } from 'vitest'
 import { startServer } from '../../../src/server/server.ts'
 import { LOGOUT_EVENT } from '../../support/client-logout.ts'
+import { expireDeadlinesOf } from '../../support/deadlines.ts'
 import { dumpTables } from '../../support/dump.ts'
 import { ADA } from '../../support/example.ts'
 import { startGrantor, useGrantor } from '../../support/grantor.ts'
@@ -110,6 +111,18 @@ test('it is encrypted for a client whose ID tokens are', async () => {
   const token = logoutTokenOf(service.calls.find(({ url }) => url === '/vault'))
   const { plaintext } = await compactDecrypt(token, keys.privateKey)
   expect((await verify(plaintext, VAULT)).payload.sid).toBe(sid)
+})
+
+test('an app has 3 seconds to answer', async () => {
+  const restore = expireDeadlinesOf(3)
+  const session = await signOutOf([MAIL])
+  await turn()
+  await expect.poll(() => warnings).toEqual([expect.stringContaining('did not answer in time')])
+
+  restore()
+  service.answer = reply('', 200)
+  grantor.advance('5s')
+  expect(await eventsOf(session)).toMatchObject([{ outcome: { result: 'SUCCESS' } }])
 })
 
 test.each([

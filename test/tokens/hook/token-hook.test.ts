@@ -189,6 +189,7 @@ describe('a hook with OAuth authentication', async () => {
     [reply('<html>'), 'at its tokenUrl, its answer is not JSON'],
     [grant('two\r\nlines'), 'at its tokenUrl, it gave no usable access token'],
     [(response) => response.destroy(), 'at its tokenUrl, the call failed'],
+    [grant('padded', { pad: 'x'.repeat(65_536) }), 'larger than 65536'],
   ])('is not called without a token, and recovers (%#)', async (answer, cause) => {
     await useOAuth()
     provider.answer = answer

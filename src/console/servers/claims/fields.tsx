@@ -1,5 +1,5 @@
 import type { ClaimConfig } from '../../../provisioning/definitions/claim.ts'
-import { isSubject } from '../../../provisioning/system-claims.ts'
+import { isSubject } from '../../../provisioning/servers/system-claims.ts'
 import type { Claim, GroupFilter } from '../../../registry/claims.ts'
 import type { ServerClaim, StoredServer } from '../../../registry/server-settings.ts'
 import { Choices, Select, TextArea, TextField } from '../../parts/fields.tsx'

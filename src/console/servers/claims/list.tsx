@@ -1,6 +1,6 @@
 import { pageById } from '../../../management/api/paging.ts'
-import { updateServer } from '../../../provisioning/server-edits/settings.ts'
-import { claimsOfServer, standardClaimsOf } from '../../../provisioning/system-claims.ts'
+import { updateServer } from '../../../provisioning/servers/edits/settings.ts'
+import { claimsOfServer, standardClaimsOf } from '../../../provisioning/servers/system-claims.ts'
 import type { Claim } from '../../../registry/claims.ts'
 import { shorten } from '../../../text/quote.ts'
 import { page } from '../../page.ts'

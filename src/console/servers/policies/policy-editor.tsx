@@ -1,5 +1,5 @@
 import { policyIn } from '../../../management/lookups.ts'
-import { deletePolicy, savePolicy } from '../../../provisioning/server-edits/policies.ts'
+import { deletePolicy, savePolicy } from '../../../provisioning/servers/edits/policies.ts'
 import { counted } from '../../../text/counts.ts'
 import { confirmation } from '../../confirmation.tsx'
 import { namesOf, someOf } from '../../names.ts'

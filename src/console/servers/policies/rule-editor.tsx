@@ -1,6 +1,6 @@
 import { searchGroups } from '../../../directory/group-search.ts'
 import { policyIn, ruleIn } from '../../../management/lookups.ts'
-import { deleteRule, saveRule } from '../../../provisioning/server-edits/rules.ts'
+import { deleteRule, saveRule } from '../../../provisioning/servers/edits/rules.ts'
 import { confirmation } from '../../confirmation.tsx'
 import { namesOf } from '../../names.ts'
 import { page, type Screen } from '../../page.ts'

@@ -1,12 +1,12 @@
 import { findGroup } from '../../../directory/groups.ts'
 import { ProvisioningError } from '../../../provisioning/provisioning.ts'
-import type { RuleFields } from '../../../provisioning/server-edits/rules.ts'
+import type { RuleFields } from '../../../provisioning/servers/edits/rules.ts'
 import { DEFAULT_LIFETIMES, type Reference, type Rule } from '../../../registry/policies.ts'
 import type { StoredServer } from '../../../registry/server-settings.ts'
 import type { Queries } from '../../../store/tables.ts'
 import { quote } from '../../../text/quote.ts'
 import { formatDuration } from '../../../time/duration.ts'
-import { GRANT_NAMES } from '../../grant-names.ts'
+import { GRANT_OPTIONS } from '../../grant-names.ts'
 import { namesOf } from '../../names.ts'
 import { Card } from '../../parts/blocks.tsx'
 import { Select, TextArea, TextField } from '../../parts/fields.tsx'
@@ -26,9 +26,9 @@ import {
 import { audienceOf } from './references.ts'
 
 /** A refresh is matched by the grant type that began it. */
-const GRANT_OPTIONS = [...GRANT_NAMES]
-  .filter(([value]) => value !== 'refresh_token')
-  .map(([value, label]) => ({ value, label }))
+const FIRST_GRANTS = GRANT_OPTIONS.filter(({ value }) => value !== 'refresh_token').map(
+  ({ value, label }) => ({ value, label }),
+)
 
 export function Conditions(props: { server: StoredServer; rule?: Rule; groups: Reference[] }) {
   const { server, rule } = props
@@ -81,7 +81,7 @@ export function Conditions(props: { server: StoredServer; rule?: Rule; groups: R
         label="Grant types"
         hint="A refresh counts as the grant type that began it."
         typed="grant type"
-        options={GRANT_OPTIONS}
+        options={FIRST_GRANTS}
         chosen={rule?.grantTypes}
       />
       <AllOrSome

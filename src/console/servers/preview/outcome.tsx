@@ -1,5 +1,7 @@
+import { describeSecondFactor } from '../../../oauth/explain-grant.ts'
 import type { AuthorizationServer } from '../../../registry/servers.ts'
 import type { JsonObject } from '../../../store/json.ts'
+import { capitalized } from '../../../text/letter-case.ts'
 import { SECOND } from '../../../time/clock.ts'
 import { formatDuration } from '../../../time/duration.ts'
 import type { Explanation } from '../../../tokens/explanation.ts'
@@ -63,18 +65,13 @@ function Allowance({ policy, rule, scopes, lifetimes, secondFactor, consent, hoo
           ['Access token', span(accessToken)],
           ['ID token', idToken === null ? 'None' : span(idToken)],
           ['Refresh token', refresh ?? 'None'],
-          ['Second factor', secondFactor && describeSecondFactor(secondFactor)],
+          ['Second factor', secondFactor && capitalized(describeSecondFactor(secondFactor))],
           ['Consent', consent.length > 0 ? `Asked for ${consent.join(', ')}` : 'Not needed'],
           ['Token hook', hook && `${hook} would be called, and may change the claims below`],
         ]}
       />
     </>
   )
-}
-
-function describeSecondFactor({ step, methods }: NonNullable<Allowed['secondFactor']>): string {
-  if (step === 'none') return 'Not needed'
-  return `${step === 'ask' ? 'Asked for' : 'Must be set up'}: ${methods.join(' or ')}`
 }
 
 function span(seconds: number): string {

@@ -1,6 +1,6 @@
 import { scopeIn } from '../../../management/lookups.ts'
 import type { ScopeConfig } from '../../../provisioning/definitions/scope.ts'
-import { deleteScope, partsNaming, saveScope } from '../../../provisioning/server-edits/scopes.ts'
+import { deleteScope, partsNaming, saveScope } from '../../../provisioning/servers/edits/scopes.ts'
 import { isBuiltInScope } from '../../../registry/scopes.ts'
 import type { ServerScope } from '../../../registry/server-settings.ts'
 import { countedPeople } from '../../../text/counts.ts'

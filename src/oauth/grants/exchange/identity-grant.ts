@@ -5,14 +5,14 @@ import { JWT_BEARER } from '../../../registry/grant-types.ts'
 import { ORG_SERVER_ID } from '../../../registry/servers.ts'
 import { withoutOfflineAccess } from '../../../tokens/identity-grants.ts'
 import type { OAuthServices } from '../../services.ts'
-import { type GrantContext, type Proof, requestedScopes } from '../grant-type.ts'
+import { type GrantContext, type GrantProof, requestedScopes } from '../grant-type.ts'
 import { invalidToken, refuseActor, requireType, TOKEN_TYPES, wrongClient } from './parameters.ts'
 
 /** At the org server: a client's ID token, for an assertion that a custom server will take. */
 export async function forIdentityGrant(
   { server, client, grantType, parameters, trace }: GrantContext,
   { servers, inspector, access, queries }: OAuthServices,
-): Promise<Proof> {
+): Promise<GrantProof> {
   requireType(parameters, 'requested_token_type', [TOKEN_TYPES.identityGrant])
   requireType(parameters, 'subject_token_type', [TOKEN_TYPES.id])
   if (isPublic(client)) throw wrongClient('clients with a secret or a key')

@@ -3,7 +3,7 @@ import { sharesDevices } from '../../../registry/grant-types.ts'
 import { DEVICE_SECRET_TYPE, dsHashOf, useDeviceSecret } from '../../../tokens/device-secrets.ts'
 import { readOwnJwt } from '../../../tokens/jwt-reader.ts'
 import type { OAuthServices } from '../../services.ts'
-import { type GrantContext, type Proof, requestedScopes } from '../grant-type.ts'
+import { type GrantContext, type GrantProof, requestedScopes } from '../grant-type.ts'
 import { newGrant } from '../new-grant.ts'
 import { invalidToken, requireType, wrongClient } from './parameters.ts'
 
@@ -13,7 +13,7 @@ const ACTOR_TYPES = [DEVICE_SECRET_TYPE, 'urn:openid:params:token-type:device-se
 export async function byDeviceSecret(
   context: GrantContext,
   services: OAuthServices,
-): Promise<Proof> {
+): Promise<GrantProof> {
   const { server, client, parameters } = context
   if (!sharesDevices(client)) throw wrongClient('native clients')
   requireType(parameters, 'actor_token_type', ACTOR_TYPES)

@@ -6,7 +6,7 @@ import { list } from '../../../text/quote.ts'
 import { decodeForeignJwt } from '../../../tokens/foreign-jwt.ts'
 import { holdGrant } from '../../../tokens/grants.ts'
 import type { OAuthServices } from '../../services.ts'
-import { type GrantContext, type Proof, requestedScopes } from '../grant-type.ts'
+import { type GrantContext, type GrantProof, requestedScopes } from '../grant-type.ts'
 import { derivedFrom, newGrant } from '../new-grant.ts'
 import { invalidToken, refuseActor, wrongClient } from './parameters.ts'
 
@@ -14,7 +14,7 @@ import { invalidToken, refuseActor, wrongClient } from './parameters.ts'
 export async function onBehalfOfUser(
   context: GrantContext,
   services: OAuthServices,
-): Promise<Proof> {
+): Promise<GrantProof> {
   const { server, client, parameters } = context
   requireService(client)
   const scopes = requestedScopes(parameters)

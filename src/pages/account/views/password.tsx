@@ -1,5 +1,12 @@
 import { Account } from '../../views/account.tsx'
-import { flaggedBy, Heading, Problem, type View } from '../../views/layout.tsx'
+import {
+  flaggedBy,
+  flaggedTitle,
+  Heading,
+  Problem,
+  Submit,
+  type View,
+} from '../../views/layout.tsx'
 import { PasswordField, REVEAL_SCRIPT } from '../../views/password-field.tsx'
 import { ACCOUNT_PATHS } from '../paths.ts'
 
@@ -54,14 +61,12 @@ export function passwordView({ login, minLength, formToken, problem }: Props): V
             guess.
           </p>
         </PasswordField>
-        <button class="primary" type="submit">
-          Change password
-        </button>
+        <Submit>Change password</Submit>
       </form>
       <a class="alternative" href={ACCOUNT_PATHS.overview}>
         Cancel
       </a>
     </>
   )
-  return { title: problem ? `Error: ${title}` : title, content, script: REVEAL_SCRIPT }
+  return { title: flaggedTitle(title, problem), content, script: REVEAL_SCRIPT }
 }

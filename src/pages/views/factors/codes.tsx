@@ -1,5 +1,5 @@
-import { flaggedBy, Name, type View } from '../layout.tsx'
-import { StepForm, type StepProps, Submit, stepView } from './step-form.tsx'
+import { flaggedBy, Name, Submit, type View } from '../layout.tsx'
+import { StepForm, type StepProps, stepView } from './step-form.tsx'
 
 export function enterCodeView(props: StepProps, sentTo?: string): View {
   const body = (

@@ -1,5 +1,5 @@
-import { Name, type View } from '../layout.tsx'
-import { StepForm, type StepProps, Submit, stepUrl, stepView } from './step-form.tsx'
+import { Name, Submit, type View } from '../layout.tsx'
+import { StepForm, type StepProps, stepUrl, stepView } from './step-form.tsx'
 
 // Loading the page again and again would take the focus from whoever is reading it.
 const POLL_SCRIPT = `

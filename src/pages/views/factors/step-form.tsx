@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact'
 import type { FactorMethod } from '../../../directory/factor-methods.ts'
 import { appendQuery } from '../../../http/urls.ts'
 import { PATHS } from '../../paths.ts'
-import { Heading, Name, Problem, type View } from '../layout.tsx'
+import { flaggedTitle, Heading, Name, Problem, type View } from '../layout.tsx'
 
 export const METHOD_NAMES: Record<FactorMethod, { name: string; hint: string }> = {
   passkey: { name: 'Passkey', hint: 'Your fingerprint, face, PIN or security key' },
@@ -75,7 +75,7 @@ export function stepView(
       </form>
     </>
   )
-  return { title: problem ? `Error: ${parts.title}` : parts.title, content, script: parts.script }
+  return { title: flaggedTitle(parts.title, problem), content, script: parts.script }
 }
 
 export function chooseFactorView(props: Omit<StepProps, 'method'>): View {
@@ -98,14 +98,6 @@ export function StepForm({
       {action && <input type="hidden" name="action" value={action} />}
       {children}
     </form>
-  )
-}
-
-export function Submit({ children }: { children: string }) {
-  return (
-    <button class="primary" type="submit">
-      {children}
-    </button>
   )
 }
 

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact'
 import { LINK_MINUTES } from '../../../signin/self-service/mailed-links.ts'
-import { Submit, stepUrl } from '../factors/step-form.tsx'
-import { flaggedBy, Heading, Problem, type View } from '../layout.tsx'
+import { stepUrl } from '../factors/step-form.tsx'
+import { flaggedBy, flaggedTitle, Heading, Problem, Submit, type View } from '../layout.tsx'
 import { PasswordField } from '../password-field.tsx'
 
 export interface Asking {
@@ -46,7 +46,7 @@ export function askForLinkView({ attempt, username, problem }: Asking, wording: 
       <BackToSignIn attempt={attempt} />
     </>
   )
-  return { title: problem ? `Error: ${title}` : title, content }
+  return { title: flaggedTitle(title, problem), content }
 }
 
 export function linkSentView(attempt: string, lead: ComponentChildren): View {

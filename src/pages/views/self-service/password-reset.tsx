@@ -1,7 +1,6 @@
-import type { LinkPurpose } from '../../../provisioning/password-links.ts'
+import type { LinkPurpose } from '../../../provisioning/users/password-links.ts'
 import { PATHS } from '../../paths.ts'
-import { Submit } from '../factors/step-form.tsx'
-import { Heading, Name, Problem, type View } from '../layout.tsx'
+import { flaggedTitle, Heading, Name, Problem, Submit, type View } from '../layout.tsx'
 import { REVEAL_SCRIPT } from '../password-field.tsx'
 import { LinkFields, type LinkForm } from './links.tsx'
 import { type Asking, askForLinkView, linkSentView, NewPasswordField } from './parts.tsx'
@@ -73,5 +72,5 @@ export function newPasswordView({ occasion, attempt, ...field }: Props): View {
       </form>
     </>
   )
-  return { title: field.problem ? `Error: ${title}` : title, content, script: REVEAL_SCRIPT }
+  return { title: flaggedTitle(title, field.problem), content, script: REVEAL_SCRIPT }
 }

@@ -1,7 +1,6 @@
-import type { FieldProblem } from '../../../signin/self-service/registrations.ts'
+import type { UnfitDetail } from '../../../signin/self-service/registrations.ts'
 import { PATHS } from '../../paths.ts'
-import { Submit } from '../factors/step-form.tsx'
-import { flaggedBy, Heading, Name, Problem, type View } from '../layout.tsx'
+import { flaggedBy, flaggedTitle, Heading, Name, Problem, Submit, type View } from '../layout.tsx'
 import { REVEAL_SCRIPT } from '../password-field.tsx'
 import { LinkFields, type LinkForm } from './links.tsx'
 import { type Asking, askForLinkView, linkSentView, NewPasswordField } from './parts.tsx'
@@ -30,12 +29,12 @@ interface Props {
   minLength: number
   firstName?: string
   lastName?: string
-  problem?: FieldProblem
+  problem?: UnfitDetail
 }
 
 export function accountDetailsView(props: Props): View {
   const { link, email, minLength, firstName, lastName, problem } = props
-  const problemIn = (field: FieldProblem['field']) =>
+  const problemIn = (field: UnfitDetail['field']) =>
     problem?.field === field ? problem.message : undefined
   const focus = problem?.field ?? 'firstName'
   const title = 'Finish your account'
@@ -83,5 +82,5 @@ export function accountDetailsView(props: Props): View {
       </form>
     </>
   )
-  return { title: problem ? `Error: ${title}` : title, content, script: REVEAL_SCRIPT }
+  return { title: flaggedTitle(title, problem), content, script: REVEAL_SCRIPT }
 }

@@ -51,20 +51,19 @@ class Parser {
   }
 
   #or(): Node {
-    let left = this.#and()
-    for (;;) {
-      const operator = this.#tokens.accept('or', '||')
-      if (!operator) return left
-      left = { kind: 'or', left, right: this.#and(), position: operator.position }
-    }
+    return this.#logical('or', '||', () => this.#and())
   }
 
   #and(): Node {
-    let left = this.#comparison()
+    return this.#logical('and', '&&', () => this.#comparison())
+  }
+
+  #logical(kind: 'and' | 'or', symbol: string, operand: () => Node): Node {
+    let left = operand()
     for (;;) {
-      const operator = this.#tokens.accept('and', '&&')
+      const operator = this.#tokens.accept(kind, symbol)
       if (!operator) return left
-      left = { kind: 'and', left, right: this.#comparison(), position: operator.position }
+      left = { kind, left, right: operand(), position: operator.position }
     }
   }
 
