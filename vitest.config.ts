@@ -2,10 +2,14 @@ import { defineConfig } from 'vitest/config'
 import { chromiumPath, postgresFolder } from './test/support/programs.ts'
 
 const ALL = ['test/**/*.test.ts']
-const EXAMPLES = ['test/examples/*.test.ts', 'test/browser/{examples,spa}.test.ts']
+const EXAMPLES = [
+  'test/docs/walks.test.ts',
+  'test/examples/*.test.ts',
+  'test/browser/{examples,spa}.test.ts',
+]
 const BROWSER = 'test/browser/**'
 const INSTALL = 'test/install/**'
-const OPERATIONS = 'test/operations/**/*.test.ts'
+const OPERATIONS = 'test/{operations,server/bad-input}/**/*.test.ts'
 const FIXTURES = 'test/fixtures/databases/make.ts'
 const INTEROP = 'test/{interop,conformance}/**/*.test.ts'
 
@@ -13,21 +17,21 @@ const INTEROP = 'test/{interop,conformance}/**/*.test.ts'
 const WITHOUT_STORAGE = [
   'test/{client,debugger,docs,examples,outbound,resource}/**',
   'test/authn/okta-sdk.test.ts',
-  'test/cli/{options,storage,tls,user-files}.test.ts',
+  'test/cli/{options,tls,user-files}.test.ts',
   'test/cli/commands/{clients,config,dev,explain-*,init,token,token-inspect,users}.test.ts',
-  'test/config/file/**',
-  'test/keys/foreign-keys.test.ts',
+  'test/config/{config,file,json-schema,problems,variables}.test.ts',
+  'test/keys/{foreign-keys,signing-thread}.test.ts',
   'test/limits/{overload,rate-limits}.test.ts',
-  'test/messages/{settings,smtp}.test.ts',
   'test/oauth/{assurance,authorization/response-modes}.test.ts',
-  'test/oauth/grants/assertions/**',
-  'test/operations/{bench,overload,oversized-input}.test.ts',
+  'test/oauth/grants/{assertions/**,index.test.ts}',
+  'test/operations/{bench,crowd,overload,oversized-input}.test.ts',
   'test/policy/{expression/**,second-factor.test.ts}',
-  'test/server/{listener,metrics}.test.ts',
+  'test/provisioning/definitions/**',
+  'test/server/{listener,metrics,storage}.test.ts',
   'test/signin/{account/factor-removal,federation/peers,federation/replies,password-rules}.test.ts',
   'test/signin/saml/**',
   'test/store/{commit-groups,query-plans,sqlite}.test.ts',
-  'test/testing/factor-controls.test.ts',
+  'test/testing/{factor-controls,start-test-server}.test.ts',
   'test/tokens/{claims/reserved,signer}.test.ts',
 ]
 

@@ -31,8 +31,10 @@ test('every link leads to a file, and to a heading in it', () => {
   expect(PAGES.flatMap(linksOf).filter(isBroken)).toEqual([])
 })
 
-test('the README leads to every page of docs/', () => {
-  const listed = linksOf(PAGES[0]).map(({ to }) => to)
-  const pages = PAGES.map(({ path }) => path).filter((path) => dirname(path) === 'docs')
-  expect(pages.filter((path) => !listed.includes(path))).toEqual([])
+test("the README's table has every page of docs/ once", () => {
+  const [readme] = PAGES
+  const table = { ...readme, prose: readme.prose.split('## Documentation')[1] }
+  const inDocs = (paths) => paths.filter((path) => path.startsWith('docs/')).sort()
+
+  expect(inDocs(linksOf(table).map(({ to }) => to))).toEqual(inDocs(PAGES.map(({ path }) => path)))
 })

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import ts from 'typescript'
 import { expect, test } from 'vitest'
 import { buildProgram } from '../../src/cli/program.ts'
-import { configJsonSchema } from '../../src/config/schema.ts'
+import { configJsonSchema } from '../../src/config/json-schema.ts'
 import { ROOT } from './pages.ts'
 
 // Each test writes a page from the source, and fails if the committed one differs.

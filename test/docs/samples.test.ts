@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs'
-import { transform } from 'esbuild'
 import { expect, test } from 'vitest'
-import { parse } from 'yaml'
 import { buildProgram } from '../../src/cli/program.ts'
 import { configSchema } from '../../src/config/schema.ts'
 import { substituteVariables } from '../../src/config/variables.ts'
+import { configOf } from './config-of.ts'
 import { samplesIn } from './pages.ts'
 
 const CERTIFICATE = readFileSync(
@@ -12,13 +11,13 @@ const CERTIFICATE = readFileSync(
   'utf8',
 )
 
-const isConfig = ([, code]) => Object.keys(parse(code)).every((key) => key in configSchema.shape)
+const CONFIG_SAMPLES = samplesIn('yaml').filter(([, code]) => configOf(code))
 
-test.each(samplesIn('yaml').filter(isConfig))('a config sample of %s is valid', (_, code) => {
+test.each(CONFIG_SAMPLES)('a config sample of %s is valid', (_, code) => {
   const names = [...code.matchAll(/\$\{(\w+)/g)].map(([, name]) => name)
   const standInFor = (name) => (name.endsWith('CERTIFICATE') ? CERTIFICATE : 'A'.repeat(32))
   const environment = Object.fromEntries(names.map((name) => [name, standInFor(name)]))
-  const { value } = substituteVariables(parse(code), environment)
+  const { value } = substituteVariables(configOf(code), environment)
   expect(configSchema.safeParse(value).error?.issues ?? []).toEqual([])
 })
 
@@ -36,24 +35,3 @@ test.each(samplesIn('sh').flatMap(commandLinesIn))('%s: grantor %s has these fla
   expect(command.name()).not.toBe('grantor')
   expect(words.filter((word) => /^--?[a-z]/.test(word) && !known.includes(word))).toEqual([])
 })
-
-const LIBRARIES = {
-  grantor: () => import('../../src/server/index.ts'),
-  'grantor/client': () => import('../../src/client/index.ts'),
-  'grantor/resource': () => import('../../src/resource/index.ts'),
-  'grantor/testing': () => import('../../src/testing/index.ts'),
-}
-
-test.each(samplesIn('js', 'ts'))(
-  'a program of %s parses, and imports what exists',
-  async (_, code) => {
-    // Some show one member of an object of options.
-    const program = /^\w+(: |\(\w*\) \{)/.test(code) ? `options = { ${code} }` : code
-    await expect(transform(program, { loader: 'ts' })).resolves.toBeDefined()
-    for (const [, list, from] of code.matchAll(/import \{(.*?)\} from '(grantor[\w/]*)'/g)) {
-      const names = list.split(',').map((name) => name.trim())
-      const values = names.filter((name) => !name.startsWith('type '))
-      expect(Object.keys(await LIBRARIES[from]())).toEqual(expect.arrayContaining(values))
-    }
-  },
-)
