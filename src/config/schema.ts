@@ -35,13 +35,17 @@ export const configSchema = z.strictObject({
         .string()
         .min(1)
         .optional()
-        .describe('An https URL, or the path of an image file from the folder of this file.'),
+        .describe(
+          "An https URL, or the path of an SVG, PNG, JPEG, WebP or GIF from this file's folder. Left out: the name's initial.",
+        ),
       color: z
         .string({ error: COLOR_HINT })
         .regex(/^#([0-9a-fA-F]{3}){1,2}$/, COLOR_HINT)
         .transform((color) => color.replace(/^#(.)(.)(.)$/, '#$1$1$2$2$3$3'))
         .default(organization.color)
-        .describe('Of buttons and other accents, such as "#2f5bd7".'),
+        .describe(
+          `Of buttons and other accents. Their text is black or white, whichever reads better. Left out: "${organization.color}".`,
+        ),
     })
     .prefault({})
     .describe('How the hosted pages look.'),
@@ -58,7 +62,12 @@ export const configSchema = z.strictObject({
     .describe('How long a browser stays signed in.'),
   passwords: z
     .strictObject({
-      minLength: z.int().min(8).max(64).default(DEFAULT_SETTINGS.passwords.minLength),
+      minLength: z
+        .int()
+        .min(8)
+        .max(64)
+        .default(DEFAULT_SETTINGS.passwords.minLength)
+        .describe('In characters, from 8 to 64.'),
     })
     .prefault({})
     .describe('For passwords that users choose. Those in this file are not checked.'),

@@ -31,6 +31,33 @@ test('every variable that a page names is read', () => {
   expect(unknown(/GRANTOR_\w+/g, (name) => known.has(name))).toEqual([])
 })
 
+/** The rows of the page's tables of config keys. */
+function keyRowsOf({ path, prose }) {
+  const cellsOf = (line) => line.split('|').map((cell) => cell.trim())
+  return (prose.match(/^\| Key\b.*\n(\|.*\n)+/gm) ?? []).flatMap((table) => {
+    const [headings, , ...rows] = table.trim().split('\n').map(cellsOf)
+    const column = headings.findIndex((heading) => /^(Default|Left out)$/.test(heading))
+    return rows.map((cells) => ({ path, keys: cells[1].match(/[^`, ]+/g), usual: cells[column] }))
+  })
+}
+
+test('the keys and defaults that a page lists are those of the schema', () => {
+  const reference = PAGES.find(({ path }) => path === 'docs/reference/configuration.md')
+  // It describes the options of a library.
+  const pages = PAGES.filter((page) => page !== reference && page.path !== 'docs/resource.md')
+  const known = keyRowsOf(reference)
+  const plain = (value) => value.replaceAll(/[`" ]/g, '')
+  const agrees = (key, usual = '') => {
+    const namesakes = known.filter(({ keys: [path] }) => `.${path}`.endsWith(`.${key}`))
+    const isInWords = !/^`[^`]+`$/.test(usual)
+    return namesakes.some((row) => isInWords || plain(row.usual) === plain(usual))
+  }
+
+  const rows = pages.flatMap(keyRowsOf)
+  expect(rows.length).toBeGreaterThan(50)
+  expect(rows.filter(({ keys, usual }) => !keys.every((key) => agrees(key, usual)))).toEqual([])
+})
+
 test('the examples of expressions give the results beside them', () => {
   const rows = [
     ...proseOf('docs/expressions.md').matchAll(/^\| (`\w+[\w.]*\(.*?) \| (`.*?)[;:|]/gm),

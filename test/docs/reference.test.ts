@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
 import { expect, test } from 'vitest'
+import { displayMessage, eventTypesSaying } from '../../src/audit/event.ts'
 import { buildProgram } from '../../src/cli/program.ts'
 import { configJsonSchema } from '../../src/config/json-schema.ts'
 import { ROOT } from './pages.ts'
@@ -55,7 +56,8 @@ function typeOf(node) {
   if (choices) return choices.length > 8 ? 'a name' : choices.map(code).join(', ')
   const forms = new Set(formsOf(node).map((form) => typeOf({ type: node.type, ...form })))
   if (forms.size > 0) return [...forms].join(' or ')
-  return node.type === 'array' ? `list of ${typeOf(node.items)}` : (node.type ?? 'any')
+  if (node.type !== 'array') return node.type ?? 'any'
+  return `list of ${typeOf(node.items).replace(/^(?:a )?(name|string|object)$/, '$1s')}`
 }
 
 function* keyRows(node, path) {
@@ -75,17 +77,68 @@ function* keyRows(node, path) {
   }
 }
 
+const KEY_HEADINGS = ['Key', 'Value', 'Default', 'Meaning']
+
+/** For an entry whose keys depend on its `type`: each row once, with the types that have it. */
+function tableByType(forms) {
+  const namesOf = (form) => formsOf(form.properties.type)[0].enum
+  const allTypes = forms.flatMap(namesOf)
+  const describe = (types) => {
+    const others = allTypes.filter((type) => !types.includes(type))
+    if (others.length === 0) return 'all'
+    return others.length === 1 ? `all but ${code(others[0])}` : types.map(code).join(', ')
+  }
+
+  const rows = new Map()
+  for (const form of forms) {
+    const { type, ...properties } = form.properties
+    for (const row of keyRows({ ...form, properties }, '')) {
+      const earlier = rows.get(String(row))?.types ?? []
+      rows.set(String(row), { row, types: [...earlier, ...namesOf(form)] })
+    }
+  }
+  const cells = [...rows.values()].map(({ row, types }) => [...row, describe(types)])
+  const keys = cells.map(([key]) => key)
+  cells.sort(([one], [other]) => keys.indexOf(one) - keys.indexOf(other))
+  const typeRow = [code('type'), allTypes.map(code).join(', '), 'required', '', 'all']
+  return table([...KEY_HEADINGS, 'Types'], [typeRow, ...cells])
+}
+
+function keyTable(entry) {
+  const forms = formsOf(entry)
+  return forms.length > 0 ? tableByType(forms) : table(KEY_HEADINGS, [...keyRows(entry, '')])
+}
+
 test('the config reference is that of the schema', async () => {
   const { $schema, ...sections } = configJsonSchema().properties
   const parts = Object.entries(sections).flatMap(([key, node]) => {
-    const rows = new Map([...keyRows(node.items ?? node, '')].map((row) => [String(row), row]))
     const about = [node.items && 'A list.', node.description].filter(Boolean).join(' ')
-    const keys = table(['Key', 'Value', 'Default', 'Meaning'], [...rows.values()])
-    return [`## ${code(key)}`, about, keys].filter(Boolean)
+    return [`## ${code(key)}`, about, keyTable(node.items ?? node)].filter(Boolean)
   })
   const lead =
     'Every key of `grantor.yaml`. [Configuration](../configuration.md) explains the file.'
   await expectPage('configuration.md', 'Config reference', lead, parts)
+})
+
+test('the list of audit events is that of the log', async () => {
+  const types = eventTypesSaying('').sort()
+  const prefix = 'app.oauth2.as.'
+  const ofServers = types.filter((type) => type.startsWith(prefix))
+  const ofOrgServer = ofServers.map((type) => type.replace('.as.', '.'))
+  const others = types.filter((type) => !ofServers.includes(type) && !ofOrgServer.includes(type))
+  const tableOf = (listed) =>
+    table(
+      ['`eventType`', '`displayMessage`'],
+      listed.map((type) => [code(type), displayMessage(type)]),
+    )
+
+  await expectPage('events.md', 'Audit events', 'Every type in the [audit log](../audit-log.md).', [
+    '## Of an authorization server',
+    'At the org server, these types have no `.as`.',
+    tableOf(ofServers),
+    '## Others',
+    tableOf(others),
+  ])
 })
 
 function exportsOf(file) {

@@ -43,7 +43,9 @@ const fields = z.strictObject({
     .string()
     .regex(CLIENT_ID, "Must be 1 to 100 letters, digits or any of _$.+!*'(),@~-")
     .describe("The `client_id`. It must not be a user's login or id."),
-  name: name.optional().describe('What users see on the sign-in and consent pages.'),
+  name: name
+    .optional()
+    .describe('What users see on the sign-in and consent pages. Left out: the id.'),
   type: z
     .enum(['web', 'native', 'spa', 'service'])
     .describe('Sets the defaults of the other keys.'),
@@ -89,7 +91,10 @@ const fields = z.strictObject({
     .enum(['trusted', 'required'])
     .default('trusted')
     .describe('With `required`, users are asked about the scopes that need consent.'),
-  requirePkce: z.boolean().optional().describe('Always true for a client without a secret.'),
+  requirePkce: z
+    .boolean()
+    .optional()
+    .describe('Left out: true for a spa or a native app. Always true without a secret.'),
   requireSecondFactor: flag('Its users must show two factors, and set one up if they have none.'),
   requirePushedRequests: flag('Authorization requests must come through /par.'),
   requireSignedRequests: flag('Authorization requests must be signed request objects.'),
@@ -103,7 +108,7 @@ const fields = z.strictObject({
       rotate: z.boolean().optional().describe('True by default for a spa.'),
       gracePeriod: duration(0, 60 * SECOND)
         .prefault('30s')
-        .describe('How long the previous token still works after a rotation.'),
+        .describe('How long the previous token still works after a rotation, up to 60s.'),
     })
     .prefault({}),
   assignments: z

@@ -32,7 +32,7 @@ const keyRotation = z
     error: 'Must be a duration, such as 90d, or manual.',
   })
   .prefault(formatDuration(DEFAULT_KEY_ROTATION))
-  .describe('How long a key signs, or `manual`.')
+  .describe('How long a key signs, from 1d, or `manual`.')
 
 export const orgServerDefinition = z
   .strictObject({ keyRotation })
@@ -41,13 +41,13 @@ export const orgServerDefinition = z
 const fields = z.strictObject({
   id: plainId
     .refine((id) => id !== 'v1' && id !== ORG_SERVER_ID, 'This id is taken by the org server.')
-    .describe('The issuer is URL/oauth2/ID.'),
+    .describe('The issuer is URL/oauth2/ID. `org` and `v1` are taken.'),
   name: name.optional().describe('For the console and the audit log. Left out: the id.'),
   description,
   status: status.describe('An inactive server serves nothing, and its tokens end.'),
   audience: name
     .optional()
-    .describe('The `aud` of access tokens. Only `default` may leave it out.'),
+    .describe('The `aud` of access tokens. Only `default` may leave it out, for api://default.'),
   resources: z
     .array(resourceDefinition)
     .min(1)
@@ -76,7 +76,7 @@ const fields = z.strictObject({
     .array(z.enum(userClaimNames(PROFILES.standard)))
     .optional()
     .describe('The standard claims that an ID token has even when userinfo could be asked.'),
-  hook: name.optional().describe('The token hook for every rule that names none.'),
+  hook: name.optional().describe('The name of the token hook for every rule that names none.'),
   trustedServers: z
     .array(z.string())
     .default([])

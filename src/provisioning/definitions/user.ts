@@ -12,14 +12,14 @@ export const userDefinition = z
       .optional()
       .describe("The user's `sub` in ID tokens. Set it to keep an Okta id, or to change a login."),
     login: name.describe(
-      'What the user types to sign in. Also the email, unless the profile has one.',
+      'Typed to sign in, whatever its case and accents. With an @, it is the default email.',
     ),
-    password: secret.optional().describe('Without one, the user cannot sign in.'),
+    password: secret.optional().describe('Without one, the user needs another way to sign in.'),
     passwordHash: z
       .string()
       .regex(ARGON2ID_HASH, 'Must be an Argon2id hash, as `grantor export` writes them.')
       .optional()
-      .describe('In place of `password`.'),
+      .describe('In place of `password`: its Argon2id hash, as `grantor export` writes it.'),
     status: z
       .enum(['active', 'suspended'])
       .default('active')

@@ -93,10 +93,13 @@ export const PRODUCTION = {
     await reader.soon(async () => expect((await askForToken(reader)).status).toBe(200))
   },
 
-  async 'docs/operations.md'(reader) {
+  async 'docs/doctor.md'(reader) {
     await serve(reader, [{ users: [{ ...ADA, totpSecret: 'JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP' }] }])
     expect((await reader.run('grantor doctor')).stdout).toContain(reader.url())
+  },
 
+  async 'docs/erasing-a-user.md'(reader) {
+    await serve(reader)
     await reader.shell(`grantor users add kim@example.com ${DATA}`, 'plum tractor violin mist')
     expect(await reader.shell(`grantor logs --json ${DATA}`)).toContain('kim@example.com')
     await reader.run('users forget')
