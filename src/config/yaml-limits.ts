@@ -5,8 +5,10 @@ import { ConfigError, type Source } from './problems.ts'
 export const MAX_DEPTH = 32
 /** The yaml library's measure: the uses of an anchor, times the aliases inside it. */
 export const MAX_ALIAS_COUNT = 1000
-/** The library takes most of a kilobyte for each, however short it is. */
-const MAX_VALUES = 250_000
+/** The library takes most of a kilobyte for each, however short it is. 2 MiB of users have 300,000. */
+const MAX_VALUES = 400_000
+const MAX_LINES = 250_000
+const MAX_PUNCTUATION = 500_000
 const MAX_BRACKETS = 100_000
 const MAX_EXPANDED_BYTES = 16 * 1024 * 1024
 const BYTES_PER_VALUE = 48
@@ -57,8 +59,8 @@ function refuseTooMany(text: string, name: string): void {
     if (type === 'alias' && ++aliases > MAX_ALIAS_COUNT) throw refusal({ name }, TOO_MANY_ALIASES)
     if (BRACKETS.includes(type)) count('opening brackets', MAX_BRACKETS)
     if (VALUES.includes(type)) count('keys and values', MAX_VALUES)
-    else if (type === 'newline') count('lines', MAX_VALUES)
-    else if (type !== 'space') count('marks of punctuation', 2 * MAX_VALUES)
+    else if (type === 'newline') count('lines', MAX_LINES)
+    else if (type !== 'space') count('marks of punctuation', MAX_PUNCTUATION)
   }
 }
 

@@ -69,7 +69,7 @@ test('a server with a small heap takes input at each limit, and refuses more', a
   expect((await api.get('/groups')).status).toBe(200)
 })
 
-const VALUES = limitOf('Its keys and values, and its lines')
+const VALUES = limitOf('Its keys and values')
 const ROOM = limitOf('The config file') - 100
 const copies = (count, name) => `[${Array(count).fill(`*${name}`).join(', ')}]`
 const laughs = Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} ${copies(9, `a${n}`)}`)
@@ -107,6 +107,15 @@ test('a config file of 300 servers and 10,000 clients is read with a heap of 256
   expect(stdout).toContain('10,000 clients, 301 authorization servers')
 })
 
+test('a config file of 20,000 users is read with a heap of 384 MB', async () => {
+  const user = (n) => `
+  - { login: user${n}@example.com, groups: [Staff], profile: { firstName: Ada, lastName: Smith } }`
+  const cwd = workingFolder({ 'grantor.yaml': `users:${listOf(20_000, user).join('')}` })
+  const env = { NODE_OPTIONS: '--max-old-space-size=384' }
+  const { stdout } = await run(['config', 'check'], { cwd, env })
+  expect(stdout).toContain('is valid: 20,000 users')
+})
+
 test('a .env of blank lines is read, and a larger one is refused', async () => {
   const check = (size) => {
     const files = {
@@ -122,12 +131,12 @@ test('a .env of blank lines is read, and a larger one is refused', async () => {
 test.each([
   ['too large', '#'.repeat(limitOf('The config file') + 1), 'is larger than'],
   ['all opening brackets', `a: ${'['.repeat(ROOM)}`, '100,000 opening brackets'],
-  ['all dashes', '- '.repeat(ROOM / 2), '250,000 keys and values'],
-  ['a million values', `a: [${'1,'.repeat(1e6)}]`, '250,000 keys and values'],
-  ['a value too many', `[${'1,'.repeat(VALUES)}]`, '250,000 keys and values'],
+  ['all dashes', '- '.repeat(ROOM / 2), '400,000 keys and values'],
+  ['a million values', `a: [${'1,'.repeat(1e6)}]`, '400,000 keys and values'],
+  ['a value too many', `[${'1,'.repeat(VALUES)}]`, '400,000 keys and values'],
   ['all line ends', '\n'.repeat(ROOM), '250,000 lines'],
   ['all commas', `a: [${','.repeat(ROOM)}]`, '500,000 marks of punctuation'],
-  ['all faults', `a: [${','.repeat(VALUES)}]`, 'Not valid YAML'],
+  ['all faults', `a: [${','.repeat(250_000)}]`, 'Not valid YAML'],
   ['deep in brackets', `a: ${'['.repeat(50_000)}`, 'levels deep'],
   ['deep in dashes', '- '.repeat(50_000), 'levels deep'],
   ['copies of a long variable', `a: "${'${LONG}'.repeat(200_000)}"`, 'more than 16 MiB'],
