@@ -1,7 +1,11 @@
 import { generateKeyPairSync, verify } from 'node:crypto'
 import { once } from 'node:events'
+import { join } from 'node:path'
+import { setImmediate } from 'node:timers/promises'
+import { build } from 'esbuild'
 import { expect, onTestFinished, test } from 'vitest'
 import { SigningThread } from '../../src/keys/signing-thread.ts'
+import { workingFolder } from '../support/command.ts'
 
 const PAIRS = [1, 2, 3].map(() => generateKeyPairSync('ec', { namedCurve: 'P-256' }))
 
@@ -58,3 +62,36 @@ test('a job that cannot be signed fails alone, and the failure is logged', async
   expect(await bad).toBe('ERR_CRYPTO_INVALID_KEY_OBJECT_TYPE')
   expect(errors).toEqual(['The signing thread failed'])
 })
+
+test.each([
+  [
+    'its script is missing',
+    { name: 'grantor', exports: { './package.json': './package.json' } },
+    /signing-thread\.cjs/,
+  ],
+  ['its package cannot be found', { name: 'another-app' }, /grantor\/package\.json/],
+])(
+  'a thread that cannot start since %s is tried once, and all is signed',
+  async (_, pkg, cause) => {
+    const outfile = join(workingFolder({ 'package.json': pkg }), 'moved.mjs')
+    const entryPoints = ['src/keys/signing-thread.ts']
+    await build({ entryPoints, outfile, bundle: true, platform: 'node', format: 'esm' })
+    const moved = await import(outfile)
+    const errors = []
+    const thread = new moved.SigningThread({ error: (...entry) => errors.push(entry) })
+
+    // Without a pause, so that some batches go to a thread that is up and has yet to fail.
+    while (errors.length === 0) {
+      expect(await countSound(thread, 16)).toBe(16)
+      await setImmediate()
+    }
+
+    expect(await countSound(thread, 16)).toBe(16)
+    expect(errors).toEqual([
+      [
+        'The signing thread failed',
+        expect.objectContaining({ message: expect.stringMatching(cause) }),
+      ],
+    ])
+  },
+)
