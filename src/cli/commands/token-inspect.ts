@@ -9,10 +9,10 @@ import { OperatorError } from '../../logging/operator-error.ts'
 import { paint } from '../../logging/readable-logger.ts'
 import { VerificationError } from '../../resource/index.ts'
 import { printable } from '../../text/quote.ts'
+import { localIssuer, localOrigin } from '../local-server.ts'
 import { jsonText } from '../terminal/output.ts'
 import { readStandardInput, withinLimit } from '../terminal/standard-input.ts'
 import { asOperatorError } from '../token/credentials.ts'
-import { DEFAULT_ISSUER, DEV_ORIGIN } from '../token/defaults.ts'
 import { type ClientOptions, knownClient } from '../token/known-client.ts'
 import { verify } from '../token/verify.ts'
 
@@ -65,8 +65,9 @@ async function examine(token: string, options: Options): Promise<Report> {
 // Anybody can sign a token that names their own issuer, so it may choose only among those of `dev`.
 function usualIssuer(decoded: DecodedJwt | undefined): string {
   const named = decoded?.claims.iss
-  const isOfDev = typeof named === 'string' && named.replace(/\/oauth2\/[\w-]+$/, '') === DEV_ORIGIN
-  return isOfDev ? named : DEFAULT_ISSUER
+  const isOfDev =
+    typeof named === 'string' && named.replace(/\/oauth2\/[\w-]+$/, '') === localOrigin()
+  return isOfDev ? named : localIssuer()
 }
 
 function describe({ good, error, reason, header, claims }: Report): string {

@@ -3,10 +3,11 @@ import { codeOf, OperatorError } from '../../logging/operator-error.ts'
 import { printableLines } from '../../logging/readable-logger.ts'
 import { quote } from '../../text/quote.ts'
 import { toSeconds } from '../../time/clock.ts'
+import { localIssuer } from '../local-server.ts'
 import { scopesIn } from '../options.ts'
 import { jsonText } from '../terminal/output.ts'
 import { asOperatorError, providerOptions } from '../token/credentials.ts'
-import { DEFAULT_ISSUER, FLOW_NAMES, type FlowName, GRANT_TYPE_OF_FLOW } from '../token/defaults.ts'
+import { FLOW_NAMES, type FlowName, GRANT_TYPE_OF_FLOW } from '../token/defaults.ts'
 import { tokensForUser } from '../token/dev-user.ts'
 import { type ClientOptions, type KnownClient, knownClient } from '../token/known-client.ts'
 import { tokensByPassword } from '../token/password.ts'
@@ -45,7 +46,7 @@ export async function token(options: Options): Promise<void> {
 }
 
 async function obtain(options: Options): Promise<Tokens> {
-  const { issuer = DEFAULT_ISSUER, user, acr, redirectUri, username } = options
+  const { issuer = localIssuer(), user, acr, redirectUri, username } = options
   const scopes = scopesIn(options)
   if (user !== undefined)
     return tokensForUser(issuer, { client: options.client, user, scopes, acr })

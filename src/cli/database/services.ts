@@ -5,8 +5,8 @@ import { closeServices, openServices, type Services } from '../../server/service
 import { existingStorage, inMemory, locate, prepareStorage } from '../../server/storage.ts'
 import type { DatabaseLocation } from '../../store/database.ts'
 import { isUnused } from '../../store/migrate.ts'
+import { localOrigin } from '../local-server.ts'
 import type { Target } from '../management/target.ts'
-import { DEV_ORIGIN } from '../token/defaults.ts'
 import { withDatabase } from './database.ts'
 
 export interface Opening {
@@ -28,7 +28,7 @@ export async function withServices<T>(
 type Storage = Omit<ServiceOptions, 'url' | 'logger'> & { url?: string }
 
 export async function withServicesOn<T>(
-  { url = DEV_ORIGIN, ...storage }: Storage,
+  { url = localOrigin(), ...storage }: Storage,
   work: (services: Services) => Promise<T>,
 ): Promise<T> {
   const services = await openServices({ ...storage, url, logger: quietLogger })

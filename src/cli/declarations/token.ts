@@ -1,8 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { isSecureUrl } from '../../http/urls.ts'
-import { configOption, keepOneOf, setting } from '../options.ts'
-import { DEFAULT_ISSUER, DEV_ORIGIN, FLOW_NAMES } from '../token/defaults.ts'
+import { configOption, DEFAULT_PORT, keepOneOf, setting } from '../options.ts'
+import { FLOW_NAMES } from '../token/defaults.ts'
 
+const USUAL_ORIGIN = `http://localhost:${DEFAULT_PORT}`
+const USUAL_ISSUER = `${USUAL_ORIGIN}/oauth2/default`
 const SECRET_METHODS = ['client_secret_basic', 'client_secret_post', 'client_secret_jwt']
 
 /** How the client proves who it is. */
@@ -28,7 +30,10 @@ export function addTokenCommands(program: Command): void {
   token
     .description('get an access token and print it')
     .addOption(
-      setting('--issuer <url>', `the server (default: ${DEFAULT_ISSUER})`).argParser(issuerUrl),
+      setting(
+        '--issuer <url>',
+        `the server (default: ${USUAL_ISSUER}, or on GRANTOR_PORT)`,
+      ).argParser(issuerUrl),
     )
     .option('--client <id>', 'the client that asks (required)')
     .option('--scope <scopes...>', 'the scopes to ask for')
@@ -50,9 +55,10 @@ export function addTokenCommands(program: Command): void {
     .description('decode a token and verify it')
     .argument('[token]', 'the token (default: standard input)')
     .addOption(
-      setting('--issuer <url>', `the server to trust (default: any at ${DEV_ORIGIN})`).argParser(
-        issuerUrl,
-      ),
+      setting(
+        '--issuer <url>',
+        `the server to trust (default: any at ${USUAL_ORIGIN}, or on GRANTOR_PORT)`,
+      ).argParser(issuerUrl),
     )
     .option('--audience <name>', 'require an access token for this API')
     .option('--client <id>', 'as this client, also ask the server whether it was revoked')
@@ -82,6 +88,6 @@ function issuerUrl(text: string): string {
   const url = /^[^\s?#@]+$/.test(text) ? URL.parse(text) : null
   if (url && isSecureUrl(url)) return text
   throw new InvalidArgumentError(
-    `It must be like ${DEFAULT_ISSUER}, and https unless it is loopback.`,
+    `It must be like ${USUAL_ISSUER}, and https unless it is loopback.`,
   )
 }

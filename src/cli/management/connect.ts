@@ -1,7 +1,7 @@
 import { OperatorError } from '../../logging/operator-error.ts'
 import { hasDefaultDatabase } from '../../server/storage.ts'
 import type { Opening } from '../database/services.ts'
-import { DEFAULT_PORT } from '../options.ts'
+import { localOrigin } from '../local-server.ts'
 import { ManagementApi } from './api.ts'
 import { overHttp } from './over-http.ts'
 import type { Target } from './target.ts'
@@ -35,6 +35,5 @@ export function serverOf(target: Target): { url: string; apiToken: string } | un
   if (!apiToken || (namesDatabase(target) && !target.wantsServer)) return undefined
   if (target.url) return { url: target.url, apiToken }
   if (hasDefaultDatabase()) return undefined
-  const port = Number(process.env.GRANTOR_PORT) || DEFAULT_PORT
-  return { url: `http://localhost:${port}`, apiToken }
+  return { url: localOrigin(), apiToken }
 }

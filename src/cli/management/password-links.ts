@@ -1,6 +1,6 @@
 import { OperatorError } from '../../logging/operator-error.ts'
+import { localOrigin } from '../local-server.ts'
 import { printOutcome, printSecret, remark } from '../terminal/output.ts'
-import { DEV_ORIGIN } from '../token/defaults.ts'
 import { serverOf } from './connect.ts'
 import type { ApiUser } from './objects.ts'
 import type { ManagementOptions } from './target.ts'
@@ -23,7 +23,7 @@ export function printLink(options: LinkOptions, user: ApiUser, link: string | un
     printOutcome(options, user, `${login} has been mailed a link to choose a password.`)
     return
   }
-  if (!knowsPublicUrl(options)) remark(`Without --url, the link begins with ${DEV_ORIGIN}.`)
+  if (!knowsPublicUrl(options)) remark(`Without --url, the link begins with ${localOrigin()}.`)
   printSecret(options, { ...user, link }, link, `${login} chooses a password by this link:`)
 }
 

@@ -1,8 +1,4 @@
 import { DEVICE_CODE } from '../../registry/grant-types.ts'
-import { DEFAULT_PORT } from '../options.ts'
-
-export const DEV_ORIGIN = `http://localhost:${DEFAULT_PORT}`
-export const DEFAULT_ISSUER = `${DEV_ORIGIN}/oauth2/default`
 
 /** Without --flow, the first whose grant type the client lists is used. */
 export const GRANT_TYPE_OF_FLOW = {

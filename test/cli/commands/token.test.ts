@@ -50,6 +50,20 @@ test("it prints the token alone, with the secret and method of the folder's conf
   })
 })
 
+test('without --issuer, it and `inspect` go to the port in GRANTOR_PORT', async () => {
+  const cwd = workingFolder({
+    'grantor.json': CONFIG,
+    '.env': `GRANTOR_PORT=${grantor.server.port}`,
+  })
+  const { stdout } = await run(['token', '--client', SERVICE.id, '--scope', 'weather:read'], {
+    cwd,
+  })
+  expect(decodeJwt(stdout).iss).toBe(grantor.at().issuer)
+
+  const inspected = await run(['token', 'inspect'], { cwd, input: stdout })
+  expect([inspected.code, inspected.stdout]).toEqual([0, expect.stringContaining('Good')])
+})
+
 test('a person signs in through the browser, and --json prints every token', async () => {
   const tool = launch(command(TOOL.id, '--scope', 'openid offline_access', '--json'), beside())
   await expect.poll(() => tool.stderr).toMatch(/http\S+\n/)
