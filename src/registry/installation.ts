@@ -20,7 +20,7 @@ export interface Settings {
   organization: Organization
   sessions: { lifetime: number; idleTimeout: number }
   passwords: { minLength: number }
-  passwordReset: { enabled: boolean }
+  passwordReset: { enabled: boolean; requireNonEmailFactor?: boolean }
   passwordMigration?: { oktaUrl: string }
   /** Without `domains`, any address will do. `groups` are names. */
   registration: { enabled: boolean; domains?: string[]; groups: string[] }

@@ -3,7 +3,7 @@ import { type Factor, type Factors, hasSecondFactor } from '../directory/factors
 import { linkedIssuersOf } from '../directory/links.ts'
 import type { User } from '../directory/users.ts'
 import type { Messenger } from '../messages/messenger.ts'
-import { mustUseTwoFactors } from '../policy/second-factor.ts'
+import { mayResetByMailbox, mustUseTwoFactors } from '../policy/second-factor.ts'
 import type { Client } from '../registry/clients.ts'
 import type { Installation } from '../registry/installation.ts'
 import type { Queries } from '../store/tables.ts'
@@ -40,6 +40,7 @@ export class Standings {
   async of(user: User, client?: Client): Promise<Standing & { factors: Factor[] }> {
     const { queries, installation } = this.#deps
     const factors = await this.#deps.factors.ofUser(queries, user.id)
+    const settings = await installation.settings()
     const offered = await this.offered(user)
     const isHeld = (method: FactorMethod) =>
       factors.some(({ type }) => type === AUTHENTICATORS[method].factorType)
@@ -57,7 +58,8 @@ export class Standings {
       hasDeviceBoundPasskey: factors.some(isDeviceBound),
       usable: offered.filter(isHeld),
       enrollable: offered.filter(canAdd),
-      mustUseTwoFactors: mustUseTwoFactors(await installation.settings(), user, client),
+      mustUseTwoFactors: mustUseTwoFactors(settings, user, client),
+      mayResetByMailbox: mayResetByMailbox(settings, user, hasSecondFactor(factors)),
     }
   }
 }

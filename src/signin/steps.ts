@@ -19,6 +19,8 @@ export interface Standing {
   /** The methods that they could set up now. */
   enrollable: FactorMethod[]
   mustUseTwoFactors: boolean
+  /** If they have no factor besides email, a link that they ask for is enough for a new password. */
+  mayResetByMailbox: boolean
 }
 
 /** What one request adds to that. */
@@ -32,6 +34,8 @@ export interface Demand {
   startWith?: FactorMethod[]
   /** The link that a password reset began with. A reset is never `done`, so it signs nobody in. */
   resetToken?: string
+  /** An administrator made that link, and so vouches for whoever has it. */
+  isVouchedFor?: boolean
 }
 
 export type Step =
@@ -93,7 +97,7 @@ const LEVELS = new Map<string, Level>([
 export const ACR_VALUES = [...LEVELS.keys()]
 
 export function nextStep(proofs: Proof[], standing: Standing, demand: Demand, now: number): Step {
-  if (demand.resetToken !== undefined) return towardReset(proofs, standing)
+  if (demand.resetToken !== undefined) return towardReset(proofs, standing, demand)
   if (standing.isPasswordExpired) return towardNewPassword(proofs, standing)
   if (proofs.length === 0) return firstStep(standing, demand)
 
@@ -131,11 +135,14 @@ function firstStep({ usable }: Standing, { startWith }: Demand): Step {
 }
 
 /** The link has shown the mailbox, so a code sent there would show nothing more. */
-function towardReset(proofs: Proof[], { hasFactorBesidesEmail, usable }: Standing): Step {
+function towardReset(proofs: Proof[], standing: Standing, { isVouchedFor }: Demand): Step {
+  const { hasFactorBesidesEmail, mayResetByMailbox, usable } = standing
+  const isLinkEnough = !hasFactorBesidesEmail && (mayResetByMailbox || isVouchedFor)
   const besidesEmail = proofs.filter(({ method }) => method !== 'email')
-  if (!hasFactorBesidesEmail || hasSecondFactorProof(besidesEmail)) return { next: 'new-password' }
+  if (isLinkEnough || hasSecondFactorProof(besidesEmail)) return { next: 'new-password' }
   const methods = usable.filter((method) => method !== 'email')
-  return methods.length > 0 ? { next: 'factor', methods } : noUsableFactor()
+  if (methods.length > 0) return { next: 'factor', methods }
+  return hasFactorBesidesEmail ? noUsableFactor() : onlyMailbox()
 }
 
 /** The second factor comes first, or whoever had stolen the old password could choose the next. */
@@ -191,5 +198,13 @@ function noUsableFactor(): Step {
   return {
     next: 'refuse',
     cause: "The user's second factors are all switched off, or their channels are not set up.",
+  }
+}
+
+function onlyMailbox(): Step {
+  return {
+    next: 'refuse',
+    cause:
+      'The user has no factor besides email, and `passwordReset.requireNonEmailFactor` holds for them. An administrator can make them a link.',
   }
 }

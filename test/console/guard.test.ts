@@ -98,12 +98,14 @@ test.each([
   expect(new URL(page.url).pathname).toBe(opens ? '/admin/api-tokens' : '/signin/step')
 })
 
-test('a session from a password alone must step up once its user is an administrator', async () => {
-  const server = await startGrantor({ users: [PLAIN] })
+test('a session from a password alone must step up once administrators need two factors', async () => {
+  const secondFactor = { requiredForAdministrators: false }
+  const server = await startGrantor({ users: [ADMIN], secondFactor })
   const browser = new UserAgent()
-  await browser.signIn(await browser.open(`${server.url}/admin`), PLAIN)
+  await browser.signIn(await browser.open(`${server.url}/admin`), ADMIN)
 
-  await server.apply({ users: [{ ...PLAIN, admin: true }] })
+  await server.apply({ users: [ADMIN] })
 
-  expect(new URL((await browser.open(`${server.url}/admin`)).url).pathname).toBe('/signin/step')
+  const page = await browser.open(`${server.url}/admin`)
+  expect([new URL(page.url).pathname, isSignInPage(page)]).toEqual(['/signin/step', false])
 })

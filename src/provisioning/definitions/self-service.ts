@@ -11,7 +11,15 @@ const domain = z
   .toLowerCase()
 
 export const passwordResetDefinition = z
-  .strictObject({ enabled: z.boolean().default(true) })
+  .strictObject({
+    enabled: z.boolean().default(true),
+    requireNonEmailFactor: z
+      .boolean()
+      .optional()
+      .describe(
+        'Users who have or need a second factor must show one besides email. Left out: only administrators who need one.',
+      ),
+  })
   .describe('Users who forgot their password get a link by email, if `delivery.email` is set.')
 
 export const registrationDefinition = z

@@ -85,7 +85,7 @@ export class PasswordResets {
       token: attempt,
       user: link.user,
       proofs: [{ method: 'email', at: clock.now() }],
-      demand: { resetToken: token },
+      demand: { resetToken: token, isVouchedFor: link.purpose !== undefined },
       requireCurrent: (tx) => holdCurrent(tx, link),
     })
   }

@@ -225,6 +225,7 @@ test.each([
     () => changeAndUndo({ profile: { email: 'b@example.org' } }),
   ],
   ['a suspension, even lifted', () => changeAndUndo({ status: 'suspended' })],
+  ['its user is made an administrator', () => changeAndUndo({ admin: true })],
   ['resets are switched off', () => applyForNow({ passwordReset: { enabled: false } })],
 ])('a link, and a reset begun with it, are dead after %s', async (_name, change) => {
   const asked = await ask(BEN.login)
@@ -275,6 +276,64 @@ describe('a user with a factor other than email', () => {
   test('is refused when that factor is switched off', async () => {
     await applyForNow({ secondFactor: { authenticators: ['email'] } })
     expect(grantor.logOf(await follow(await ask(CLEO.login))).cause).toContain('switched off')
+  })
+})
+
+describe('a mailbox that would give both factors', () => {
+  const guarded = { secondFactor: { requiredForAdministrators: true } }
+  const strict = { passwordReset: { requireNonEmailFactor: true } }
+
+  test.each([
+    ['an administrator with codes by email', { ben: { admin: true, otpEmail: true }, ...guarded }],
+    ['an administrator who has yet to set a factor up', { ben: { admin: true }, ...guarded }],
+    ['a user with codes by email, if so set', { ben: { otpEmail: true }, ...strict }],
+    [
+      'a user who has yet to set a factor up, if so set',
+      { secondFactor: { requiredFor: ['Everyone'] }, ...strict },
+    ],
+  ])('does not reset the password of %s', async (_, changes) => {
+    await applyForNow(changes)
+    const asked = await ask(BEN.login)
+    const refused = await follow(asked)
+    expect(grantor.logOf(refused).cause).toContain('no factor besides email')
+
+    const body = form({
+      attempt: new URL(refused.url).searchParams.get('attempt'),
+      password: NEW_PASSWORD,
+    })
+    const url = `${grantor.url}/signin/new-password`
+    const forced = await asked.browser.open(url, { method: 'POST', body })
+    expect(grantor.logOf(forced).cause).toContain('not a new password')
+  })
+
+  test.each([
+    ['a user with codes by email', { ben: { otpEmail: true }, ...guarded }],
+    ['a user who needs no second factor, whatever is set', strict],
+    [
+      'an administrator, if so set',
+      { ben: { admin: true }, passwordReset: { requireNonEmailFactor: false }, ...guarded },
+    ],
+  ])('resets the password of %s', async (_, changes) => {
+    await applyForNow(changes)
+    expect(titleOf(await follow(await ask(BEN.login)))).toBe(CHOOSE)
+  })
+
+  test('resets a password together with a recovery code', async () => {
+    const eve = { login: 'eve@example.com', password: 'eve-test-password-1' }
+    await applyForNow({ users: [eve], secondFactor: { requiredFor: ['Everyone'] }, ...strict })
+    const own = new UserAgent()
+    const setup = await switchTo(
+      own,
+      await own.signIn(await signInPage(grantor, own), eve),
+      'email',
+    )
+    const saved = await own.submit(await own.submit(setup), { code: lastMessage(grantor).code })
+    const [, code] = /<code>(.+?)<\/code>/.exec(saved.text)
+
+    const asked = await ask(eve.login)
+    const step = await follow(asked)
+    expect(isCodePage(step)).toBe(true)
+    expect(titleOf(await asked.browser.submit(step, { code }))).toBe(CHOOSE)
   })
 })
 
