@@ -2,7 +2,7 @@ import { type SqlBool, sql } from 'kysely'
 import { EVERYONE } from '../directory/groups.ts'
 import { nameKey } from '../directory/names.ts'
 import type { Queries } from '../store/tables.ts'
-import { coversUser, selectAssignees } from './assignments.ts'
+import { coversHolder, selectAssignees } from './assignments.ts'
 import { keyStartsWith } from './client-search.ts'
 
 /** A group, or a user by their login. */
@@ -97,7 +97,7 @@ export async function countHolders(
   if (onlyThrough !== undefined) {
     query = query.where(
       sql<SqlBool>`not exists (select 1 from assignments where assignments.client_id = ${clientId}
-        and assignee_id <> ${onlyThrough} and ${coversUser('grants.user_id')})`,
+        and assignee_id <> ${onlyThrough} and ${coversHolder})`,
     )
   }
   return Number((await query.executeTakeFirstOrThrow()).count)

@@ -1,4 +1,4 @@
-import { type SqlBool, sql } from 'kysely'
+import { type Expression, type SqlBool, sql } from 'kysely'
 import { EVERYONE } from '../directory/groups.ts'
 import { nameKey } from '../directory/names.ts'
 import type { User } from '../directory/users.ts'
@@ -28,6 +28,25 @@ type Member = Pick<User, 'id' | 'groups'>
 /** The ids under which an assignment counts for the user. */
 export function assigneeIdsOf(user: Member): string[] {
   return [user.id, ...user.groups.map((group) => group.id)]
+}
+
+/** `assigneeIdsOf` in SQL, for the user with this id, or whose id is in this column. */
+function coversUser(userId: string | Expression<unknown>) {
+  return sql<SqlBool>`assignee_id in (select ${userId} union all select ${EVERYONE.id}
+    union all select group_id from group_members where group_members.user_id = ${userId})`
+}
+
+/** The same, for the user of a row of `grants`. */
+export const coversHolder = coversUser(sql.ref('grants.user_id'))
+
+/** `isAssigned` as a subquery, which reads the user's groups anew. It gives one row or none. */
+export function selectAssignment(queries: Queries, of: { clientId: string; userId: string }) {
+  return queries
+    .selectFrom('assignments')
+    .select('assignee_id')
+    .where('client_id', '=', of.clientId)
+    .where(coversUser(of.userId))
+    .limit(1)
 }
 
 const oneAssignment = prepared((queries, of: { clientId: string; assigneeId: string }) =>
@@ -104,7 +123,7 @@ export function searchAssignedUsers(
   const timeOf = (fits: ReturnType<typeof coversUser>) =>
     sql<number | null>`(select min(assigned_at) from assignments
       where client_id = ${clientId} and ${fits})`
-  const since = timeOf(coversUser('users.id'))
+  const since = timeOf(coversUser(sql.ref('users.id')))
   return queries
     .selectFrom('users')
     .select(['id', 'login', since.$notNull().as('assignedAt')])
@@ -128,7 +147,7 @@ export function unassignedHolders(queries: Queries, of: { client_id?: string; us
     .where('revoked_at', 'is', null)
     .where(
       sql<SqlBool>`not exists (select 1 from assignments
-        where assignments.client_id = grants.client_id and ${coversUser('grants.user_id')})`,
+        where assignments.client_id = grants.client_id and ${coversHolder})`,
     )
     .execute()
 }
@@ -157,13 +176,6 @@ function assignmentsOf(queries: Queries, clientId: string) {
     .selectFrom('assignments')
     .select(['assignee_id as assigneeId', 'priority', 'assigned_at as assignedAt'])
     .where('client_id', '=', clientId)
-}
-
-/** `assigneeIdsOf` in SQL, for the user whose id is in the column. */
-export function coversUser(column: 'users.id' | 'grants.user_id') {
-  const userId = sql.ref(column)
-  return sql<SqlBool>`assignee_id in (select ${userId} union all select ${EVERYONE.id}
-    union all select group_id from group_members where group_members.user_id = ${userId})`
 }
 
 export async function clientIdsAssignedTo(queries: Queries, assigneeIds: string[]) {

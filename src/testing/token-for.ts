@@ -5,7 +5,7 @@ import { reviewConsent, saveConsent } from '../policy/consents.ts'
 import { name } from '../provisioning/definitions/fields.ts'
 import { MAX_TOKEN_LIFETIME } from '../registry/policies.ts'
 import { DEFAULT_SERVER_ID } from '../registry/servers.ts'
-import { randomId } from '../secrets/ids.ts'
+import { orderedId } from '../secrets/ids.ts'
 import { clientNamed, serverNamed, userNamed } from '../server/lookups.ts'
 import type { Services } from '../server/services.ts'
 import { summarizeProofs } from '../signin/proofs.ts'
@@ -90,7 +90,7 @@ async function grantByUser(
   const grant = await audit.commit(author, async (change) => {
     await access.confirm(change.tx, parties)
     await saveConsent(change, parties, { granted: toAsk.map((scope) => scope.name), declined: [] })
-    const id = randomId('grant', random)
+    const id = orderedId('grant', change.now, random)
     const ids = { serverId: server.id, clientId: client.id, userId: user.id, sessionId: null }
     const fields = { ...ids, grantType, scopes, acr, ...summarizeProofs(proofs) }
     await insertGrant(change, id, fields, change.now + MAX_TOKEN_LIFETIME)

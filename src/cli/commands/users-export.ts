@@ -19,7 +19,8 @@ interface Options extends ManagementOptions {
 const BYTE_ORDER_MARK = '\uFEFF'
 
 export function exportFile(file: string | undefined, options: Options): Promise<void> {
-  const format = options.format ?? (options.json || /\.json$/i.test(file ?? '') ? 'json' : 'csv')
+  const suggestsJson = options.json || /\.json$/i.test(file ?? '')
+  const format = options.format ?? (suggestsJson ? 'json' : 'csv')
   return withApi(options, async (api) => {
     const users = await exportedUsers(api)
     const pieces = format === 'json' ? jsonArray(users()) : writeCsv(users)

@@ -52,12 +52,13 @@ function Row(props: PairsProps & { pair: Pair; index: number; problemId: string 
   const [key, value] = props.pair
   const { problem } = useRefusal(key ? `${name}.${key}` : name)
   const isSpare = index > 0 && !key && !value
+  const placeholders = index === 0 ? example : ANOTHER
   const input = (side: 0 | 1) => ({
     name: inputName(name, index, side),
     class: 'code',
     spellcheck: false,
     'aria-label': `${headings[side]} ${index + 1}`,
-    placeholder: key ? undefined : (index === 0 ? example : ANOTHER)[side],
+    placeholder: key ? undefined : placeholders[side],
     ...(problem && !isSpare && { 'aria-invalid': true, 'aria-describedby': props.problemId }),
   })
   const kept = Object.hasOwn(stored, key) ? { placeholder: SECRET_IS_KEPT } : undefined
