@@ -2,6 +2,7 @@ import { nameKey } from '../directory/names.ts'
 import { searchUsers, type UserSearch } from '../directory/user-search.ts'
 import { readCursor, writeCursor } from '../management/api/cursors.ts'
 import { pageOfRows } from '../management/api/paging.ts'
+import { byText } from '../text/order.ts'
 import type { Visit } from './page.ts'
 
 export const PAGE_SIZE = 25
@@ -34,7 +35,7 @@ export function pageByName<Row extends { id: string; name: string }>(
   const rest = all
     .map((row) => ({ row, key: placeOf(row).join('\0') }))
     .filter(({ key }) => key > after)
-    .sort((one, other) => (one.key < other.key ? -1 : 1))
+    .sort(byText(({ key }) => key))
     .map(({ row }) => row)
   const { items, next } = pageOfRows(rest, { limit: PAGE_SIZE }, (row) => writeCursor(placeOf(row)))
   return { rows: items, next }

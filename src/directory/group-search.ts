@@ -1,4 +1,5 @@
 import type { Queries } from '../store/tables.ts'
+import { byText } from '../text/order.ts'
 import { EVERYONE, type Group } from './groups.ts'
 import { nameKey } from './names.ts'
 import { hasStatus } from './user-conditions.ts'
@@ -26,7 +27,7 @@ export async function searchGroups(queries: Queries, { prefix = '', memberId }: 
   const fits = ({ name }: Group) => nameKey(name).startsWith(nameKey(prefix))
   const groups: GroupDetails[] = (await query.execute()).filter(fits)
   if (fits(EVERYONE)) groups.push(await everyone(queries))
-  return groups.sort((left, right) => (nameKey(left.name) < nameKey(right.name) ? -1 : 1))
+  return groups.sort(byText((group) => nameKey(group.name)))
 }
 
 export function findGroupDetails(queries: Queries, id: string): Promise<GroupDetails | undefined> {

@@ -2,6 +2,7 @@ import { sql } from 'kysely'
 import { idFromNames } from '../secrets/ids.ts'
 import { prepared } from '../store/prepared.ts'
 import type { ManagedBy, Queries } from '../store/tables.ts'
+import { byText } from '../text/order.ts'
 import { nameKey } from './names.ts'
 
 export interface Group {
@@ -53,7 +54,7 @@ const groupsByMember = prepared((queries, { userId }: { userId: string }) =>
 export async function groupsOfUser(queries: Queries, userId: string): Promise<Group[]> {
   const groups = await groupsByMember.all(queries, { userId })
   // Sorted here, since the two databases collate differently.
-  return [EVERYONE, ...groups.sort((left, right) => (left.name < right.name ? -1 : 1))]
+  return [EVERYONE, ...groups.sort(byText((group) => group.name))]
 }
 
 /** A description that is left out stays. */

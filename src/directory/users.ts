@@ -89,7 +89,8 @@ export async function findCredentials(queries: Queries, typed: string) {
     .orderBy((row) => row('login_key', '=', key), 'desc')
     .limit(2)
     .execute()
-  const isMeant = first && (nameKey(first.login) === key || (key === shortKey && !namesake))
+  const isUniqueShortForm = key === shortKey && !namesake
+  const isMeant = first && (nameKey(first.login) === key || isUniqueShortForm)
   return { account: isMeant ? first : undefined, guessKey: namesake ? key : shortKey }
 }
 
@@ -102,7 +103,8 @@ export async function findNamedUser(queries: Queries, name: string): Promise<Use
 }
 
 function shortFormOf(loginKey: string): string {
-  return loginKey.split('@', 1).join()
+  const [beforeAt = ''] = loginKey.split('@', 1)
+  return beforeAt
 }
 
 export async function userIdsManagedBy(queries: Queries, manager: ManagedBy): Promise<string[]> {

@@ -79,8 +79,9 @@ const grantTypeIsListed: Condition = ({ grantTypes }, { grantType }) => {
 }
 
 const userIsIncluded: Condition = ({ users, groups }, { user }) => {
+  if (!users && !groups) return undefined
   // Okta's Everyone also admits a request that has no user.
-  if ((!users && !groups) || groups?.some((group) => group.id === EVERYONE.id)) return undefined
+  if (groups?.some((group) => group.id === EVERYONE.id)) return undefined
   if (users?.length === 0 && !groups) return user && 'the rule is for requests without a user'
   if (!user) return 'the rule is for certain users, and the request has none'
   if (users?.some(({ id }) => id === user.id) || groupsHolding(user, groups).length > 0) {

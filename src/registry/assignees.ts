@@ -2,7 +2,7 @@ import { type SqlBool, sql } from 'kysely'
 import { EVERYONE } from '../directory/groups.ts'
 import { nameKey } from '../directory/names.ts'
 import type { Queries } from '../store/tables.ts'
-import { coversHolder, selectAssignees } from './assignments.ts'
+import { type Assignment, assignmentsOf, coversHolder, coversUser } from './assignments.ts'
 import { keyStartsWith } from './client-search.ts'
 
 /** A group, or a user by their login. */
@@ -10,6 +10,72 @@ export interface Assignee {
   id: string
   name: string
   kind: 'group' | 'user'
+}
+
+export interface AssigneeSearch {
+  /** Only this user or group. */
+  id?: string
+  /** Of a login or a group's name. */
+  prefix?: string
+  after?: string
+  limit: number
+}
+
+/** The users and groups assigned to a client. A user who does not exist has neither name. */
+export async function assigneesOf(queries: Queries, clientId: string) {
+  const rows = await selectAssignees(queries, clientId).execute()
+  return rows.map((row) => (row.id === EVERYONE.id ? { ...row, groupName: EVERYONE.name } : row))
+}
+
+function selectAssignees(queries: Queries, clientId: string) {
+  return queries
+    .selectFrom('assignments')
+    .leftJoin('users', 'users.id', 'assignee_id')
+    .leftJoin('groups', 'groups.id', 'assignee_id')
+    .select(['assignee_id as id', 'users.login', 'groups.name as groupName'])
+    .where('client_id', '=', clientId)
+}
+
+/** A page of the groups' assignments, in the order of their ids. */
+export function searchAssignedGroups(
+  queries: Queries,
+  clientId: string,
+  { id, prefix = '', after = '', limit }: AssigneeSearch,
+): Promise<Assignment[]> {
+  const fitsEveryone = nameKey(EVERYONE.name).startsWith(nameKey(prefix))
+  const named = queries.selectFrom('groups').select('id').where(keyStartsWith('name_key', prefix))
+  return assignmentsOf(queries, clientId)
+    .where((row) => {
+      const everyone = fitsEveryone ? [row('assignee_id', '=', EVERYONE.id)] : []
+      return row.or([row('assignee_id', 'in', named), ...everyone])
+    })
+    .where('assignee_id', id === undefined ? '>' : '=', id ?? after)
+    .orderBy('assignee_id')
+    .limit(limit)
+    .execute()
+}
+
+/** A page of the users who may use the client, in the order of their ids. */
+export function searchAssignedUsers(
+  queries: Queries,
+  clientId: string,
+  { id, prefix = '', after = '', limit }: AssigneeSearch,
+) {
+  const timeOf = (fits: ReturnType<typeof coversUser>) =>
+    sql<number | null>`(select min(assigned_at) from assignments
+      where client_id = ${clientId} and ${fits})`
+  const since = timeOf(coversUser(sql.ref('users.id')))
+  return queries
+    .selectFrom('users')
+    .select(['id', 'login', since.$notNull().as('assignedAt')])
+    .select(timeOf(sql`assignee_id = users.id`).as('assignedByNameAt'))
+    .where(since, 'is not', null)
+    .where('status', '<>', 'DEPROVISIONED')
+    .where(keyStartsWith('login_key', prefix))
+    .where('id', id === undefined ? '>' : '=', id ?? after)
+    .orderBy('id')
+    .limit(limit)
+    .execute()
 }
 
 /** Those who are assigned by name, in the order of their ids, which puts groups first. */

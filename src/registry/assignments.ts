@@ -1,10 +1,8 @@
 import { type Expression, type SqlBool, sql } from 'kysely'
 import { EVERYONE } from '../directory/groups.ts'
-import { nameKey } from '../directory/names.ts'
 import type { User } from '../directory/users.ts'
 import { prepared } from '../store/prepared.ts'
 import type { Queries } from '../store/tables.ts'
-import { keyStartsWith } from './client-search.ts'
 
 export interface Assignment {
   /** Of a user or a group. */
@@ -12,15 +10,6 @@ export interface Assignment {
   /** Kept for those who set it. It decides nothing, since an assignment carries no profile. */
   priority: number
   assignedAt: number
-}
-
-export interface AssigneeSearch {
-  /** Only this user or group. */
-  id?: string
-  /** Of a login or a group's name. */
-  prefix?: string
-  after?: string
-  limit: number
 }
 
 type Member = Pick<User, 'id' | 'groups'>
@@ -31,7 +20,7 @@ export function assigneeIdsOf(user: Member): string[] {
 }
 
 /** `assigneeIdsOf` in SQL, for the user with this id, or whose id is in this column. */
-function coversUser(userId: string | Expression<unknown>) {
+export function coversUser(userId: string | Expression<unknown>) {
   return sql<SqlBool>`assignee_id in (select ${userId} union all select ${EVERYONE.id}
     union all select group_id from group_members where group_members.user_id = ${userId})`
 }
@@ -68,21 +57,6 @@ export function assignmentsAmong(
   return assignmentsOf(queries, clientId).where('assignee_id', 'in', assigneeIds).execute()
 }
 
-/** The users and groups assigned to a client. A user who does not exist has neither name. */
-export async function assigneesOf(queries: Queries, clientId: string) {
-  const rows = await selectAssignees(queries, clientId).execute()
-  return rows.map((row) => (row.id === EVERYONE.id ? { ...row, groupName: EVERYONE.name } : row))
-}
-
-export function selectAssignees(queries: Queries, clientId: string) {
-  return queries
-    .selectFrom('assignments')
-    .leftJoin('users', 'users.id', 'assignee_id')
-    .leftJoin('groups', 'groups.id', 'assignee_id')
-    .select(['assignee_id as id', 'users.login', 'groups.name as groupName'])
-    .where('client_id', '=', clientId)
-}
-
 /** Those of the clients that the group Everyone is assigned to. */
 export async function openToEveryone(queries: Queries, clientIds: string[]): Promise<string[]> {
   if (clientIds.length === 0) return []
@@ -93,48 +67,6 @@ export async function openToEveryone(queries: Queries, clientIds: string[]): Pro
     .where('client_id', 'in', clientIds)
     .execute()
   return rows.map((row) => row.client_id)
-}
-
-/** A page of the groups' assignments, in the order of their ids. */
-export function searchAssignedGroups(
-  queries: Queries,
-  clientId: string,
-  { id, prefix = '', after = '', limit }: AssigneeSearch,
-): Promise<Assignment[]> {
-  const fitsEveryone = nameKey(EVERYONE.name).startsWith(nameKey(prefix))
-  const named = queries.selectFrom('groups').select('id').where(keyStartsWith('name_key', prefix))
-  return assignmentsOf(queries, clientId)
-    .where((row) => {
-      const everyone = fitsEveryone ? [row('assignee_id', '=', EVERYONE.id)] : []
-      return row.or([row('assignee_id', 'in', named), ...everyone])
-    })
-    .where('assignee_id', id === undefined ? '>' : '=', id ?? after)
-    .orderBy('assignee_id')
-    .limit(limit)
-    .execute()
-}
-
-/** A page of the users who may use the client, in the order of their ids. */
-export function searchAssignedUsers(
-  queries: Queries,
-  clientId: string,
-  { id, prefix = '', after = '', limit }: AssigneeSearch,
-) {
-  const timeOf = (fits: ReturnType<typeof coversUser>) =>
-    sql<number | null>`(select min(assigned_at) from assignments
-      where client_id = ${clientId} and ${fits})`
-  const since = timeOf(coversUser(sql.ref('users.id')))
-  return queries
-    .selectFrom('users')
-    .select(['id', 'login', since.$notNull().as('assignedAt')])
-    .select(timeOf(sql`assignee_id = users.id`).as('assignedByNameAt'))
-    .where(since, 'is not', null)
-    .where('status', '<>', 'DEPROVISIONED')
-    .where(keyStartsWith('login_key', prefix))
-    .where('id', id === undefined ? '>' : '=', id ?? after)
-    .orderBy('id')
-    .limit(limit)
-    .execute()
 }
 
 /** Each user and client with a live grant that no assignment covers any more. */
@@ -171,7 +103,7 @@ export async function unassign(tx: Queries, clientId: string, assigneeId: string
   return numDeletedRows > 0n
 }
 
-function assignmentsOf(queries: Queries, clientId: string) {
+export function assignmentsOf(queries: Queries, clientId: string) {
   return queries
     .selectFrom('assignments')
     .select(['assignee_id as assigneeId', 'priority', 'assigned_at as assignedAt'])

@@ -27,8 +27,12 @@ export function followMasterSecret(deps: Dependencies): void {
   const follow = async () => {
     const state = await readSecretState(queries)
     const { organization_id: owner, former_secret: sealedFormer } = state
-    // A file that has gone since the start stops nothing.
-    given = await readSecrets().catch((error) => (given.length > 0 ? given : Promise.reject(error)))
+    try {
+      given = await readSecrets()
+    } catch (error) {
+      // A file that has gone since the start stops nothing.
+      if (given.length === 0) throw error
+    }
     const place = given.findIndex((secret) => secretCheck(secret, owner) === state.secret_check)
     // Another node may seal under the next secret a moment before this one learns to.
     const usable = place < 0 ? [] : given.slice(place)

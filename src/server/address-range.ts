@@ -4,6 +4,7 @@ import { isIP } from 'node:net'
 export function addressRangeProblem(range: string): string | undefined {
   const [, address = '', bits] = /^([^/]+)(?:\/([1-9]\d*))?$/.exec(range) ?? []
   const family = isIP(address)
-  if (family !== 0 && Number(bits ?? 0) <= (family === 4 ? 32 : 128)) return undefined
+  const mostBits = family === 4 ? 32 : 128
+  if (family !== 0 && Number(bits ?? 0) <= mostBits) return undefined
   return `${range} is not an address, or a range such as 10.0.0.0/8.`
 }

@@ -11,9 +11,10 @@ export async function readOutbox(
   to: string | undefined,
 ): Promise<OutboxMessage[]> {
   await messenger.settle()
-  const isFor = (name: string | undefined) => name && to && nameKey(name) === nameKey(to)
-  const messages = outbox?.list() ?? []
-  return structuredClone(messages.filter((one) => !to || isFor(one.to) || isFor(one.user?.login)))
+  const messages = structuredClone(outbox ? [...outbox.list()] : [])
+  if (!to) return messages
+  const isWanted = (name: string | undefined) => name && nameKey(name) === nameKey(to)
+  return messages.filter((message) => isWanted(message.to) || isWanted(message.user?.login))
 }
 
 export async function totpFor({ factors, queries, clock }: Services, user: User): Promise<string> {

@@ -1,6 +1,6 @@
 import { claimBody, toClaimFields } from '../../management/servers/claim-object.ts'
 import { scopeBody, toScopeFields } from '../../management/servers/scopes.ts'
-import { serverBody, toServerFields } from '../../management/servers/server-object.ts'
+import { serverBody, toServerFields } from '../../management/servers/server-input.ts'
 import { checked } from '../../provisioning/definitions/check.ts'
 import type { ClaimConfig } from '../../provisioning/definitions/claim.ts'
 import { type ScopeConfig, scopeDefinition } from '../../provisioning/definitions/scope.ts'

@@ -1,5 +1,6 @@
 import { EVERYONE } from '../../directory/groups.ts'
 import type { JsonObject } from '../../store/json.ts'
+import { byText } from '../../text/order.ts'
 import { type ManagementApi, path } from '../management/api.ts'
 import type { ApiGroup, ApiUser } from '../management/objects.ts'
 
@@ -28,7 +29,7 @@ export async function exportedUsers(api: ManagementApi) {
 async function memberships(api: ManagementApi): Promise<Map<string, string[]>> {
   const groupsByUser = new Map<string, string[]>()
   const groups = (await api.all<ApiGroup>('/groups')).filter(({ id }) => id !== EVERYONE.id)
-  groups.sort((one, other) => (one.profile.name < other.profile.name ? -1 : 1))
+  groups.sort(byText((group) => group.profile.name))
   for (const { id, profile } of groups) {
     for await (const user of api.each<ApiUser>(path`/groups/${id}/users`)) {
       groupsByUser.set(user.id, [...(groupsByUser.get(user.id) ?? []), profile.name])

@@ -10,7 +10,8 @@ export async function readNodeBody(
 ): Promise<string | undefined> {
   // Destroying the stream at the limit would close the connection before the refusal is sent.
   if (!stream.readableEnded) return readText(stream.iterator({ destroyOnReturn: false }), limit)
-  const text = isRecord(parsed) && !Buffer.isBuffer(parsed) ? encode(parsed) : String(parsed ?? '')
+  const isFields = isRecord(parsed) && !Buffer.isBuffer(parsed)
+  const text = isFields ? encode(parsed) : String(parsed ?? '')
   return text.length > limit ? undefined : text
 }
 

@@ -4,6 +4,7 @@ import { passwordHashesOf } from '../../directory/user-passwords.ts'
 import { findUser, userIdsManagedBy } from '../../directory/users.ts'
 import type { UserConfig } from '../../provisioning/definitions/user.ts'
 import type { Queries } from '../../store/tables.ts'
+import { byText } from '../../text/order.ts'
 
 /** The config file's users as it last gave them. A file without them would deactivate them. */
 export async function storedUsers(factors: Factors, tx: Queries): Promise<UserConfig[]> {
@@ -28,5 +29,5 @@ export async function storedUsers(factors: Factors, tx: Queries): Promise<UserCo
       otpEmail: secretOf('email') !== undefined,
     })
   }
-  return users.sort((left, right) => (left.login < right.login ? -1 : 1))
+  return users.sort(byText((user) => user.login))
 }

@@ -24,7 +24,9 @@ export function connectionOf(client: Client, servers: AuthorizationServer[], ser
     if (server.id === serverId) return 0
     // Its tokens open none of the operator's own APIs.
     if (server.isOrg) return client.apiScopes.length > 0 ? 1 : 6
-    return (lacks ? 4 : 2) + (server.id === DEFAULT_SERVER_ID ? 0 : 1)
+    const isDefault = server.id === DEFAULT_SERVER_ID
+    if (lacks) return isDefault ? 4 : 5
+    return isDefault ? 2 : 3
   }
   return all.reduce((best, other) => (rank(other) < rank(best) ? other : best))
 }

@@ -107,5 +107,6 @@ function describeTime(at: number, ahead: number): string {
   if (distance < MINUTE) return 'just now'
   if (distance < HOUR) return RELATIVE.format(Math.trunc(ahead / MINUTE), 'minute')
   if (distance < DAY) return RELATIVE.format(Math.trunc(ahead / HOUR), 'hour')
-  return distance < 14 * DAY ? RELATIVE.format(Math.trunc(ahead / DAY), 'day') : DATE.format(at)
+  if (distance < 14 * DAY) return RELATIVE.format(Math.trunc(ahead / DAY), 'day')
+  return DATE.format(at)
 }

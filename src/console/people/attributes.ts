@@ -38,11 +38,10 @@ export function isEditedAsJson(name: string, value: Json | undefined): boolean {
 
 /** Only what differs from `stored`, so that saving leaves the rest exactly as it is. */
 export function changedAttributes(form: SentForm, stored: JsonObject): JsonObject {
+  const ifUntouched = (name: string) => textOf(stored[name]).replaceAll(/\r\n?/g, '\n').trim()
   const changed = attributeNamesOf(stored)
     .filter((name) => form.has(fieldOf(name)))
-    .filter(
-      (name) => form.text(fieldOf(name)) !== textOf(stored[name]).replaceAll(/\r\n?/g, '\n').trim(),
-    )
+    .filter((name) => form.text(fieldOf(name)) !== ifUntouched(name))
     .map((name) => [name, readValue(name, form.text(fieldOf(name)), stored[name])])
   return Object.fromEntries([...changed, ...addedAttributes(form, stored)])
 }

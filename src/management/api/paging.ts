@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { byText } from '../../text/order.ts'
 
 export interface PageRequest {
   limit: number
@@ -44,6 +45,6 @@ export function pageOfRows<Row>(
 /** For a list that is read whole. It is ordered by id, so a page survives the removal of its cursor. */
 export function pageById<Item extends { id: string }>(all: Item[], page: PageRequest): Page<Item> {
   const rest = all.filter(({ id }) => page.after === undefined || id > page.after)
-  rest.sort((left, right) => (left.id < right.id ? -1 : 1))
+  rest.sort(byText((item) => item.id))
   return pageOfRows(rest, page, ({ id }) => id)
 }

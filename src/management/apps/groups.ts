@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
 import { assignGroup, unassignGroup } from '../../provisioning/clients/assignments.ts'
-import { type AssigneeSearch, searchAssignedGroups } from '../../registry/assignments.ts'
+import { type AssigneeSearch, searchAssignedGroups } from '../../registry/assignees.ts'
 import { isoTime } from '../../time/clock.ts'
 import { type Context, listOperation, operation } from '../api/operation.ts'
 import { pageOfRows } from '../api/paging.ts'

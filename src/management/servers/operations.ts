@@ -12,13 +12,8 @@ import { keyOperations } from './keys.ts'
 import { policyOperations } from './policies.ts'
 import { ruleOperations } from './rules.ts'
 import { scopeOperations } from './scopes.ts'
-import {
-  pageOfServers,
-  serverBody,
-  serverObject,
-  showServer,
-  toServerFields,
-} from './server-object.ts'
+import { serverBody, toServerFields } from './server-input.ts'
+import { pageOfServers, serverObject, showServer } from './server-object.ts'
 import { search } from './shapes.ts'
 import { trustOperations } from './trust.ts'
 

@@ -2,35 +2,21 @@ import { z } from 'zod'
 import { link } from '../../http/okta-api.ts'
 import { SIGNING_ALGORITHMS } from '../../keys/signing-key.ts'
 import { selfRegistrationDefinition } from '../../provisioning/definitions/self-registration.ts'
-import type { ServerFields } from '../../provisioning/servers/edits/settings.ts'
 import { formatRotation, selfRegistrationToConfig } from '../../provisioning/servers/to-config.ts'
 import { stampsOf } from '../../registry/ownership.ts'
-import {
-  DEFAULT_KEY_ROTATION,
-  ISSUER_MODES,
-  type StoredServer,
-} from '../../registry/server-settings.ts'
+import { ISSUER_MODES, type StoredServer } from '../../registry/server-settings.ts'
 import { DEFAULT_SERVER_ID, issuerOf } from '../../registry/servers.ts'
 import { isoTime } from '../../time/clock.ts'
 import { lifecycleLinks, statuses } from '../api/lifecycle.ts'
 import { type Page, type PageRequest, pageById } from '../api/paging.ts'
 import { startsWith } from '../api/searches.ts'
-import {
-  links,
-  notImplemented,
-  only,
-  optional,
-  optionalText,
-  showStamp,
-  stamped,
-  timestamp,
-} from '../api/shapes.ts'
+import { links, showStamp, stamped, timestamp } from '../api/shapes.ts'
 import type { ManagementServices } from '../services.ts'
 import { type ServerView, toView } from './access.ts'
 
-const rotationMode = z.enum(['AUTO', 'MANUAL'])
+export const rotationMode = z.enum(['AUTO', 'MANUAL'])
 
-const ownSettings = z
+export const ownSettings = z
   .strictObject({
     profile: z.enum(['okta', 'standard']),
     signingAlgorithm: z.enum(SIGNING_ALGORITHMS),
@@ -64,53 +50,7 @@ export const serverObject = z.object({
   _links: links,
 })
 
-const forEncryption = notImplemented('Access tokens are signed, and not encrypted.')
-
-export const serverBody = z.object({
-  name: z.string(),
-  description: optionalText,
-  audiences: z.array(z.string()).length(1, 'Must hold exactly one audience.'),
-  issuerMode: optional(z.enum(ISSUER_MODES)),
-  status: optional(statuses.given),
-  credentials: optional(
-    z.object({
-      signing: optional(z.object({ rotationMode: optional(rotationMode), use: only('sig') })),
-    }),
-  ),
-  accessTokenEncryptedResponseAlgorithm: forEncryption,
-  jwks: forEncryption,
-  jwks_uri: forEncryption,
-  grantor: optional(ownSettings.partial()),
-})
-
-type ServerBody = z.output<typeof serverBody>
 type ServerObject = z.input<typeof serverObject>
-
-export function toServerFields(body: ServerBody, known?: StoredServer): ServerFields {
-  const issuerMode = body.issuerMode ?? known?.issuerMode
-  const { resources = known?.resources, selfRegistration = known?.selfRegistration } =
-    body.grantor ?? {}
-  return {
-    ...body.grantor,
-    resources: resources ?? undefined,
-    selfRegistration: selfRegistration ? selfRegistrationToConfig(selfRegistration) : undefined,
-    name: body.name,
-    description: body.description,
-    audience: body.audiences[0],
-    issuerMode: issuerMode === 'ORG_URL' ? undefined : issuerMode,
-    status: body.status ?? known?.status,
-    keyRotation: rotationOf(body, formatRotation(known?.keyRotation ?? DEFAULT_KEY_ROTATION)),
-  }
-}
-
-/** An object that is sent back has the setting twice. The member that was changed decides. */
-function rotationOf({ grantor, credentials }: ServerBody, current: string): string {
-  const given = grantor?.keyRotation ?? current
-  if (given !== current) return given
-  const mode = credentials?.signing?.rotationMode
-  if (mode === 'MANUAL') return 'manual'
-  return mode === 'AUTO' && current === 'manual' ? formatRotation(DEFAULT_KEY_ROTATION) : current
-}
 
 /** It may have to make the server's first key, so it is never called in an edit. */
 export async function showServer(

@@ -9,7 +9,7 @@ import { consentView } from '../../pages/views/consent.tsx'
 import type { UnverifiedApp } from '../../pages/views/unverified.tsx'
 import type { Client } from '../../registry/clients.ts'
 import type { Attempt } from '../../signin/attempts.ts'
-import type { Progress } from '../../signin/authorization-flow.ts'
+import type { Progress, Step } from '../../signin/authorization-flow.ts'
 import { approveDevice, deviceShown } from '../device/decision.ts'
 import type { Call } from '../endpoint.ts'
 import type { OAuthServices } from '../services.ts'
@@ -60,21 +60,26 @@ export async function proceed(
     const username = request.loginHint ?? (isWanted ? session?.user.login : undefined)
     return pages.send(reply, await firstStepView(visit, services, { username }))
   }
-  const { scopes, question } = step
-  const device = 'device' in request ? deviceShown(request, services) : undefined
-  return pages.send(
-    reply,
-    consentView({
-      attempt: handle,
-      appName: client.name,
-      login: step.session.user.login,
-      scopes,
-      question,
-      device,
-      resources: request.resources,
-      unverified: unverifiedApp(authorization),
-    }),
-  )
+  return pages.send(reply, askForConsent(authorization, services, handle, step))
+}
+
+function askForConsent(
+  authorization: Authorization,
+  services: OAuthServices,
+  attempt: string,
+  { session, scopes, question }: Extract<Step<unknown>, { next: 'consent' }>,
+) {
+  const { client, request } = authorization
+  return consentView({
+    attempt,
+    appName: client.name,
+    login: session.user.login,
+    scopes,
+    question,
+    device: 'device' in request ? deviceShown(request, services) : undefined,
+    resources: request.resources,
+    unverified: unverifiedApp(authorization),
+  })
 }
 
 function unverifiedApp({ client, request }: Authorization): UnverifiedApp | undefined {

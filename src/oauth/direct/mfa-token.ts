@@ -25,7 +25,8 @@ export async function requireWaitingSignIn(
 }
 
 function requireSameScopes(sent: string[] | undefined, first: string[]): void {
-  if (!sent || (sent.length === first.length && sent.every((name) => first.includes(name)))) return
+  if (!sent) return
+  if (sent.length === first.length && sent.every((name) => first.includes(name))) return
   throw new Refusal('invalid_scope', "The 'scope' must be that of the sign-in's first request.", {
     cause: `The sign-in began with the scopes ${list(first)}, and this request has others.`,
     fix: 'Send the same scopes, or none.',

@@ -2,9 +2,9 @@ import { membershipChanges } from '../../audit/differences.ts'
 import { clientParty, groupParty, type Party, userParty } from '../../audit/event.ts'
 import type { Group } from '../../directory/groups.ts'
 import type { User } from '../../directory/users.ts'
+import { assigneesOf } from '../../registry/assignees.ts'
 import {
   assign,
-  assigneesOf,
   assignmentsAmong,
   isAssigned,
   unassign,

@@ -13,7 +13,7 @@ import { providerFailed } from './refusals.ts'
 
 const DISCOVERY_KEPT = 5 * MINUTE
 /** What a provider without discovery may sign with. Its published key settles which. */
-const ALGORITHMS = ['RS', 'PS', 'ES'].flatMap((family) => [256, 384, 512].map((n) => family + n))
+const ALGORITHMS = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512']
 
 /** What ties a provider's reply to the request that we sent. */
 export interface Secrets {
