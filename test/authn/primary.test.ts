@@ -1,8 +1,8 @@
 import { beforeEach, describe, expect, test } from 'vitest'
-import { authn, LEGACY, passwordGrant, postAuthn } from '../support/authn.ts'
+import { authn, passwordGrant, postAuthn } from '../support/authn.ts'
 import { outcome } from '../support/back-channel.ts'
 import { dumpTables } from '../support/dump.ts'
-import { ADA, WEB_APP } from '../support/example.ts'
+import { ADA, LEGACY, WEB_APP } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
 import { send, UserAgent } from '../support/user-agent.ts'
 

@@ -1,12 +1,6 @@
 import { expect, test } from 'vitest'
 import { outcome, quickExample } from '../support/back-channel.ts'
-import {
-  accessibilityViolations,
-  press,
-  scrollsSideways,
-  signIn,
-  useChromium,
-} from '../support/chromium.ts'
+import { expectUsable, press, signIn, useChromium } from '../support/chromium.ts'
 import { DESK, startRequest } from '../support/ciba.ts'
 import { ADA } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
@@ -18,19 +12,15 @@ test('a person finds a request on their phone, reads its message and allows it',
   const binding_message = `Pay 20 € to ${'DE89'.repeat(12)}`
   const request = await startRequest(grantor, { scope: 'openid email', binding_message })
   const page = await chromium.newPage({ viewport: { width: 320, height: 640 } })
-  const expectSound = async () => {
-    expect(await accessibilityViolations(page)).toEqual([])
-    expect(await scrollsSideways(page)).toBe(false)
-  }
 
   await page.goto(`${grantor.url}/approvals`)
   await page.getByRole('link', { name: 'Sign in to see requests from apps' }).click()
   await signIn(page, ADA)
-  await expectSound()
+  await expectUsable(page)
   await page.getByRole('link', { name: 'See the request' }).click()
   await page.waitForURL(/resume/)
   expect(await page.getByText(binding_message).isVisible()).toBe(true)
-  await expectSound()
+  await expectUsable(page)
   await press(page, 'Allow')
 
   expect(await page.getByRole('heading').textContent()).toBe('Request allowed')

@@ -1,11 +1,5 @@
 import { expect, test } from 'vitest'
-import {
-  accessibilityViolations,
-  press,
-  scrollsSideways,
-  signIn,
-  useChromium,
-} from '../support/chromium.ts'
+import { expectUsable, press, signIn, useChromium } from '../support/chromium.ts'
 import { useDebugger } from '../support/debugger.ts'
 import { BEN, SERVICE, SPA, WEB_APP } from '../support/example.ts'
 
@@ -72,28 +66,24 @@ test.each([
   ['dark', 320],
 ])('every view is accessible and fits, in %s at %i px', async (colorScheme, width) => {
   const page = await chromium.newPage({ colorScheme, viewport: { width, height: 800 } })
-  const check = async () => {
-    expect(await accessibilityViolations(page)).toEqual([])
-    expect(await scrollsSideways(page)).toBe(false)
-  }
   await page.goto(grantor.url)
-  await check()
+  await expectUsable(page)
   await press(page, 'Run')
-  await check()
+  await expectUsable(page)
   await choose(page, 'Client', SPA.id)
   await page.getByRole('combobox', { name: 'Prompt' }).selectOption('none')
   await press(page, 'Run')
   expect(await page.title()).toContain('Refused with login_required')
-  await check()
+  await expectUsable(page)
   await choose(page, 'Client', 'tv')
   await press(page, 'Run')
   expect(await region(page, 'Device').innerText()).toContain('The device shows')
   await choose(page, 'Flow', 'saml_bearer')
-  await check()
+  await expectUsable(page)
   const text = `<b>Open</b> ${grantor.url}/${'x'.repeat(80)}`
   const message = { channel: 'email', purpose: 'code', to: BEN.login, subject: 'Your code', text }
   await grantor.server.services.messenger.send({ ...message, code: '123456', link: grantor.url })
   await page.getByRole('link', { name: 'Outbox' }).click()
   expect(await page.getByRole('article').first().innerText()).toContain(text)
-  await check()
+  await expectUsable(page)
 })

@@ -1,17 +1,10 @@
 import { describe, expect, test } from 'vitest'
-import {
-  accessibilityViolations,
-  press,
-  scrollsSideways,
-  signIn,
-  useChromium,
-} from '../support/chromium.ts'
+import { expectUsable, heading, press, signIn, useChromium } from '../support/chromium.ts'
 import { ADA, BEN } from '../support/example.ts'
 import { useExample } from '../support/examples.ts'
 
 const chromium = useChromium()
 
-const heading = (page) => page.getByRole('heading', { level: 1 }).innerText()
 const alerts = (page) => page.getByRole('alert').allInnerTexts()
 
 async function follow(page, name) {
@@ -24,11 +17,6 @@ async function visit(example, link, user) {
   await follow(page, link)
   await signIn(page, user)
   return page
-}
-
-async function expectUsable(page) {
-  expect(await accessibilityViolations(page)).toEqual([])
-  expect(await scrollsSideways(page)).toBe(false)
 }
 
 describe('photo-printing', () => {

@@ -2,7 +2,13 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { afterAll, beforeEach, expect, test } from 'vitest'
 import { createWebClient } from '../../src/client/index.ts'
-import { accessibilityViolations, press, signIn, useChromium } from '../support/chromium.ts'
+import {
+  accessibilityViolations,
+  heading,
+  press,
+  signIn,
+  useChromium,
+} from '../support/chromium.ts'
 import { SESSION_SECRET } from '../support/client-app.ts'
 import { ADA } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
@@ -66,8 +72,6 @@ beforeEach(() => {
     Object.assign(app, { requests: [], isStuck: false, listener: listenerOf(app) })
   }
 })
-
-const heading = (page) => page.getByRole('heading', { level: 1 }).innerText()
 
 async function stateAt(page, { url }) {
   return /: (in|out)</.exec(await (await page.request.get(url)).text())[1]

@@ -1,11 +1,5 @@
 import { expect, test } from 'vitest'
-import {
-  accessibilityViolations,
-  press,
-  scrollsSideways,
-  signIn,
-  useChromium,
-} from '../support/chromium.ts'
+import { expectUsable, press, signIn, useChromium } from '../support/chromium.ts'
 import { ADA, BEN, byId, WEB_APP } from '../support/example.ts'
 import { lastMessage, totpCode } from '../support/factors.ts'
 import { enrolling, factorExample, useFactorServer } from '../support/walk.ts'
@@ -34,8 +28,7 @@ const expectCode = (page) => expect.poll(() => page.url()).toMatch(/callback\?co
 
 async function expectSound(page, heading) {
   expect(await page.locator('h1').textContent()).toBe(heading)
-  expect(await accessibilityViolations(page)).toEqual([])
-  expect(await scrollsSideways(page)).toBe(false)
+  await expectUsable(page)
 }
 
 test('a passkey is created, and signs in after a password and without one', async () => {

@@ -1,11 +1,5 @@
 import { expect, test } from 'vitest'
-import {
-  accessibilityViolations,
-  press,
-  scrollsSideways,
-  signIn,
-  useChromium,
-} from '../support/chromium.ts'
+import { expectUsable, press, signIn, useChromium } from '../support/chromium.ts'
 import { ADA } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
 import { API_TOKEN, Api } from '../support/management.ts'
@@ -26,8 +20,7 @@ const PHONE = { viewport: { width: 320, height: 640 } }
 
 async function expectSoundPage(page, title) {
   expect(await page.getByRole('heading', { level: 1 }).innerText()).toBe(title)
-  expect(await accessibilityViolations(page)).toEqual([])
-  expect(await scrollsSideways(page)).toBe(false)
+  await expectUsable(page)
 }
 
 async function askAndFollow(page, label, login) {

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest'
-import { press, signIn, useChromium } from '../support/chromium.ts'
+import { heading, press, signIn, useChromium } from '../support/chromium.ts'
 import { ADA, BEN, example } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
 import { pkce } from '../support/issuer.ts'
@@ -25,7 +25,6 @@ const chromium = useChromium()
 beforeAll(() => app.discover(grantor.at()))
 
 const WITH_CONSENT = `${app.url}/login?scope=openid+profile+offline_access+photos+albums&prompt=consent`
-const heading = (page) => page.getByRole('heading', { level: 1 }).innerText()
 
 async function signedInPage() {
   const page = await chromium.newPage()

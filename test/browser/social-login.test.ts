@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import {
   accessibilityViolations,
+  expectUsable,
   press,
-  scrollsSideways,
   signIn,
   useChromium,
 } from '../support/chromium.ts'
@@ -23,8 +23,7 @@ test('a user links a provider on a phone, and then signs in with it', async () =
   await page.goto(`${grantor.url}/account`)
   await press(page, 'Continue with Acme')
   expect(await page.getByText('is not linked yet').textContent()).toContain(ADA.login)
-  expect(await accessibilityViolations(page)).toEqual([])
-  expect(await scrollsSideways(page)).toBe(false)
+  await expectUsable(page)
   await signIn(page, ADA)
 
   await page.context().clearCookies()

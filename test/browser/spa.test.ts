@@ -1,12 +1,6 @@
 import { decodeJwt } from 'jose'
 import { expect, test } from 'vitest'
-import {
-  accessibilityViolations,
-  press,
-  scrollsSideways,
-  signIn,
-  useChromium,
-} from '../support/chromium.ts'
+import { expectUsable, heading, press, signIn, useChromium } from '../support/chromium.ts'
 import { ADA } from '../support/example.ts'
 import { useExample } from '../support/examples.ts'
 import { form, send } from '../support/user-agent.ts'
@@ -14,7 +8,6 @@ import { form, send } from '../support/user-agent.ts'
 const chromium = useChromium()
 const spa = useExample('spa')
 
-const heading = (page) => page.getByRole('heading', { level: 1 }).innerText()
 const click = (page, name) => page.getByRole('button', { name, exact: true }).click()
 
 async function open() {
@@ -70,8 +63,7 @@ test('code with PKCE: both renewals bring new tokens, and sign-out revokes them'
   const { page, request, tokens } = await signedInBy('Code with PKCE')
   expect(request.get('code_challenge_method')).toBe('S256')
   expect(await page.innerText('#session')).toBe('Active')
-  expect(await accessibilityViolations(page)).toEqual([])
-  expect(await scrollsSideways(page)).toBe(false)
+  await expectUsable(page)
 
   const rotated = await renew(page, 'Use the refresh token')
   expect(rotated.refresh).not.toBe(tokens.refresh)

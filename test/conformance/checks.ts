@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto'
 import { jwtVerify } from 'jose'
 import { expect } from 'vitest'
+import { leftHalfOfHash } from '../support/jwts.ts'
 
 // What the suite checks in every flow. Its warnings are failures here.
 
@@ -75,10 +75,6 @@ export async function checkIdToken(provider, client, token, beside) {
   expect(claims.auth_time).toBeGreaterThan(provider.seconds() - YEAR)
   expect(claims.acr).not.toBe('')
   return claims
-}
-
-function leftHalfOfHash(text) {
-  return createHash('sha256').update(text).digest().subarray(0, 16).toString('base64url')
 }
 
 export function checkAccessToken({ access_token, token_type, expires_in }) {

@@ -4,10 +4,10 @@ import {
   markedFieldOf,
   nextPageOf,
   rowsOf,
-  textOf,
   useDirectoryConsole,
 } from '../support/console-directory.ts'
 import { ADA } from '../support/example.ts'
+import { wordsOn } from '../support/html.ts'
 
 const { grantor, api, admin, addPerson, addGroup, post, read, stored } = useDirectoryConsole(
   (config) => {
@@ -142,7 +142,7 @@ describe('nobody slips in unnoticed', () => {
     const described = await admin.submit(`${group.path}/settings`, 'save', {
       description: 'Two steps',
     })
-    expect(textOf(described)).toContain('GuardedConfig fileTwo steps')
+    expect(wordsOn(described)).toContain('GuardedConfig fileTwo steps')
   })
 
   test('past a claim that spells a group out', async () => {

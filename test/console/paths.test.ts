@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { useConsole } from '../support/console.ts'
-import { wordsOn } from '../support/console-apps.ts'
+import { wordsOn } from '../support/html.ts'
 
 const NAMED = { id: 'new', name: 'Called new' }
 const PROVIDER = { type: 'google', clientId: 'grantor', clientSecret: 'secret', logins: ['*'] }

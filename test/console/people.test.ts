@@ -4,10 +4,10 @@ import {
   markedFieldOf,
   nextPageOf,
   rowsOf,
-  textOf,
   useDirectoryConsole,
 } from '../support/console-directory.ts'
 import { ADA, WEB_APP } from '../support/example.ts'
+import { wordsOn } from '../support/html.ts'
 import { allMessages, NEW_PASSWORD } from '../support/self-service.ts'
 import { isSignInPage, UserAgent } from '../support/user-agent.ts'
 import { addTotp } from '../support/users.ts'
@@ -129,7 +129,7 @@ describe('a new person', () => {
     })
 
     expect([page.status, markedFieldOf(page)]).toEqual([400, field])
-    expect(textOf(page)).toContain(words)
+    expect(wordsOn(page)).toContain(words)
     expect(page.text).toContain('value="Kept"')
     expect(await found('q=kept')).toEqual([])
   })
@@ -182,7 +182,7 @@ describe('the status', () => {
     await admin.submit(`${person.path}/suspend`, 'confirm')
 
     for (const way of ['link', 'temporary', 'expire']) {
-      expect(textOf(await post(`${person.path}/password`, 'confirm', { way }))).toContain(
+      expect(wordsOn(await post(`${person.path}/password`, 'confirm', { way }))).toContain(
         'Nothing was changed.Their status is “Suspended”',
       )
     }
@@ -279,7 +279,7 @@ describe('an administrator', () => {
     async (step) => {
       const page = await post(`${own.path}/${step}`, 'confirm', { way: 'link' }, own.browser)
 
-      expect(textOf(page)).toContain('Nothing was changed.This is your own account')
+      expect(wordsOn(page)).toContain('Nothing was changed.This is your own account')
       expect((await own.browser.open(`${grantor.url}/admin/people`)).status).toBe(200)
     },
   )

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
-import { PAGES, ROOT } from './pages.ts'
+import { ROOT } from '../support/root.ts'
+import { PAGES } from './pages.ts'
 
 /** As GitHub makes them from headings. */
 function anchorsOf({ prose }) {

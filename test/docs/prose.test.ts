@@ -2,7 +2,8 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { evaluate } from '../policy/expression/fixtures.ts'
-import { PAGES, ROOT } from './pages.ts'
+import { ROOT } from '../support/root.ts'
+import { PAGES } from './pages.ts'
 
 const proseOf = (path) => PAGES.find((page) => page.path === path).prose
 

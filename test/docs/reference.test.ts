@@ -5,7 +5,7 @@ import { expect, test } from 'vitest'
 import { displayMessage, eventTypesSaying } from '../../src/audit/event.ts'
 import { buildProgram } from '../../src/cli/program.ts'
 import { configJsonSchema } from '../../src/config/json-schema.ts'
-import { ROOT } from './pages.ts'
+import { ROOT } from '../support/root.ts'
 
 // Each test writes a page from the source, and fails if the committed one differs.
 

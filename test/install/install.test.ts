@@ -2,13 +2,13 @@ import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
+import { pathToFileURL } from 'node:url'
 import { promisify } from 'node:util'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { CURL_LINE, pasteCurlLine } from '../support/banner.ts'
+import { ROOT } from '../support/root.ts'
 import { temporaryFolder } from '../support/storage.ts'
 
-const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 const scratch = temporaryFolder()
 const origin = join(scratch.path, 'origin')
 

@@ -4,13 +4,13 @@ import { describe, expect, test } from 'vitest'
 import * as grants from '../../interop/node/openid-client-grants.js'
 import { DESK, follow } from '../support/ciba.ts'
 import { decide, TV } from '../support/device.ts'
-import { ADA, BEN, byId, example, SERVICE, SPA } from '../support/example.ts'
+import { ADA, BEN, byId, example, LEGACY, SERVICE, SPA } from '../support/example.ts'
+import { TOKEN_EXCHANGE } from '../support/exchange.ts'
 import { deliveryOf, HYBRID } from '../support/front-channel.ts'
 import { useDevServer } from '../support/interop.ts'
 import { issuerKey, JWT_BEARER } from '../support/trusted-issuer.ts'
 import { form, isConsentPage, isSignInPage, UserAgent } from '../support/user-agent.ts'
 
-const TOKEN_EXCHANGE = 'urn:ietf:params:oauth:grant-type:token-exchange'
 const PARTNER = 'https://partner.test'
 
 const signing = await generateKeyPair('ES256')
@@ -39,7 +39,6 @@ const STRICT = {
 const KEYED = { id: 'keyed', type: 'service', jwks }
 const MAC = { ...SERVICE, id: 'mac', authMethod: 'client_secret_jwt' }
 const GATEWAY = { ...SERVICE, id: 'gateway', grantTypes: [TOKEN_EXCHANGE, JWT_BEARER] }
-const LEGACY = byId(example().clients, 'legacy')
 
 const INITIAL_TOKEN = 'an-initial-access-token-0123456789abcdef'
 const NOTES = 'https://notes.test/mcp'

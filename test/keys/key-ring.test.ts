@@ -1,10 +1,11 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
-import { createLocalJWKSet, decodeProtectedHeader, jwtVerify } from 'jose'
+import { createLocalJWKSet, jwtVerify } from 'jose'
 import { expect, onTestFinished, test } from 'vitest'
 import { activity } from '../support/back-channel.ts'
 import { SERVICE } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
+import { kidIn } from '../support/jwts.ts'
 import { send } from '../support/user-agent.ts'
 
 /** A config whose one further server is `id`. Each test has its own, and so begins without keys. */
@@ -21,7 +22,6 @@ const tokenOf = async (id) =>
   (await grantor.at(id).clientCredentials(SERVICE, 'read')).body.access_token
 const keysOf = async (id) => (await send(`${grantor.at(id).base}/keys`)).body.keys
 const kidsOf = async (id) => (await keysOf(id)).map((key) => key.kid)
-const kidIn = (token) => decodeProtectedHeader(token).kid
 
 async function verifiedAlgorithm(id, token) {
   const keys = createLocalJWKSet({ keys: await keysOf(id) })

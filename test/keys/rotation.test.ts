@@ -1,13 +1,11 @@
-import { decodeProtectedHeader } from 'jose'
 import { describe, expect, test } from 'vitest'
 import { activity } from '../support/back-channel.ts'
 import { machineToken, OFFLINE, smallExample } from '../support/cluster-example.ts'
 import { commandsFor, runHere } from '../support/command-here.ts'
 import { SERVICE, WEB_APP } from '../support/example.ts'
+import { kidIn } from '../support/jwts.ts'
 import { startManagedGrantor } from '../support/management.ts'
 import { send } from '../support/user-agent.ts'
-
-const kidIn = (token) => decodeProtectedHeader(token).kid
 
 async function start(settings = {}) {
   const { grantor, api } = await startManagedGrantor(smallExample(settings))

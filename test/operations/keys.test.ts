@@ -1,12 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { createLocalJWKSet, decodeJwt, decodeProtectedHeader, jwtVerify } from 'jose'
+import { createLocalJWKSet, decodeJwt, jwtVerify } from 'jose'
 import { expect, onTestFinished, test } from 'vitest'
 import { MINUTE, SECOND } from '../../src/time/clock.ts'
 import { faultsOf, prepareCluster, times } from '../support/cluster.ts'
 import { machineToken, OFFLINE, smallExample } from '../support/cluster-example.ts'
 import { run } from '../support/command.ts'
 import { SERVICE, SPA } from '../support/example.ts'
+import { kidIn } from '../support/jwts.ts'
 import { Api } from '../support/management.ts'
 import { engine } from '../support/storage.ts'
 import { send } from '../support/user-agent.ts'
@@ -14,8 +15,6 @@ import { send } from '../support/user-agent.ts'
 const PRELOAD = new URL('../support/quick-days.js', import.meta.url)
 const NEXT = 'the-next-master-secret-for-tests-0123456789'
 const DAY_LONG = [{ name: 'All', rules: [{ name: 'A day', accessTokenLifetime: '1d' }] }]
-
-const kidIn = (token) => decodeProtectedHeader(token).kid
 
 /** Each step runs over and over until `stop`, which returns all that went wrong. */
 function startLoad(steps) {

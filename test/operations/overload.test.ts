@@ -1,12 +1,11 @@
 import { expect, test } from 'vitest'
 import { launchServer, workingFolder } from '../support/command.ts'
-import { byId, example, SERVICE } from '../support/example.ts'
+import { LEGACY, SERVICE } from '../support/example.ts'
 import { reply, useHookService } from '../support/hook-service.ts'
 import { API_TOKEN, Api } from '../support/management.ts'
 import { METRICS_TOKEN, scrape } from '../support/metrics.ts'
 import { send } from '../support/user-agent.ts'
 
-const LEGACY = byId(example().clients, 'legacy')
 const hook = await useHookService()
 
 function serve(maxRequests, settings = {}) {

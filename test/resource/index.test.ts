@@ -1,12 +1,11 @@
 import { execFile } from 'node:child_process'
-import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import { build } from 'esbuild'
 import { beforeAll, expect, test } from 'vitest'
 import { useGrantor } from '../support/grantor.ts'
+import { ROOT } from '../support/root.ts'
 import { apiOf, serviceToken } from '../support/verifier.ts'
 
-const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 const grantor = useGrantor()
 let bundle
 

@@ -4,10 +4,10 @@ import { databaseFlags, launchServer, workingFolder } from '../support/command.t
 import { byId, example, SERVICE, SPA, WEB_APP } from '../support/example.ts'
 import { useHookService } from '../support/hook-service.ts'
 import { listeningClient, told } from '../support/logout.ts'
+import { API_TOKEN } from '../support/management.ts'
 import { send, UserAgent } from '../support/user-agent.ts'
 
 const SCOPE = 'openid offline_access'
-const API_TOKEN = 'an-api-token-for-tests-0123456789abcdef'
 
 const service = await useHookService()
 const MAIL = listeningClient('mail', service)

@@ -1,7 +1,5 @@
-import { byId, example } from './example.ts'
+import { LEGACY } from './example.ts'
 import { send } from './user-agent.ts'
-
-export const LEGACY = byId(example().clients, 'legacy')
 
 /** `POST /api/v1/authn`. A `body` that is text is sent as it is. */
 export function postAuthn({ url }, body, headers = {}) {

@@ -88,6 +88,13 @@ export async function accessibilityViolations(page) {
   return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}`))
 }
 
+export async function expectUsable(page) {
+  expect(await accessibilityViolations(page)).toEqual([])
+  expect(await scrollsSideways(page)).toBe(false)
+}
+
+export const heading = (page) => page.getByRole('heading', { level: 1 }).innerText()
+
 export function scrollsSideways(page) {
   return page.evaluate(() => {
     const { scrollWidth, clientWidth } = document.documentElement

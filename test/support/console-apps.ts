@@ -1,27 +1,18 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { parseEnv } from 'node:util'
 import { onTestFinished } from 'vitest'
 import { startProcess, workingFolder } from './command.ts'
+import { unescaped } from './html.ts'
 import { follow } from './other-languages.ts'
+import { ROOT } from './root.ts'
 import { formOn, UserAgent } from './user-agent.ts'
-
-const ROOT = fileURLToPath(new URL('../..', import.meta.url))
-const ENTITIES = { amp: '&', quot: '"', lt: '<', gt: '>' }
-
-const decoded = (html) => html.replaceAll(/&(amp|quot|lt|gt);/g, (_, name) => ENTITIES[name])
-
-/** What a person reads in the page's main part. */
-export function wordsOn(page) {
-  return decoded(/<main.*<\/main>/s.exec(page.text)[0].replaceAll(/<[^>]*>/g, ''))
-}
 
 /** What each Copy button copies, by its label. */
 export function copiesOn(page) {
   const pattern = /<code>([^<]*)<\/code><button[^>]*>Copy<span[^>]*> ([^<]*)</g
   const matches = [...page.text.matchAll(pattern)]
-  return Object.fromEntries(matches.map(([, text, label]) => [decoded(label), decoded(text)]))
+  return Object.fromEntries(matches.map(([, text, label]) => [unescaped(label), unescaped(text)]))
 }
 
 export const envOn = (page) => parseEnv(copiesOn(page)['.env'])

@@ -1,19 +1,9 @@
 import { useConsole } from './console.ts'
-import { example } from './example.ts'
+import { example, LEGACY } from './example.ts'
+import { wordsOn } from './html.ts'
 import { form, formOn } from './user-agent.ts'
 
 const PASSWORD = 'a-long-phrase-of-the-tests'
-
-const LEGACY = example().clients.find(({ id }) => id === 'legacy')
-const ENTITIES = { amp: '&', quot: '"', lt: '<', gt: '>' }
-
-/** The words of a page's content. */
-export function textOf(page) {
-  return /<main.*<\/main>/s
-    .exec(page.text)[0]
-    .replaceAll(/<[^>]*>/g, '')
-    .replaceAll(/&(amp|quot|lt|gt);/g, (_, entity) => ENTITIES[entity])
-}
 
 /** The names in a page's tables. */
 export function rowsOf(page) {
@@ -70,7 +60,7 @@ export function useDirectoryConsole(edit = (_config) => {}, options = {}) {
     addPerson,
     addGroup,
     post,
-    read: async (path) => textOf(await admin.open(path)),
+    read: async (path) => wordsOn(await admin.open(path)),
     stored: ({ id, login }) => api.ok('GET', `/users/${id ?? encodeURIComponent(login)}`),
     grant: ({ login: username, password }) =>
       grantor

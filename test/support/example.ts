@@ -18,4 +18,5 @@ const { users, clients } = example()
 export const [ADA, BEN, CLEO] = users
 export const SERVICE = byId(clients, 'weather-service')
 export const WEB_APP = byId(clients, 'web-app')
+export const LEGACY = byId(clients, 'legacy')
 export const SPA = byId(clients, 'spa')

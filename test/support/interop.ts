@@ -4,13 +4,12 @@ import { afterAll, beforeAll, inject } from 'vitest'
 import { BUILT_COMMAND, startProcess } from './command.ts'
 import { example } from './example.ts'
 import { Issuer } from './issuer.ts'
+import { API_TOKEN } from './management.ts'
 import { temporaryFolder } from './storage.ts'
 import { send } from './user-agent.ts'
 
 /** The `ca.pem` of this run. This process trusts it, and so does any Node that it starts. */
 export const authorityFile = inject('authorityFile')
-
-const API_TOKEN = 'an-api-token-for-tests-0123456789abcdef'
 
 /** A real `grantor dev --tls`, in a process of its own. */
 class DevServer {

@@ -1,4 +1,4 @@
-const ENTITIES = { amp: '&', quot: '"', lt: '<', gt: '>' }
+import { attributeOf } from './html.ts'
 
 /** A response with its body read: as `text`, and as `body` if it is JSON. */
 export async function send(url, init = {}) {
@@ -24,20 +24,16 @@ export function form(fields) {
 
 /** The action of a page's first form that holds `marker`, and its fields as they stand. */
 export function formOn(page, marker = '') {
-  const attribute = (tag, name) => {
-    const value = new RegExp(` ${name}="([^"]*)"`).exec(tag)?.[1]
-    return value?.replaceAll(/&(amp|quot|lt|gt);/g, (_, entity) => ENTITIES[entity])
-  }
   const markup = page.text.match(/<form.*?<\/form>/gs)?.find((text) => text.includes(marker)) ?? ''
   const tag = /<form[^>]*>/.exec(markup)?.[0]
   if (!tag)
     throw new Error(`No form at ${page.url} (${page.status}, ${page.headers.get('location')})`)
   const fields = {}
   for (const [input] of markup.matchAll(/<input(?:[^>"]|"[^"]*")*>/g)) {
-    const isCheckbox = attribute(input, 'type') === 'checkbox'
-    fields[attribute(input, 'name')] = isCheckbox ? 'on' : attribute(input, 'value')
+    const isCheckbox = attributeOf(input, 'type') === 'checkbox'
+    fields[attributeOf(input, 'name')] = isCheckbox ? 'on' : attributeOf(input, 'value')
   }
-  return { action: new URL(attribute(tag, 'action'), page.url), fields }
+  return { action: new URL(attributeOf(tag, 'action'), page.url), fields }
 }
 
 /** A browser without scripts: it keeps cookies, posts forms, and follows the server's own redirects. */

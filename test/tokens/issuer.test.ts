@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto'
 import { decodeJwt, decodeProtectedHeader } from 'jose'
 import { describe, expect, test } from 'vitest'
 import { PORTAL, quickExample } from '../support/back-channel.ts'
 import { ADA, byId, SERVICE } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
+import { leftHalfOfHash } from '../support/jwts.ts'
 import { UserAgent } from '../support/user-agent.ts'
 
 const grantor = useGrantor(
@@ -26,10 +26,6 @@ async function signIn(id, parameters) {
   const { redeem } = await grantor.at(id).authorize({ client: PORTAL, browser, ...parameters })
   grantor.advance('1m')
   return (await redeem()).body
-}
-
-function leftHalfOfHash(token) {
-  return createHash('sha256').update(token).digest().subarray(0, 16).toString('base64url')
 }
 
 describe.each(['default', 'org'])("Okta's shapes at the server %s", (id) => {

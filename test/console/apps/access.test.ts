@@ -1,7 +1,8 @@
 import { beforeAll, expect, test } from 'vitest'
 import { EVERYONE } from '../../../src/directory/groups.ts'
 import { useConsole } from '../../support/console.ts'
-import { addApp, post, wordsOn } from '../../support/console-apps.ts'
+import { addApp, post } from '../../support/console-apps.ts'
+import { wordsOn } from '../../support/html.ts'
 
 const ADA = { login: 'ada@example.com', password: 'ada-test-password', groups: ['Staff'] }
 const BEN = { login: 'ben@example.com', password: 'ben-test-password' }

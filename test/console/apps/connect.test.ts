@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process'
 import { describe, expect, test } from 'vitest'
 import { useConsole } from '../../support/console.ts'
-import { addApp, copiesOn, envOn, post, wordsOn } from '../../support/console-apps.ts'
+import { addApp, copiesOn, envOn, post } from '../../support/console-apps.ts'
+import { wordsOn } from '../../support/html.ts'
 
 const ADA = { login: 'ada@example.com', password: 'ada-test-password' }
 const AUDIENCE = `$(echo ran) it's "ours"`

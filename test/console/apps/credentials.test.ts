@@ -1,7 +1,8 @@
 import { generateKeyPairSync } from 'node:crypto'
 import { expect, test } from 'vitest'
 import { useConsole } from '../../support/console.ts'
-import { addApp, copiesOn, post, wordsOn } from '../../support/console-apps.ts'
+import { addApp, copiesOn, post } from '../../support/console-apps.ts'
+import { wordsOn } from '../../support/html.ts'
 
 const { grantor, api, admin } = useConsole({
   authorizationServers: [{ id: 'default', scopes: [{ name: 'read' }] }],

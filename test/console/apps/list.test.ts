@@ -2,7 +2,8 @@ import { expect, test } from 'vitest'
 import { GRANTOR_PARTY } from '../../../src/audit/event.ts'
 import { addClient } from '../../../src/provisioning/clients/changes.ts'
 import { useConsole } from '../../support/console.ts'
-import { post, wordsOn } from '../../support/console-apps.ts'
+import { post } from '../../support/console-apps.ts'
+import { wordsOn } from '../../support/html.ts'
 
 const clients = Array.from({ length: 30 }, (_, index) => ({
   id: `app-${99 - index}`,

@@ -8,8 +8,8 @@ import {
   post,
   runSnippet,
   signInAt,
-  wordsOn,
 } from '../../support/console-apps.ts'
+import { wordsOn } from '../../support/html.ts'
 import { freePort } from '../../support/ports.ts'
 
 // The snippets for other libraries run in test/interop/console-snippets.test.ts.

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync
 import { delimiter, join } from 'node:path'
 import { vi } from 'vitest'
 import { BUILT_COMMAND, startProcess } from '../../support/command.ts'
-import { ROOT } from '../pages.ts'
+import { ROOT } from '../../support/root.ts'
 
 const CURL_SETTINGS = 'silent\nshow-error\nwrite-out = "%{stderr}HTTP status %{http_code}\\n"\n'
 

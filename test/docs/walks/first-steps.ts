@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect } from 'vitest'
+import { ROOT } from '../../support/root.ts'
 import { send } from '../../support/user-agent.ts'
-import { ROOT } from '../pages.ts'
 import { API_TOKEN } from '../reader/dev-server.ts'
 import { expectText } from '../reader/shown.ts'
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
-import { ADA, SPA, WEB_APP } from '../../support/example.ts'
-import { LEGACY, useDirectory } from './setting.ts'
+import { ADA, LEGACY, SPA, WEB_APP } from '../../support/example.ts'
+import { useDirectory } from './setting.ts'
 
 const { grantor, api, addUser, addActiveUser, grant, eventsOf } = useDirectory()
 

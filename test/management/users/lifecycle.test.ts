@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
-import { authn, LEGACY, passwordGrant } from '../../support/authn.ts'
-import { ADA, CLEO, WEB_APP } from '../../support/example.ts'
+import { authn, passwordGrant } from '../../support/authn.ts'
+import { ADA, CLEO, LEGACY, WEB_APP } from '../../support/example.ts'
 import { isCodePage, lastMessage, titleOf, totpCode } from '../../support/factors.ts'
 import { refusalOf, startManagedGrantor, useManagedGrantor } from '../../support/management.ts'
 import { DEAD_LINK, NEW_PASSWORD } from '../../support/self-service.ts'

@@ -1,14 +1,13 @@
 import { decodeJwt } from 'jose'
 import { API_SCOPES } from '../../../src/registry/scopes.ts'
 import { assertionBy, clientKey } from '../../support/client-keys.ts'
-import { example } from '../../support/example.ts'
+import { example, LEGACY } from '../../support/example.ts'
 import { useManagedGrantor } from '../../support/management.ts'
 
 export const PASSWORD = 'a-long-phrase-of-the-tests'
 
 const key = clientKey('robot')
 const ROBOT = { id: 'robot', type: 'service', jwks: { keys: [key.jwk] }, apiScopes: API_SCOPES }
-export const LEGACY = example().clients.find(({ id }) => id === 'legacy')
 
 export function config(edit = (_config) => {}) {
   return example((config) => {

@@ -1,10 +1,10 @@
 import { decodeJwt } from 'jose'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { dumpTables } from '../../support/dump.ts'
-import { ADA, BEN } from '../../support/example.ts'
+import { ADA, BEN, LEGACY } from '../../support/example.ts'
 import { refusalOf } from '../../support/management.ts'
 import { UserAgent } from '../../support/user-agent.ts'
-import { addRule, config, LEGACY, OWN_APP, useDirectory } from './setting.ts'
+import { addRule, config, OWN_APP, useDirectory } from './setting.ts'
 
 const { grantor, api, addUser, addActiveUser, groupNamed, grant, eventsOf, asRobot } =
   useDirectory()

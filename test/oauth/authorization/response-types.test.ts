@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto'
 import { createRemoteJWKSet, decodeJwt, jwtVerify } from 'jose'
 import * as oidc from 'openid-client'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
@@ -14,6 +13,7 @@ import {
   reply,
   useHookService,
 } from '../../support/hook-service.ts'
+import { leftHalfOfHash } from '../../support/jwts.ts'
 import { isConsentPage, UserAgent } from '../../support/user-agent.ts'
 
 const ONLY_ID = { ...HYBRID, id: 'only-id', grantTypes: ['implicit'], responseTypes: ['id_token'] }
@@ -63,8 +63,7 @@ function redeem(code, at = 'default') {
   return grantor.at(at).post('token', HYBRID, fields)
 }
 
-const halfHash = (text) =>
-  text && createHash('sha256').update(text).digest().subarray(0, 16).toString('base64url')
+const halfHash = (text) => text && leftHalfOfHash(text)
 
 const TOKEN = ['access_token', 'token_type', 'expires_in', 'scope']
 

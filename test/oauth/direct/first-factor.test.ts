@@ -1,5 +1,5 @@
 import { beforeAll, beforeEach, expect, test } from 'vitest'
-import { LEGACY, passwordGrant } from '../../support/authn.ts'
+import { passwordGrant } from '../../support/authn.ts'
 import { outcome } from '../../support/back-channel.ts'
 import {
   claimsOf,
@@ -14,7 +14,7 @@ import {
   pushAnswerer,
   STRICT,
 } from '../../support/direct.ts'
-import { ADA, BEN, CLEO } from '../../support/example.ts'
+import { ADA, BEN, CLEO, LEGACY } from '../../support/example.ts'
 import { lastMessage, totpCode } from '../../support/factors.ts'
 import { startGrantor, useGrantor } from '../../support/grantor.ts'
 

@@ -1,7 +1,7 @@
 import { decodeJwt } from 'jose'
 import * as oidc from 'openid-client'
 import { beforeEach, describe, expect, test } from 'vitest'
-import { authn, LEGACY } from '../../support/authn.ts'
+import { authn } from '../../support/authn.ts'
 import { outcome } from '../../support/back-channel.ts'
 import {
   claimsOf,
@@ -15,7 +15,7 @@ import {
   STRICT,
 } from '../../support/direct.ts'
 import { dumpTables } from '../../support/dump.ts'
-import { ADA, BEN, CLEO } from '../../support/example.ts'
+import { ADA, BEN, CLEO, LEGACY } from '../../support/example.ts'
 import { lastMessage, totpCode } from '../../support/factors.ts'
 import { useGrantor } from '../../support/grantor.ts'
 

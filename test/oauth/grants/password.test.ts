@@ -1,10 +1,10 @@
 import { decodeJwt } from 'jose'
 import * as oidc from 'openid-client'
 import { expect, test } from 'vitest'
-import { LEGACY, passwordGrant } from '../../support/authn.ts'
+import { passwordGrant } from '../../support/authn.ts'
 import { activity, outcome, quickExample } from '../../support/back-channel.ts'
 import { dumpTables } from '../../support/dump.ts'
-import { ADA, BEN, WEB_APP } from '../../support/example.ts'
+import { ADA, BEN, LEGACY, WEB_APP } from '../../support/example.ts'
 import { useGrantor } from '../../support/grantor.ts'
 
 const PUBLIC = { id: 'public', type: 'native', grantTypes: ['password'] }

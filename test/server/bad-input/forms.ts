@@ -1,9 +1,7 @@
-const ENTITIES = { amp: '&', quot: '"', lt: '<', gt: '>' }
+import { attributeOf, unescaped } from '../../support/html.ts'
+
 const CONTROL =
   /<(?:input|button)\b(?:[^>"]|"[^"]*")*>|<select.*?<\/select>|<textarea.*?<\/textarea>/gs
-
-const unescaped = (text) => text?.replaceAll(/&(amp|quot|lt|gt);/g, (_, name) => ENTITIES[name])
-const attribute = (tag, name) => unescaped(new RegExp(` ${name}="([^"]*)"`).exec(tag)?.[1])
 
 export function cookieOf(browser) {
   return { cookie: [...browser.cookies].map((pair) => pair.join('=')).join('; ') }
@@ -14,7 +12,7 @@ export function formRequest(browser, page, marker, typed = {}) {
   const markup = page.text.match(/<form.*?<\/form>/gs)?.find((text) => text.includes(marker))
   if (!markup) throw new Error(`No form with ${marker} at ${page.url} (${page.status})`)
   const { form, names } = fieldsIn(markup, typed)
-  const action = new URL(attribute(/<form[^>]*>/.exec(markup)[0], 'action') ?? '', page.url)
+  const action = new URL(attributeOf(/<form[^>]*>/.exec(markup)[0], 'action') ?? '', page.url)
   return { ...linkRequest(browser, action), method: 'POST', form, optional: { form: names } }
 }
 
@@ -27,7 +25,7 @@ function fieldsIn(markup, typed) {
   const form = {}
   const names = []
   for (const [control] of markup.matchAll(CONTROL)) {
-    const name = attribute(control, 'name')
+    const name = attributeOf(control, 'name')
     if (name === undefined) continue
     names.push(name)
     const value = valueIn(control)
@@ -41,11 +39,11 @@ function valueIn(control) {
   if (control.startsWith('<textarea')) return unescaped(/>([^<]*)<\/textarea>/.exec(control)[1])
   if (control.startsWith('<select')) {
     const options = control.match(/<option[^>]*>/g) ?? ['']
-    return attribute(options.find((tag) => / selected\b/.test(tag)) ?? options[0], 'value')
+    return attributeOf(options.find((tag) => / selected\b/.test(tag)) ?? options[0], 'value')
   }
-  if (!['checkbox', 'radio'].includes(attribute(control, 'type')))
-    return attribute(control, 'value')
-  return / checked\b/.test(control) ? (attribute(control, 'value') ?? 'on') : undefined
+  if (!['checkbox', 'radio'].includes(attributeOf(control, 'type')))
+    return attributeOf(control, 'value')
+  return / checked\b/.test(control) ? (attributeOf(control, 'value') ?? 'on') : undefined
 }
 
 let addresses = 0

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import { passwordHashDefinition } from '../../../src/provisioning/definitions/password-hash.ts'
-import { authn, LEGACY, passwordGrant } from '../../support/authn.ts'
+import { authn, passwordGrant } from '../../support/authn.ts'
 import { dumpTables } from '../../support/dump.ts'
-import { WEB_APP } from '../../support/example.ts'
+import { LEGACY, WEB_APP } from '../../support/example.ts'
 import { useGrantor } from '../../support/grantor.ts'
 import { addUser, storedPasswordOf } from '../../support/users.ts'
 

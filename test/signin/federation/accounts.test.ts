@@ -2,6 +2,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { ADA, BEN, CLEO } from '../../support/example.ts'
 import { isCodePage, lastMessage, totpCode } from '../../support/factors.ts'
 import { useGrantor } from '../../support/grantor.ts'
+import { API_TOKEN } from '../../support/management.ts'
 import { askForLink, NEW_PASSWORD } from '../../support/self-service.ts'
 import {
   APP,
@@ -15,7 +16,6 @@ import {
 } from '../../support/social-provider.ts'
 import { form, formOn, isSignInPage, send, UserAgent } from '../../support/user-agent.ts'
 
-const API_TOKEN = 'an-api-token-for-tests-0123456789abcdef'
 const mock = await useMockProviders(() => grantor.now())
 const MAPPED = mock.entry('mapped', {
   profile: { department: 'String.toUpperCase(idpuser.unit)' },
