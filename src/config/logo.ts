@@ -31,8 +31,9 @@ export async function loadLogo(setting: string, folder: string): Promise<Logo> {
     throw new OperatorError('Must be an https URL, or the path of an image file.')
   }
   const mediaType = MEDIA_TYPES.get(extname(setting).toLowerCase())
-  if (!mediaType)
+  if (!mediaType) {
     throw new OperatorError(`The file must end in one of ${list([...MEDIA_TYPES.keys()])}.`)
+  }
   const bytes = await readSmallFile(resolve(folder, setting), MAX_LOGO_BYTES)
   return { mediaType, base64: bytes.toString('base64') }
 }

@@ -13,8 +13,9 @@ export function findWarnings(config: ConfigData): Problem[] {
   for (const [index, client] of clients.entries()) {
     const called = ofCalledUrls(client, outbound.allow)
     const found = [...ofClient(client), ...ofPlainRedirects(client), ...called]
-    for (const { path, message } of found)
+    for (const { path, message } of found) {
       warnings.push({ path: ['clients', index, ...path], message })
+    }
   }
   return warnings
 }

@@ -63,7 +63,8 @@ async function findSubject(
   const [iss, sub] = [requireText(subject, 'iss'), requireText(subject, 'sub')]
   if ((await servers.all()).some(({ issuer }) => issuer === iss)) return findUser(queries, sub)
   const provider = (await identityProviders.all()).find(({ issuer }) => issuer === iss)
-  if (provider?.type !== 'saml')
+  if (provider?.type !== 'saml') {
     return (await findLink(queries, { issuer: iss, subject: sub }))?.user
+  }
   return mayVouchFor(provider, sub) ? findUserByLogin(queries, sub) : undefined
 }

@@ -31,8 +31,9 @@ export async function postToGateway(
     deadline: AbortSignal.timeout(TIME_LIMIT),
     maxBytes: 64 * 1024,
   })
-  if (status < 200 || status >= 300)
+  if (status < 200 || status >= 300) {
     throw new OutboundError(`the gateway answered with status ${status}`)
+  }
 }
 
 export function signingKeyOf(secret: string): Buffer {

@@ -92,8 +92,9 @@ async function requireBinding(
     if (!(error instanceof Refusal) || error instanceof OverLimit) throw error
     throw new Refusal(error.code, error.message, { ...error.detail, status: 401 })
   })
-  if (provenKey !== boundKey)
+  if (provenKey !== boundKey) {
     throw invalid('The DPoP proof is by another key than the token is bound to.')
+  }
 }
 
 function invalid(cause: string, fix?: string): Refusal {

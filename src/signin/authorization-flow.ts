@@ -109,8 +109,9 @@ export class AuthorizationFlow {
     const mustConfirm = request.prompt.includes('confirm') || client.selfRegistered !== undefined
     const isUnconfirmed = mustConfirm && !isAnswerOf(session.user, consent)
     if (isUnconfirmed || asked.some((name) => !answered.includes(name))) {
-      if (request.prompt.includes('none'))
+      if (request.prompt.includes('none')) {
         throw consentRequired(mustConfirm ? scopes : asked, 'prompt=none allows no page')
+      }
       const shown = mustConfirm ? allScopesShown(server, scopes, toAsk) : toAsk
       return { next: 'consent', session, scopes: shown, question: questionFor(session.user, toAsk) }
     }

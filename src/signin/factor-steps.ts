@@ -116,15 +116,17 @@ export class FactorSteps {
     await audit.commit({ actor: userParty(user), origin: trace.origin }, async (change) => {
       // Or a sign-in without a second factor could add one beside a first that came meanwhile.
       await holdUser(change.tx, user.id)
-      if (!standing.hasSecondFactor && hasSecondFactor(await factors.ofUser(change.tx, user.id)))
+      if (!standing.hasSecondFactor && hasSecondFactor(await factors.ofUser(change.tx, user.id))) {
         throw new WrongAnswer('used', 'A second step was set up a moment ago. Use that first.')
+      }
       await signIns.store(change.tx, state, {
         proofs: withProof(state.proofs, { method, at: change.now, ...qualities }),
         demand: withoutEnrollment(state, method),
         challenge: undefined,
       })
-      if (!(await factors.add(change, user, factor)))
+      if (!(await factors.add(change, user, factor))) {
         throw new WrongAnswer('used', 'That is already set up.')
+      }
       if (recovery) await factors.replaceRecoveryCodes(change, user, recovery.factors)
     })
     await this.#forgiveSends(state, method)
@@ -199,8 +201,9 @@ export class FactorSteps {
 
 function requireStep(state: SignInState, next: 'factor' | 'enroll', method: FactorMethod): void {
   const { step } = state
-  if (step.next !== next || !step.methods.includes(method))
+  if (step.next !== next || !step.methods.includes(method)) {
     throw new OutOfOrder(state, `${next} by ${method}`)
+  }
 }
 
 function withoutEnrollment({ demand }: SignInState, method: FactorMethod) {

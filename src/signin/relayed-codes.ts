@@ -127,8 +127,9 @@ export class RelayedCodes {
     try {
       return await guessLimits.counting(guess, check)
     } catch (error) {
-      if (error instanceof Refusal)
+      if (error instanceof Refusal) {
         this.#record('user.authentication.auth_via_mfa', method, error.code)
+      }
       throw error
     }
   }

@@ -144,8 +144,9 @@ export class Sessions {
     const proofs: Proof[] = JSON.parse(row.proofs)
     const summary = summarizeProofs(proofs)
     const { providerId } = summary
-    if (providerId && !isActive(await this.#deps.identityProviders.find(providerId)))
+    if (providerId && !isActive(await this.#deps.identityProviders.find(providerId))) {
       return undefined
+    }
     return { id: row.id, user, proofs, ...summary }
   }
 

@@ -158,8 +158,9 @@ function towardBasics(proofs: Proof[], standing: Standing, now: number): Step | 
   const lacksOwn = hasSecondFactor && !hasSecondFactorProof(proofs)
   if (!lacksOwn && (!mustUseTwoFactors || isMultiFactor(proofs))) return undefined
   if (hasSecondFactor) return anotherFactor(proofs, standing) ?? noUsableFactor()
-  if (enrollable.length === 0)
+  if (enrollable.length === 0) {
     return { next: 'refuse', cause: 'A second factor is required, and none can be set up.' }
+  }
   return towardFresh(proofs, standing, now) ?? { next: 'enroll', methods: enrollable }
 }
 

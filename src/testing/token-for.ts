@@ -133,7 +133,8 @@ async function spoil(
   }
   await revoker.revoke(request, accessToken, author.origin)
   const id = request.grant?.id
-  if (id)
+  if (id) {
     await audit.commit(author, (change) => revokeGrants(change, { id }, 'a test asked for that'))
+  }
   return issued
 }

@@ -125,8 +125,9 @@ async function sync(file: string): Promise<void> {
 }
 
 function requireAbsent(file: string): void {
-  if (existsSync(file))
+  if (existsSync(file)) {
     throw new OperatorError(`${file} exists. Move it away, or name another place.`)
+  }
 }
 
 function requireSqlite(options: StorageOptions, advice: string): StorageOptions {

@@ -10,8 +10,9 @@ export async function init(options: { config?: string }): Promise<void> {
   const found = options.config === undefined ? findConfigFile() : undefined
   if (found) throw alreadyExists(found)
   const path = options.config ?? 'grantor.yaml'
-  if (/\.json$/i.test(path))
+  if (/\.json$/i.test(path)) {
     throw new OperatorError('`grantor init` writes YAML. Name a .yaml file.')
+  }
   const schema = createRequire(import.meta.url).resolve('grantor/grantor.schema.json')
   const text = starterConfig(relative(dirname(path), schema).replaceAll(sep, '/'))
   try {

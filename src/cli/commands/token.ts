@@ -48,8 +48,9 @@ export async function token(options: Options): Promise<void> {
 async function obtain(options: Options): Promise<Tokens> {
   const { issuer = localIssuer(), user, acr, redirectUri, username } = options
   const scopes = scopesIn(options)
-  if (user !== undefined)
+  if (user !== undefined) {
     return tokensForUser(issuer, { client: options.client, user, scopes, acr })
+  }
   if (acr !== undefined) throw new OperatorError('--acr goes with --user.')
   const client = await knownClient(options, issuer)
   if (client.dpop) {

@@ -61,8 +61,9 @@ export async function reportUnmovable(org: Org): Promise<void> {
   for (const { subject, path, query, fix } of LISTS) {
     const found = await org.listIfAllowed(subject, path, query)
     const names = found.filter(({ status }) => status === 'ACTIVE').map(({ name }) => String(name))
-    if (names.length > 0)
+    if (names.length > 0) {
       org.leftovers.add(subject, `Left out: ${names.map(quote).join(', ')}.`, fix)
+    }
   }
   for (const [subject, problem, fix] of ALWAYS) org.leftovers.add(subject, problem, fix)
 }

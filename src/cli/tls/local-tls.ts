@@ -31,8 +31,9 @@ export async function localTls(options: { tlsDir?: string; url?: string }): Prom
     const root = authorityPem.slice(authorityPem.lastIndexOf('-----BEGIN CERTIFICATE'))
     const authority = new X509Certificate(root).toString()
     const authorityFile = join(folder, 'ca.pem')
-    if ((await readIfThere(authorityFile)) !== authority)
+    if ((await readIfThere(authorityFile)) !== authority) {
       await replaceFile(authorityFile, authority, 0o644)
+    }
     return { cert: serverPem, key: serverPem, authority, authorityFile }
   } catch (error) {
     throw new OperatorError(
@@ -57,8 +58,9 @@ function hostOf(url: string | undefined): string[] {
 const certificates = () => import('./certificates.ts')
 
 async function loadAuthority(file: string): Promise<string> {
-  if (!(await readIfThere(file)))
+  if (!(await readIfThere(file))) {
     await createPrivateFile(file, await (await certificates()).createAuthority())
+  }
   const pem = await readFile(file, 'utf8')
   if (Date.parse(new X509Certificate(pem).validTo) < Date.now()) throw new Error('it has expired')
   return pem

@@ -73,8 +73,9 @@ function requireSound(line: number, columns: CsvColumn[]): void {
   const seen = new Set<string>()
   const faults = columns.flatMap(({ heading, column }) => {
     if (column.part === 'ignored') return []
-    if (column.part === 'refused')
+    if (column.part === 'refused') {
       return `The column ${quote(heading)} is unknown. ${column.reason}`
+    }
     const meaning = `${column.part}.${column.name}`
     if (seen.has(meaning)) return `The column ${quote(heading)} repeats an earlier one.`
     seen.add(meaning)

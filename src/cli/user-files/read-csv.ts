@@ -102,6 +102,7 @@ function* remarksOn({ line, columns }: Header): Generator<string> {
       column.part === 'profile' && column.name === heading && !BASE_ATTRIBUTES.includes(heading),
   )
   const headings = unknown.map(({ heading }) => quote(heading)).join(', ')
-  if (headings)
+  if (headings) {
     yield `Okta has no such columns, so they are taken as your own attributes: ${headings}.`
+  }
 }

@@ -43,8 +43,9 @@ export async function verifyLogoutToken(provider: Provider, token: string): Prom
 
 /** The same keys sign ID tokens, and often access tokens. */
 function faultOfKind({ protectedHeader, payload }: JWTVerifyResult): string | undefined {
-  if (!TYPES.test(String(protectedHeader.typ ?? 'jwt')))
+  if (!TYPES.test(String(protectedHeader.typ ?? 'jwt'))) {
     return 'its typ is of another kind of token'
+  }
   if (!isRecord(payload.events) || !isRecord(payload.events[EVENT])) return 'it has no logout event'
   return 'nonce' in payload ? 'it has a nonce' : undefined
 }

@@ -40,8 +40,9 @@ function Prose({ text }: { text: string }) {
 
 function Decision({ policies }: { policies: z.output<typeof decision> }) {
   const rows = policies.flatMap(({ name: policy, failed, rules }) => {
-    if (rules.length > 0)
+    if (rules.length > 0) {
       return rules.map((rule) => ({ policy, rule: rule.name, failed: rule.failed }))
+    }
     return { policy, rule: '', failed: failed.length > 0 ? failed : ['it has no rule'] }
   })
   return (

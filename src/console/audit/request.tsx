@@ -44,8 +44,9 @@ export const request = page({
     const failures = inOrder.filter(hasFailed)
     const main = failures.at(-1) ?? inOrder[0]
     if (!main && isLast) throw notFound('request (Request)')
-    if (!main)
+    if (!main) {
       return { title: 'Request', trail: [LOG], content: <NotYetFound next={String(cursor)} /> }
+    }
 
     const content = (
       <>

@@ -79,8 +79,9 @@ export function pairsIn(form: SentForm, name: string): Record<string, string> {
   const pairs = new Map<string, string>()
   for (const [key, value] of rowsIn(form, name)) {
     if (!key) throw new ProvisioningError('A row has a value but no name.', name)
-    if (pairs.has(key))
+    if (pairs.has(key)) {
       throw new ProvisioningError(`${quote(key)} is there twice.`, `${name}.${key}`)
+    }
     pairs.set(key, value)
   }
   return Object.fromEntries(pairs)

@@ -160,8 +160,9 @@ function inPlainWords(error: unknown): never {
 
 function whyNameIsFixed(group: ShownGroup, settings: Use[]): string | undefined {
   if (group.isBuiltIn) return BUILT_IN
-  if (group.isOwnedByConfig)
+  if (group.isOwnedByConfig) {
     return 'The config file owns this group, so only its description can be changed here.'
+  }
   if (settings.length === 0) return undefined
   return `The name cannot change, since that could change who gets in: the group is known by it to ${someOf(namesOf(settings))}.`
 }

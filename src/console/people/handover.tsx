@@ -89,8 +89,9 @@ async function giveTemporaryPassword(services: ConsoleServices, inEdit: InEdit):
 }
 
 async function makeLink(edit: Edit, user: User): Promise<PasswordLink> {
-  if (awaitsActivation(user))
+  if (awaitsActivation(user)) {
     return issuePasswordLink(edit, await activate(edit, user.id), 'activation')
+  }
   return user.status === 'PROVISIONED' ? reactivate(edit, user.id) : beginRecovery(edit, user.id)
 }
 

@@ -158,8 +158,9 @@ function loginOf(template: string, known?: SocialProvider): string | undefined {
 
 /** Okta's AUTO hands an account to whoever the provider gives its login. That is never assumed. */
 function linkingOf({ policy, grantor }: ProviderBody, known?: SocialProvider) {
-  if (policy.accountLink.action === 'DISABLED')
+  if (policy.accountLink.action === 'DISABLED') {
     return { linkAccounts: false, linkByEmail: grantor?.linkByEmail ?? [] }
+  }
   const linksAlready = known !== undefined && known.linkAccounts !== false
   if (linksAlready || grantor?.linkByEmail) return {}
   throw new ProvisioningError(

@@ -28,8 +28,9 @@ class UnregisteredRedirect extends Refusal {
 }
 
 export function requireRedirectUri(client: Client, uri: string): void {
-  if (!isRegisteredUri(client, client.redirectUris, uri))
+  if (!isRegisteredUri(client, client.redirectUris, uri)) {
     throw new UnregisteredRedirect(client, uri)
+  }
 }
 
 /** No browser is sent to an inactive client, whose addresses may have changed hands. */

@@ -50,8 +50,9 @@ export async function proceed(
   const { handle } = opened
   const visit = { reply, attempt: opened, client }
   if (step.next === 'step-up') return stepUp(visit, services, step.session)
-  if (step.next === 'sign-in' && request.provider)
+  if (step.next === 'sign-in' && request.provider) {
     return toProvider(visit, services, request.provider.id)
+  }
   if (authorization.isSingleUse) {
     return redirect(reply, appendQuery(PATHS.resume, { attempt: handle }))
   }

@@ -23,8 +23,9 @@ export const introspectionEndpoint: Endpoint = {
     const { client, parameters } = await authenticateClient(call, services, { exactMethod: false })
     const token = parameters.require('token')
     reply.headers(NO_STORE)
-    if (looksLikeDeviceSecret(token))
+    if (looksLikeDeviceSecret(token)) {
       return reply.send(await describeDeviceSecret(call, services, client, token))
+    }
 
     const found = await services.inspector.inspect(server, token)
     if ('cause' in found || !maySee(client, found)) {

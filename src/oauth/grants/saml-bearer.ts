@@ -50,8 +50,9 @@ export const samlBearerGrant: GrantType = {
       signedInAt,
       refreshEndsAt: expiresAt,
       async spend({ tx }) {
-        if (!isActive(await services.identityProviders.read(tx, provider.id)))
+        if (!isActive(await services.identityProviders.read(tx, provider.id))) {
           throw invalid(`${from} was removed or deactivated a moment ago.`)
+        }
         const isNew = await services.spentIds.spend(tx, once, senderOf(context.trace))
         if (!isNew) throw invalid('Its ID has been used before.')
       },

@@ -36,8 +36,9 @@ export async function showStep(
     const answered = await services.factorSteps
       .verify(state, 'push', '', request.trace)
       .catch(async (error) => {
-        if (error instanceof Refusal)
+        if (error instanceof Refusal) {
           await services.signIns.advance(state, { challenge: undefined })
+        }
         throw error
       })
     return answered === state

@@ -58,8 +58,9 @@ export async function submitPassword(
   const [login, password] = [form.get('username'), form.get('password')]
 
   return showingProblem(visit, services, login, async () => {
-    if (!login || !password)
+    if (!login || !password) {
       throw new Refusal('invalid_request', 'Enter your username and password.')
+    }
     const browser = {
       browser: cookies.identifyBrowser(reply),
       browserProof: cookies.get(request, 'browserProof'),
@@ -82,8 +83,9 @@ export async function submitPasskey(
   const { form, visit } = await postedVisit(request, reply, services)
 
   return showingProblem(visit, services, undefined, async () => {
-    if (!(await standings.offered()).includes('passkey'))
+    if (!(await standings.offered()).includes('passkey')) {
       throw badPasskey('Passkeys are switched off.')
+    }
     const now = clock.now()
     const ceremony = { token: visit.attempt.handle, now, origin: request.trace.origin }
     const { factor, qualities } = await verifyPasskeyAlone(
@@ -93,12 +95,14 @@ export async function submitPasskey(
     )
     const user = await findUser(queries, factor.userId)
     request.trace.user = user
-    if (!user || !MAY_SIGN_IN.includes(user.status))
+    if (!user || !MAY_SIGN_IN.includes(user.status)) {
       throw badPasskey("The passkey's user is not active.")
+    }
 
     const requireCurrent = async (tx: Queries) => {
-      if (!(await factors.use(tx, factor, now)))
+      if (!(await factors.use(tx, factor, now))) {
         throw badPasskey('The passkey has just been removed.')
+      }
     }
     return identify(visit, services, {
       user,

@@ -19,8 +19,9 @@ export async function withSession(
   const session = await currentSession(reply.request, services)
   if (session) {
     const standing = await standings.of(session.user)
-    if (nextStep(session.proofs, standing, demandOf(request), clock.now()).next === 'done')
+    if (nextStep(session.proofs, standing, demandOf(request), clock.now()).next === 'done') {
       return work(session)
+    }
   }
   const visit = { reply, attempt: await attempts.open(request, cookies.identifyVisitor(reply)) }
   return session ? stepUp(visit, services, session) : toStep(visit)

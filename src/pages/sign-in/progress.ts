@@ -58,8 +58,9 @@ export async function stepUp(
     demand: { ...demandOf(attempt.request), ...(attempt.signedInUserId && { enroll: [] }) },
     sessionId: session.id,
     async requireCurrent(tx) {
-      if (!(await holdSession(tx, session)))
+      if (!(await holdSession(tx, session))) {
         throw new SignInExpired('The session ended a moment ago.')
+      }
     },
   })
   return goOn(visit, services, state)

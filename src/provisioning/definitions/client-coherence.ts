@@ -100,8 +100,9 @@ function checkFlows(client: Client, report: Report): void {
   }
   for (const [index, part] of responseTypes.entries()) {
     const needed = part === 'code' ? 'authorization_code' : 'implicit'
-    if (!grantTypes.includes(needed))
+    if (!grantTypes.includes(needed)) {
       report(['responseTypes', index], `Needs the grant type ${needed}.`)
+    }
   }
   if (client.dpop && responseTypes.includes('token')) {
     report(['responseTypes'], 'A token from a redirect cannot be bound by DPoP. Leave `token` out.')

@@ -47,8 +47,9 @@ const email = z
     if ((given.user === undefined) !== (given.password === undefined)) {
       report([given.user ? 'password' : 'user'], 'Give both user and password, or neither.')
     }
-    if (tls === 'none' && given.password && !isLocal)
+    if (tls === 'none' && given.password && !isLocal) {
       report(['tls'], 'A password must not be sent without TLS.')
+    }
     return { ...given, tls }
   })
 

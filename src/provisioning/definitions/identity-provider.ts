@@ -49,6 +49,7 @@ export const identityProviderDefinition = z
   })
   .superRefine((provider, context) => {
     if (provider.type === 'saml' || provider.linkAccounts !== false) return
-    if (provider.linkByEmail.length > 0)
+    if (provider.linkByEmail.length > 0) {
       reporter(context)(['linkByEmail'], 'Must be empty while `linkAccounts` is false.')
+    }
   })

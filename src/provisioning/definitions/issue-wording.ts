@@ -20,14 +20,16 @@ export function describeIssue(issue: z.core.$ZodRawIssue): string | undefined {
 
   switch (issue.code) {
     case 'invalid_type':
-      if (issue.expected === 'string' && typeof input !== 'object')
+      if (issue.expected === 'string' && typeof input !== 'object') {
         return 'Must be text. Put it in quotes.'
+      }
       return `Must be ${TYPE_NAMES.get(issue.expected) ?? issue.expected}.`
     case 'invalid_value':
       return describeChoice(input, issue.values.map(String))
     case 'too_small':
-      if (issue.origin === 'string' || (issue.origin === 'array' && issue.minimum === 1))
+      if (issue.origin === 'string' || (issue.origin === 'array' && issue.minimum === 1)) {
         return 'Must not be empty.'
+      }
       return `Must be at least ${issue.minimum}.`
     case 'too_big':
       return `Must be at most ${issue.maximum}${issue.origin === 'string' ? ' characters long' : ''}.`

@@ -30,8 +30,9 @@ export async function saveDocument<Document extends Reference & Switchable>(
   await store.put(edit.tx, document, edit.manager, edit.now)
   const targets = [partyOf(kind, document)]
   if (!changed) edit.record({ type: kind.events.created, targets })
-  else if (changed.length > 0)
+  else if (changed.length > 0) {
     edit.record({ type: kind.events.updated, targets, facts: { changed } })
+  }
   if (!isSwitched || !kind.statusEvents) return
 
   edit.record({

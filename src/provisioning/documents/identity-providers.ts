@@ -22,8 +22,9 @@ export type ProviderConfig = z.input<typeof identityProviderDefinition>
 export function providerConfig(provider: IdentityProvider): ProviderConfig {
   const skew = provider.maxClockSkew
   const maxClockSkew = skew === undefined ? undefined : formatDuration(skew)
-  if (provider.type === 'saml')
+  if (provider.type === 'saml') {
     return { ...provider, maxClockSkew, clients: orNone(provider.clients) }
+  }
 
   const { type, issuer, subject, endpoints, openIdEndpoints, ...rest } = provider
   const common = { ...rest, maxClockSkew }

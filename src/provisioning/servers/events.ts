@@ -104,8 +104,9 @@ export function recordServerChanges(
     const { created, updated, deleted } = compare(kind, known, saved)
     for (const part of created) record(kind.events.created, part)
     for (const update of updated) {
-      for (const { type, changed } of eventsOfUpdate(kind, update))
+      for (const { type, changed } of eventsOfUpdate(kind, update)) {
         record(type, update.part, changed)
+      }
     }
     for (const part of deleted) record(kind.events.deleted, part)
   }

@@ -16,8 +16,9 @@ export async function setDefinedFactors(edit: Edit, user: UserRecord, definition
 
   for (const factor of stored) {
     if (wanted.some((other) => isSame(factor, other))) {
-      if (factor.managedBy !== edit.manager)
+      if (factor.managedBy !== edit.manager) {
         await edit.factors.setManager(edit.tx, factor, edit.manager)
+      }
       continue
     }
     const isReplaced = wanted.some(({ type }) => type === factor.type)
@@ -27,8 +28,9 @@ export async function setDefinedFactors(edit: Edit, user: UserRecord, definition
     await revokeGrantsBegunWith(edit, factor)
   }
   for (const factor of wanted) {
-    if (!stored.some((other) => isSame(factor, other)))
+    if (!stored.some((other) => isSame(factor, other))) {
       await edit.factors.add(edit, user, factor, edit.manager)
+    }
   }
 }
 

@@ -56,8 +56,9 @@ export const passkey: Authenticator = {
       response,
       supportedAlgorithmIDs: PASSKEY_ALGORITHMS,
     }).catch(asRefusal)
-    if (registrationInfo?.credential.id !== response.id)
+    if (registrationInfo?.credential.id !== response.id) {
       throw badPasskey('Its registration does not verify.')
+    }
 
     const { credential, credentialDeviceType, userVerified } = registrationInfo
     const isDeviceBound = credentialDeviceType === 'singleDevice'
@@ -87,8 +88,9 @@ export async function verifyPasskeyAlone(ceremony: Answered, tools: Tools, answe
   const [factor] = await tools.factors.withLookupKey(tools.queries, 'passkey', assertion.id)
   if (!factor) throw badPasskey('No user has this passkey.')
   const qualities = await verifyAssertion(assertion, factor, ceremony, tools)
-  if (!qualities.isMultiFactor)
+  if (!qualities.isMultiFactor) {
     throw badPasskey('The passkey did not check its user, so it is only a second factor.')
+  }
   return { factor, qualities }
 }
 
@@ -107,8 +109,9 @@ async function verifyAssertion(
   tools: Tools,
 ) {
   const ownHandle = userHandleOf({ id: factor.userId })
-  if ((response.response.userHandle ?? ownHandle) !== ownHandle)
+  if ((response.response.userHandle ?? ownHandle) !== ownHandle) {
     throw badPasskey('It names another user.')
+  }
   const { publicKey, isDeviceBound, checksUser } = storedIn(factor.secret)
   const { verifyAuthenticationResponse } = await webauthn()
   const { verified, authenticationInfo } = await verifyAuthenticationResponse({

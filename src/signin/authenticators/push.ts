@@ -56,8 +56,9 @@ export const push: Authenticator = {
     const status = isLive ? await pushPrompts.statusOf(challenge.id) : undefined
     if (status === 'pending') return 'pending'
     if (status === 'approved') return {}
-    if (status === 'denied')
+    if (status === 'denied') {
       throw new WrongAnswer('denied', 'The sign-in was denied on your other browser.')
+    }
     throw new WrongAnswer('expired', 'The request was not answered in time. Send a new one.')
   },
 

@@ -20,8 +20,9 @@ export const totp: Authenticator = {
 
   async verify({ own: [factor], user, now }, { factors, queries }, answer) {
     const step = factor && (await matchingStep(factor.secret, answer, now))
-    if (!factor || step === undefined)
+    if (!factor || step === undefined) {
       throw wrongCode(`The authenticator code of ${user.login} is wrong.`)
+    }
     // RFC 6238 §5.2
     if (await factors.use(queries, factor, now, step)) return {}
     throw new WrongAnswer('used', 'That code has been used. Wait for the next one.')

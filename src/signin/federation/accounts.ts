@@ -67,8 +67,9 @@ export class Accounts {
       throw notAdmitted(provider, `${quote(provider.name)} gave nothing to use as a login.`, fix)
     }
     requireVouchable(provider, login)
-    if (provider.createUsers && identity.ownsLogin && !(await findUserByLogin(queries, login)))
+    if (provider.createUsers && identity.ownsLogin && !(await findUserByLogin(queries, login))) {
       await this.#edit(provider, origin, (edit) => create(edit, identity, login))
+    }
     return login
   }
 
@@ -97,8 +98,9 @@ function requireLinkable(provider: SocialProvider, login: string): string {
 async function ownerOfAddress(queries: Queries, provider: SocialProvider, identity: Identity) {
   const { email, emailVerified } = identity
   if (email === undefined || !emailVerified) return undefined
-  if (!provider.linkByEmail.some((domain) => email.toLowerCase().endsWith(`@${domain}`)))
+  if (!provider.linkByEmail.some((domain) => email.toLowerCase().endsWith(`@${domain}`))) {
     return undefined
+  }
   const user = await findVouchedUser(queries, email)
   const verified = user && verifiedEmailOf(user)
   if (user?.status !== 'ACTIVE' || verified?.toLowerCase() !== email.toLowerCase()) return undefined
@@ -112,8 +114,9 @@ async function create(edit: Edit, identity: Identity, login: string): Promise<vo
   const { email = null, emailVerified, groups } = identity
   const profile = withoutNulls({ ...identity.profile, email })
   const user = await saveUser(edit, { ...USUAL, login, profile, emailVerified, groups })
-  if (!(await addLink(edit, identity, { userId: user.id, madeUser: true })))
+  if (!(await addLink(edit, identity, { userId: user.id, madeUser: true }))) {
     throw new ProvisioningError('The identity was linked to another user a moment ago.')
+  }
 }
 
 async function update(edit: Edit, provider: SocialProvider, identity: Identity): Promise<void> {

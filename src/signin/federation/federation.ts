@@ -119,13 +119,15 @@ export class Federation {
   /** Call it once the browser is known to be the one that left. */
   async arrive(trip: Trip, path: string, query: URLSearchParams) {
     const { url, queries, clock } = this.#deps
-    if (!(await this.#trips.spend(queries, trip.state)))
+    if (!(await this.#trips.spend(queries, trip.state))) {
       throw new SignInExpired('The state was used a moment ago.')
+    }
     const provider = await this.provider(trip.providerId)
     if (provider.issuer !== trip.issuer) throw providerFailed(provider, 'its issuer has changed')
     // RFC 9700 §4.4.2.2
-    if (path !== callbackPathOf(provider))
+    if (path !== callbackPathOf(provider)) {
       throw providerFailed(provider, "the reply came to another provider's redirect URI")
+    }
 
     const upstream = await this.#upstreamOf(provider)
     const { attributes, signedInAt } = await upstream.redeem(
@@ -143,8 +145,9 @@ export class Federation {
     await holdUser(tx, user.id)
     const isThere = isActive(await this.#deps.identityProviders.read(tx, provider.id))
     const linked = (await findLink(tx, identity))?.user
-    if (!isThere || linked?.id !== user.id || linked.status !== 'ACTIVE')
+    if (!isThere || linked?.id !== user.id || linked.status !== 'ACTIVE') {
       throw notAdmitted(provider, 'The provider, the link or its user was ended a moment ago.')
+    }
   }
 
   async #upstreamOf(provider: SocialProvider): Promise<Upstream> {

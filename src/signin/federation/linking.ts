@@ -95,8 +95,9 @@ export class Linking {
       // A new password and a removal both end the user's links, and would miss this one.
       await holdUser(change.tx, user.id)
       const stored = await findUser(change.tx, user.id)
-      if (stored?.status !== 'ACTIVE' || stored.passwordChangedAt !== user.passwordChangedAt)
+      if (stored?.status !== 'ACTIVE' || stored.passwordChangedAt !== user.passwordChangedAt) {
         return false
+      }
       if (!(await addLink(change, id, { userId: user.id, madeUser: false }))) return false
       const facts = { subject: id.subject, provedBy }
       change.record({ type: 'user.account.link', targets: [providerParty(provider)], facts })

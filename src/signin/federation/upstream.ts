@@ -129,14 +129,16 @@ export class Upstream {
       }
     }
     const now = this.#clock.now()
-    if (this.#discovered && now - this.#discovered.at < DISCOVERY_KEPT)
+    if (this.#discovered && now - this.#discovered.at < DISCOVERY_KEPT) {
       return this.#discovered.metadata
+    }
 
     const url = `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`
     const document = await getJson(this.#fetch, url)
     // OpenID Connect Discovery §4.3
-    if (!isJsonObject(document) || document.issuer !== issuer)
+    if (!isJsonObject(document) || document.issuer !== issuer) {
       throw new OutboundError('its discovery document names another issuer')
+    }
     this.#discovered = { metadata: { ...document, issuer }, at: now }
     return this.#discovered.metadata
   }

@@ -19,8 +19,9 @@ export function parseXml(xml: string): Element {
   const root = parseStrictly(xml)
   if (!root) throw new SamlProblem('It is not well-formed XML.')
   if (nestsDeeperThan(root, MAX_DEPTH)) throw new SamlProblem('It nests too deeply.')
-  if (attributeCount(root) > MAX_ATTRIBUTES)
+  if (attributeCount(root) > MAX_ATTRIBUTES) {
     throw new SamlProblem(`It has over ${MAX_ATTRIBUTES} attributes.`)
+  }
   return root
 }
 

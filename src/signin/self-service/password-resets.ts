@@ -106,8 +106,9 @@ export class PasswordResets {
     const hash = await passwords.hash(password)
     await audit.commit({ actor: userParty(user), origin }, async (change) => {
       await holdCurrent(change.tx, link)
-      if (!(await this.#links.spend(change.tx, token)))
+      if (!(await this.#links.spend(change.tx, token))) {
         throw new DeadLink('The link was withdrawn a moment ago.')
+      }
       await state.spend(change.tx)
       const facts = { methods: proofs.map(({ method }) => method) }
       change.record({ type: 'user.account.reset_password', targets: [userParty(user)], facts })
@@ -126,8 +127,9 @@ export class PasswordResets {
     const user = account && (await findUser(queries, account.id))
     // The login is not repeated here: it may be a password typed into the wrong field.
     if (!account || !user) throw noLink('No user has the login that was typed.')
-    if (!MAY_CHOOSE_PASSWORD.includes(user.status))
+    if (!MAY_CHOOSE_PASSWORD.includes(user.status)) {
       throw noLink(`${user.login} is ${user.status.toLowerCase()}.`)
+    }
     const to = verifiedEmailOf(user)
     if (to === undefined) throw noLink(`${user.login} has no verified email address.`)
 

@@ -129,8 +129,9 @@ export class Registrations {
     const creating = provisioning.edit({ actor: GRANTOR_PARTY, origin }, 'api', async (edit) => {
       const settings = await readSettings(edit.tx)
       await requireOpenTo(edit.tx, settings, email)
-      if (!(await this.#links.spend(edit.tx, token)))
+      if (!(await this.#links.spend(edit.tx, token))) {
         throw new DeadLink('The link was used a moment ago.')
+      }
       await createUser(edit, record, settings.registration.groups)
       await putOwnPassword(edit.tx, record.id, hash, edit.now)
       edit.record({ type: 'user.account.register', actor: userParty(record) })

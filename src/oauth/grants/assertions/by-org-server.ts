@@ -15,8 +15,9 @@ export async function byOrgServer(
   services: OAuthServices,
 ): Promise<ProvenGrant> {
   const { keys, servers, queries, clock } = services
-  if (jwt.type !== IDENTITY_GRANT_TYPE)
+  if (jwt.type !== IDENTITY_GRANT_TYPE) {
     throw invalidAssertion('It is another token of the org server.')
+  }
   if (!context.server.trustedServers.includes(ORG_SERVER_ID)) {
     throw invalidAssertion(
       'This server does not trust the org server.',

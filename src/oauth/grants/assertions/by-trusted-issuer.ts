@@ -54,8 +54,9 @@ export async function byTrustedIssuer(
     signedInAt: signInTime(jwt.claims, now),
     refreshEndsAt: Math.floor(Number(jwt.claims.exp) * SECOND),
     async spend({ tx }) {
-      if (!(await trustedIssuers.read(tx, issuer.id)))
+      if (!(await trustedIssuers.read(tx, issuer.id))) {
         throw invalidAssertion('Its issuer was removed a moment ago.')
+      }
       await spend(tx)
     },
   })
@@ -67,8 +68,9 @@ async function requireSigner(jwt: ForeignJwt, { trustedIssuers, foreignKeys }: O
   if (!issuer) {
     throw invalidAssertion(`Its iss is ${shown(jwt.claims.iss)}.`, 'Add that to `trustedIssuers`.')
   }
-  if (!JWT_TYPES.includes(jwt.type) || 'events' in jwt.claims)
+  if (!JWT_TYPES.includes(jwt.type) || 'events' in jwt.claims) {
     throw invalidAssertion('It is a JWT of another kind.')
+  }
   // We could not keep to the binding.
   if ('cnf' in jwt.claims) throw invalidAssertion('It is bound to a key.')
   refuseIf(await signatureProblem(jwt, await foreignKeys.of(issuer, 'operator', jwt.kid)))

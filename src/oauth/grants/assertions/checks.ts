@@ -51,7 +51,8 @@ export function checkIdentityGrant(jwt: ForeignJwt, context: GrantContext, now: 
   if (isPublic(client)) throw invalidAssertion('Only a client with a secret or a key may use it.')
   if (jwt.claims.client_id !== client.id) throw invalidAssertion('It is for another client.')
   const scopes = textIn(jwt.claims, 'scope')?.split(' ').filter(Boolean) ?? []
-  if (!textIn(jwt.claims, 'jti') || scopes.length === 0)
+  if (!textIn(jwt.claims, 'jti') || scopes.length === 0) {
     throw invalidAssertion('It lacks jti or scope.')
+  }
   return withoutOfflineAccess([...new Set(scopes)])
 }

@@ -21,8 +21,9 @@ export async function byDeviceSecret(
   // The ID token may have expired. The secret says whether the sign-in still holds.
   const reading = await readOwnJwt(services.keys, server, parameters.require('subject_token'))
   const { jwt } = reading
-  if (jwt?.kind !== 'id')
+  if (jwt?.kind !== 'id') {
     throw invalidToken('subject_token', reading.jwt ? 'It is an access token.' : reading.problem)
+  }
 
   const found = await services.inspector.inspectDeviceSecret(
     server,
@@ -44,8 +45,9 @@ export async function byDeviceSecret(
     deviceHash: secret.hash,
     refreshEndsAt: secret.endsAt,
     async spend(change) {
-      if (!(await useDeviceSecret(change, secret)))
+      if (!(await useDeviceSecret(change, secret))) {
         throw invalidToken('actor_token', 'It was just revoked.')
+      }
     },
   })
   const answer = proven.grant.scopes.includes('device_sso')

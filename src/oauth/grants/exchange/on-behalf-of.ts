@@ -33,8 +33,9 @@ export async function onBehalfOfUser(
   const proven = await newGrant(context, services, scopes, {
     ...derivedFrom(parent),
     async spend({ tx }) {
-      if (!(await holdGrant(tx, parent.id)))
+      if (!(await holdGrant(tx, parent.id))) {
         throw invalidToken('subject_token', 'It was just revoked.')
+      }
     },
   })
   // The server's default scopes may hold some too.
@@ -49,8 +50,9 @@ export async function onBehalfOfUser(
 }
 
 export function requireService(client: Client): void {
-  if (client.type !== 'service' || isPublic(client))
+  if (client.type !== 'service' || isPublic(client)) {
     throw wrongClient('service clients with a secret or a key')
+  }
 }
 
 export function refuseBuiltInScopes(scopes: string[]): void {
