@@ -1,4 +1,5 @@
 import { sql } from 'kysely'
+import { execute } from '../store/prepared.ts'
 import type { Queries, Tables } from '../store/tables.ts'
 import { DAY, HOUR } from '../time/clock.ts'
 import type { NewEventRow } from './event-row.ts'
@@ -28,13 +29,13 @@ export async function countActivity(tx: Queries, events: NewEventRow[]): Promise
   if (sums.size === 0) return
   // Nodes that locked these rows in different orders could deadlock.
   const ordered = [...sums.values()].sort((a, b) => a.id.localeCompare(b.id))
-  await tx
+  const upsert = tx
     .insertInto('activity')
     .values(ordered)
     .onConflict((conflict) =>
       conflict.column('id').doUpdateSet({ total: sql`activity.total + excluded.total` }),
     )
-    .execute()
+  await execute(tx, { goesWithNext: true, ...upsert.compile() })
 }
 
 /** One number for each span. */

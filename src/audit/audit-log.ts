@@ -93,7 +93,7 @@ export class AuditLog {
         recordMany: (batches) => writes.push(() => insertMany(batches)),
         inCommitOrder: (write) => writes.push(write),
       })
-      if (writes.length > 0) await database.lock(tx, 'commitOrder')
+      if (writes.length > 0) await database.lockForNext(tx, 'commitOrder')
       for (const write of writes) await write()
       await this.#insert(tx, rows)
       return { result, events }
@@ -151,7 +151,7 @@ export class AuditLog {
   // A connection can break between a commit and its answer. The lock waits for that commit's end.
   async #wasCommitted(tx: Queries, row: NewEventRow | undefined): Promise<boolean> {
     if (!row) return false
-    await this.#deps.database.lock(tx, 'commitOrder')
+    await this.#deps.database.lockForNext(tx, 'commitOrder')
     const { published, uuid } = row
     const same = tx.selectFrom('audit_events').where((event) => event.and({ published, uuid }))
     return (await same.select('sequence').executeTakeFirst()) !== undefined
@@ -187,8 +187,9 @@ export class AuditLog {
   async #insert(tx: Queries, rows: NewEventRow[]): Promise<void> {
     if (rows.length === 0) return
     // Events become visible in the order of their sequence numbers, so a follower misses none.
-    // This is a transaction's last lock, so it can't be part of a deadlock.
-    await this.#deps.database.lock(tx, 'commitOrder')
+    // This is a transaction's last lock, so it can't be part of a deadlock. It leaves with the rows
+    // and the commit, so that no other node waits for this process's event loop.
+    await this.#deps.database.lockForNext(tx, 'commitOrder')
     await insertRows(tx, rows)
     await countActivity(tx, rows)
   }

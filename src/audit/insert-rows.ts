@@ -1,5 +1,4 @@
-import type { CompiledQuery } from 'kysely'
-import { execute } from '../store/prepared.ts'
+import { execute, type Statement } from '../store/prepared.ts'
 import type { Queries } from '../store/tables.ts'
 import type { NewEventRow } from './event-row.ts'
 
@@ -19,9 +18,9 @@ const COLUMNS = [
 const SIZES = [128, 32, 8, 4, 2, 1]
 
 /** For each dialect, by their number of rows. Building one costs about as much as running it. */
-const statements = new WeakMap<object, Map<number, CompiledQuery>>()
+const statements = new WeakMap<object, Map<number, Statement>>()
 
-/** In their order. */
+/** In their order. A failure may show only at the transaction's next statement, or its commit. */
 export async function insertRows(tx: Queries, rows: NewEventRow[]): Promise<void> {
   let start = 0
   for (const size of SIZES) {
@@ -32,18 +31,19 @@ export async function insertRows(tx: Queries, rows: NewEventRow[]): Promise<void
   }
 }
 
-function statementFor(tx: Queries, size: number): CompiledQuery {
+function statementFor(tx: Queries, size: number): Statement {
   const { adapter } = tx.getExecutor()
-  const bySize = statements.get(adapter) ?? new Map<number, CompiledQuery>()
+  const bySize = statements.get(adapter) ?? new Map<number, Statement>()
   statements.set(adapter, bySize)
   const statement = bySize.get(size) ?? compile(tx, size)
   bySize.set(size, statement)
   return statement
 }
 
-function compile(tx: Queries, size: number): CompiledQuery {
+function compile(tx: Queries, size: number): Statement {
   const blank = Object.fromEntries(COLUMNS.map((column) => [column, null]))
-  return tx.insertInto('audit_events').values(Array(size).fill(blank)).compile()
+  const insert = tx.insertInto('audit_events').values(Array(size).fill(blank))
+  return { isFrequent: true, goesWithNext: true, ...insert.compile() }
 }
 
 function valuesOf(rows: NewEventRow[]): unknown[] {

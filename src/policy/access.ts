@@ -83,7 +83,7 @@ export class AccessControl {
    * grants would miss one that is made while it commits, so the two take turns.
    */
   async confirm(tx: Queries, { client, user }: { client: Client; user: User }): Promise<void> {
-    await this.#deps.database.lock(tx, 'configuration', 'shared')
+    await this.#deps.database.lockForNext(tx, 'configuration', 'shared')
     const stored = await storedAccess.first(tx, { userId: user.id, clientId: client.id })
     const isSameUser =
       stored?.status === 'ACTIVE' && stored.passwordChangedAt === user.passwordChangedAt

@@ -1,7 +1,8 @@
-import { type Dialect, Kysely, sql } from 'kysely'
+import { CompiledQuery, type Dialect, Kysely, sql } from 'kysely'
 import type { Logger } from '../logging/logger.ts'
 import { codeOf, messageOf, OperatorError } from '../logging/operator-error.ts'
 import { CommitGroups } from './commit-groups.ts'
+import { execute } from './prepared.ts'
 import type { Queries, Tables } from './tables.ts'
 
 export type DatabaseLocation =
@@ -11,6 +12,8 @@ export type Engine = 'sqlite' | 'postgres'
 
 /** The numbers of PostgreSQL's advisory locks. */
 const LOCKS = { migration: 7_263_001, commitOrder: 7_263_002, configuration: 7_263_003 }
+
+type LockName = keyof typeof LOCKS
 
 const DEADLOCK = '40P01'
 const MAX_TRIES = 3
@@ -56,12 +59,14 @@ export class Database {
   }
 
   /** Held until `tx` ends. A SQLite transaction already excludes every other writer. */
-  async lock(tx: Queries, name: keyof typeof LOCKS, mode?: 'shared'): Promise<void> {
+  async lock(tx: Queries, name: LockName): Promise<void> {
+    if (this.engine === 'postgres') await execute(tx, lockStatement(name))
+  }
+
+  /** As `lock`, but taken just before the next statement on `tx`, which saves a round trip. */
+  async lockForNext(tx: Queries, name: LockName, mode?: 'shared'): Promise<void> {
     if (this.engine !== 'postgres') return
-    const take = sql.raw(
-      mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock',
-    )
-    await sql`select ${take}(${sql.lit(LOCKS[name])})`.execute(tx)
+    await execute(tx, { goesWithNext: true, ...lockStatement(name, mode) })
   }
 
   /** Before many rows are written. With the usual cache, each index page goes to disk many times. */
@@ -86,6 +91,11 @@ export class Database {
     await this.groups?.settle()
     await this.queries.destroy()
   }
+}
+
+function lockStatement(name: LockName, mode?: 'shared'): CompiledQuery {
+  const take = mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock'
+  return CompiledQuery.raw(`select ${take}(${LOCKS[name]})`)
 }
 
 /** Names a database without its credentials. */

@@ -30,7 +30,8 @@ export class WatchedPool {
 
   constructor(config: pg.PoolConfig, logger: Logger) {
     const stream = () => this.#newSocket()
-    this.#pool = new pg.Pool({ ...config, stream, connectionTimeoutMillis: 5 * SECOND })
+    const connectionTimeoutMillis = 5 * SECOND
+    this.#pool = new pg.Pool({ ...config, stream, connectionTimeoutMillis, pipeline: true })
     this.#pulse = new pg.Pool({ ...config, stream, max: 1 })
     // An 'error' event that nobody hears ends the process. A busy connection's query fails by itself.
     this.#pool.on('error', (error) => {
@@ -58,10 +59,17 @@ export class WatchedPool {
     })
   }
 
-  async query(client: pg.PoolClient, text: string, values: unknown[]): Promise<pg.QueryResult> {
+  /** The `earlier` statements run first, in the same round trip. The first error is the one thrown. */
+  async query(
+    client: pg.PoolClient,
+    statement: pg.QueryConfig,
+    earlier: pg.QueryConfig[] = [],
+  ): Promise<pg.QueryResult> {
     this.#busy.set(client, 0)
     try {
-      return await client.query(text, values)
+      const before = earlier.map((query) => client.query(query))
+      const [, result] = await Promise.all([Promise.all(before), client.query(statement)])
+      return result
     } catch (error) {
       throw isOutage(error) ? DatabaseUnavailable.from(error) : error
     } finally {
@@ -87,7 +95,7 @@ export class WatchedPool {
     // One connection can die alone, as when a firewall forgets it.
     for (const [client, taken] of this.#busy) {
       this.#busy.set(client, taken + TICK)
-      if (taken === STATEMENT_LIMIT) void client.end()
+      if (taken === STATEMENT_LIMIT) client.connection.stream.destroy()
     }
     if (this.#pulseWait === undefined) return void this.#feelPulse()
     this.#pulseWait += TICK

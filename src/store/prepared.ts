@@ -6,6 +6,17 @@ type Value = string | number | null | undefined
 type Values<Given> = { [Name in keyof Given]: Value }
 type AnyRow = Record<string, Value>
 
+/** A compiled query, with what lets PostgreSQL's driver save work. */
+export interface Statement<Row = unknown> extends CompiledQuery<Row> {
+  /** Its plan is worth keeping. Each connection does so for good, so there must be few of these. */
+  isFrequent?: boolean
+  /**
+   * Only in a transaction, and where no result is needed. It may wait for the next statement or the
+   * commit, which then throws its error.
+   */
+  goesWithNext?: boolean
+}
+
 /** What a dialect's adapter may offer. Kysely's way to a connection costs more than a SQLite query. */
 export interface Shortcut {
   /** Nothing: the query has not run, and must take the usual way. */
@@ -13,7 +24,7 @@ export interface Shortcut {
 }
 
 /** Runs a query that is already compiled. */
-export function execute<Row>(queries: Queries, query: CompiledQuery<Row>) {
+export function execute<Row>(queries: Queries, query: Statement<Row>) {
   const adapter: DialectAdapter & Partial<Shortcut> = queries.getExecutor().adapter
   return adapter.tryAtOnce?.(query, queries.isTransaction) ?? queries.executeQuery(query)
 }
@@ -33,13 +44,13 @@ export function prepared<Given extends Values<Given>, Row>(
   const placeholders = new Proxy({} as Given, {
     get: (_, name) => new Placeholder<Given>(name as keyof Given),
   })
-  const byDialect = new WeakMap<object, CompiledQuery<Row>>()
+  const byDialect = new WeakMap<object, Statement<Row>>()
 
   function executeWith(queries: Queries, values: Given) {
     const { adapter } = queries.getExecutor()
     let query = byDialect.get(adapter)
     if (!query) {
-      query = build(queries, placeholders).compile()
+      query = { isFrequent: true, ...build(queries, placeholders).compile() }
       byDialect.set(adapter, query)
     }
     const parameters = query.parameters.map((parameter) =>
