@@ -1,5 +1,6 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
+import { saveBytecode } from './bundling/bytecode.mjs'
 import { licencesOf } from './bundling/licences.mjs'
 import { fewChunks, leanFastify, requireForImport, zodAsNamespace } from './bundling/plugins.mjs'
 
@@ -20,6 +21,9 @@ const BUNDLED = [
   'zod',
 ]
 
+/** The command's script can only `require`, which not every Node release can do with these. */
+const ONLY_IMPORTABLE = ['jose', 'openid-client']
+
 const dependencies = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies)
 
 const common = {
@@ -34,24 +38,47 @@ const common = {
   logLevel: 'warning',
 }
 
-const server = {
+const withServer = {
   ...common,
-  entryPoints: {
-    grantor: 'src/cli/main.ts',
-    index: 'src/server/index.ts',
-    testing: 'src/testing/index.ts',
-  },
   external: dependencies.filter((name) => !BUNDLED.includes(name)),
-  // The bundled CommonJS packages call `require`, which an ES module lacks.
-  banner: {
-    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
-  },
   // Less to parse and to keep in memory. Names stay, for stack traces.
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 200,
   loader: { '.css': 'text' },
+}
+
+const embedded = {
+  ...withServer,
+  entryPoints: { index: 'src/server/index.ts', testing: 'src/testing/index.ts' },
+  // The bundled CommonJS packages call `require`, which an ES module lacks.
+  banner: {
+    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+  },
   plugins: [zodAsNamespace, fewChunks, leanFastify, requireForImport],
+}
+
+/** One function, for src/cli/command-script.ts. A module that is imported lazily still runs lazily. */
+const command = {
+  ...withServer,
+  entryPoints: { command: 'src/cli/main.ts' },
+  external: withServer.external.filter((name) => !ONLY_IMPORTABLE.includes(name)),
+  format: 'cjs',
+  splitting: false,
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': 'launcherUrl' },
+  banner: { js: "(function (require, launcherUrl) { 'use strict';" },
+  footer: { js: '})' },
+  logOverride: { 'require-resolve-not-external': 'silent' },
+  plugins: [zodAsNamespace, leanFastify],
+}
+
+const launcher = {
+  ...common,
+  entryPoints: { grantor: 'src/cli/launcher.ts', 'command-script': 'src/cli/command-script.ts' },
+  splitting: false,
+  banner: embedded.banner,
+  plugins: [requireForImport],
 }
 
 /** They run in other people's apps, whose own bundlers and updates should reach every dependency. */
@@ -71,7 +98,10 @@ const signingThread = {
   splitting: false,
 }
 
-rmSync('dist/chunks', { recursive: true, force: true })
-const results = await Promise.all([build(server), build(libraries), build(signingThread)])
+for (const folder of ['dist/chunks', 'dist/bytecode'])
+  rmSync(folder, { recursive: true, force: true })
+const parts = [embedded, command, launcher, libraries, signingThread]
+const results = await Promise.all(parts.map((part) => build(part)))
 const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs))
 writeFileSync('dist/BUNDLED-LICENCES.txt', licencesOf(inputs))
+saveBytecode()

@@ -20,11 +20,7 @@ const SERVICES = ['server/server.ts', 'server/storage.ts', 'config/apply.ts', 'c
 
 /** What comes with a module that is loaded by `import()`, by its path. The first that fits counts. */
 const COMPANY = [
-  [/^cli\/commands\/token/, []],
-  [
-    /^(console|debugger|management|signin\/saml|cli\/commands\/(dev|explain))/,
-    [...SERVICES, 'server/app.ts'],
-  ],
+  [/^(console|debugger|management|signin\/saml)/, [...SERVICES, 'server/app.ts']],
   [/./, SERVICES],
 ]
 

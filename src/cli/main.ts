@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander'
 import { readEnvironment } from '../config/environment.ts'
 import { codeOf, messageOf, OperatorError } from '../logging/operator-error.ts'
@@ -23,10 +22,12 @@ process.stdout.on('error', (error) => {
   process.exit()
 })
 
-try {
+async function main(): Promise<void> {
   await adoptSettings()
   await buildProgram().parseAsync()
-} catch (error) {
+}
+
+main().catch((error) => {
   if (error instanceof CommanderError) {
     // Commander has printed its own message.
     process.exitCode = error.exitCode === 0 ? 0 : USAGE_ERROR
@@ -34,4 +35,4 @@ try {
     console.error(error instanceof OperatorError ? error.message : `Failed: ${messageOf(error)}`)
     process.exitCode ||= 1
   }
-}
+})

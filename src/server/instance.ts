@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import type { App, AppOptions } from './app.ts'
 import { startBackgroundWork } from './background.ts'
 import type { ServiceOptions } from './service-options.ts'
@@ -18,8 +19,7 @@ export interface Instance {
 export async function openInstance(options: InstanceOptions): Promise<Instance> {
   const services = await openServices(options)
   try {
-    // The routes load while the thread pool checks the config's passwords.
-    const building = import('./app.ts').then(({ buildApp }) => buildApp(services, options))
+    const building = buildAppMeanwhile(services, options)
     // A failure is heard below, unless the configuration fails first.
     building.catch(() => {})
     await options.configure(services)
@@ -38,4 +38,11 @@ export async function openInstance(options: InstanceOptions): Promise<Instance> 
     await closeServices(services)
     throw error
   }
+}
+
+/** A turn later, so that the thread pool checks the config's passwords while the routes load. */
+async function buildAppMeanwhile(services: Services, options: AppOptions): Promise<App> {
+  await setImmediate()
+  const { buildApp } = await import('./app.ts')
+  return buildApp(services, options)
 }
