@@ -1,0 +1,26 @@
+import { pathToFileURL } from 'node:url'
+import { expect, test } from 'vitest'
+import { BUILT_COMMAND, startProcess, workingFolder } from '../support/command.ts'
+
+const LAUNCHER = pathToFileURL(BUILT_COMMAND)
+
+/** Runs `grantor --version` as the launcher does, and then tells what became of the bytecode. */
+async function runWith(nodeFlags) {
+  const program = `
+    import { runCommandScript } from '${new URL('command-script.js', LAUNCHER)}'
+    process.argv.push('--version')
+    const { script } = runCommandScript('${LAUNCHER}')
+    process.on('exit', () => console.log('rejected:', script.cachedDataRejected))`
+  const cwd = workingFolder({ 'run.mjs': program })
+  const command = startProcess(process.execPath, [...nodeFlags, 'run.mjs'], { cwd })
+  expect(await command.ended).toBe(0)
+  return command.stdout
+}
+
+test('V8 takes the bytecode that the build saved', async () => {
+  expect(await runWith([])).toMatch(/^\d+\.\d+\.\d+\nrejected: false\n$/)
+})
+
+test('a V8 that is set up differently is given none, and the command still runs', async () => {
+  expect(await runWith(['--no-opt'])).toMatch(/^\d+\.\d+\.\d+\nrejected: undefined\n$/)
+})
