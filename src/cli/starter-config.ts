@@ -30,6 +30,9 @@ secondFactor:                     # a user who has one is always asked for it
   requiredFor: []                 # groups, such as [Everyone], whose users must set one up
   # authenticators: [passkey, totp, recovery]   # left out, also push, email, sms and voice
 
+passwordReset:                    # by a link sent by email
+  requireNonEmailFactor: true     # the mailbox alone won't do for a user who has or needs two factors
+
 registration:                     # people make their own accounts, by a link sent by email
   enabled: false
   # domains: [example.com]        # left out, any address

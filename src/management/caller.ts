@@ -128,7 +128,7 @@ async function byAccessToken(
   return { party: user ? userParty(user) : clientParty(client), scopes, user, bearer }
 }
 
-/** Anybody can get a token with API scopes, and it may be older than the demand for two factors. */
+/** Anybody can get a token with API scopes, and keep it until they are made an administrator. */
 async function requireAdministrator(
   { user, amr }: { user: User; amr: string[] },
   { installation }: ManagementServices,

@@ -9,18 +9,13 @@ export function mustUseTwoFactors(settings: Settings, user: User, client?: Clien
     user.groups.some(({ name }) => nameKey(name) === nameKey(group))
   return (
     client?.requireSecondFactor === true ||
-    isGuardedAdministrator(settings, user) ||
+    (user.isAdmin && settings.secondFactor.requiredForAdministrators === true) ||
     settings.secondFactor.requiredFor.some(isMember)
   )
 }
 
 /** With a new password, the mailbox would give both factors: its own codes, or one that it sets up. */
 export function mayResetByMailbox(settings: Settings, user: User, hasFactor: boolean): boolean {
-  const isStrict =
-    settings.passwordReset.requireNonEmailFactor ?? isGuardedAdministrator(settings, user)
-  return !isStrict || !(hasFactor || mustUseTwoFactors(settings, user))
-}
-
-function isGuardedAdministrator({ secondFactor }: Settings, user: User): boolean {
-  return user.isAdmin && secondFactor.requiredForAdministrators === true
+  if (!settings.passwordReset.requireNonEmailFactor) return true
+  return !hasFactor && !mustUseTwoFactors(settings, user)
 }

@@ -98,14 +98,12 @@ test.each([
   expect(new URL(page.url).pathname).toBe(opens ? '/admin/api-tokens' : '/signin/step')
 })
 
-test('a session from a password alone must step up once administrators need two factors', async () => {
-  const secondFactor = { requiredForAdministrators: false }
-  const server = await startGrantor({ users: [ADMIN], secondFactor })
+test('a session from a password alone must step up once its user is an administrator', async () => {
+  const server = await startGrantor({ users: [PLAIN] })
   const browser = new UserAgent()
-  await browser.signIn(await browser.open(`${server.url}/admin`), ADMIN)
+  await browser.signIn(await browser.open(`${server.url}/admin`), PLAIN)
 
-  await server.apply({ users: [ADMIN] })
+  await server.apply({ users: [{ ...PLAIN, admin: true }] })
 
-  const page = await browser.open(`${server.url}/admin`)
-  expect([new URL(page.url).pathname, isSignInPage(page)]).toEqual(['/signin/step', false])
+  expect(new URL((await browser.open(`${server.url}/admin`)).url).pathname).toBe('/signin/step')
 })

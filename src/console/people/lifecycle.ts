@@ -111,7 +111,7 @@ const promotion = confirmation({
       consequences: [
         'They can change every person, app and setting here, and make API tokens.',
         'They can reset your password, or take away your rights.',
-        'They are signed out, and keep their password and second factors. If somebody else could know those, reset them next.',
+        'They keep their password, second factors and sessions. If somebody else could know those, reset them next.',
         secondFactor.requiredForAdministrators &&
           'They need a second factor to sign in from now on.',
       ],

@@ -15,9 +15,9 @@ export const passwordResetDefinition = z
     enabled: z.boolean().default(true),
     requireNonEmailFactor: z
       .boolean()
-      .optional()
+      .default(false)
       .describe(
-        'Users who have or need a second factor must show one besides email. Left out: only administrators who need one.',
+        'Users who have or need a second factor must show one besides email, or their mailbox would give both.',
       ),
   })
   .describe('Users who forgot their password get a link by email, if `delivery.email` is set.')

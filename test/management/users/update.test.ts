@@ -1,9 +1,8 @@
 import { decodeJwt } from 'jose'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { dumpTables } from '../../support/dump.ts'
 import { ADA, BEN, LEGACY } from '../../support/example.ts'
 import { refusalOf } from '../../support/management.ts'
-import { UserAgent } from '../../support/user-agent.ts'
 import { addRule, config, OWN_APP, useDirectory } from './setting.ts'
 
 const { grantor, api, addUser, addActiveUser, groupNamed, grant, eventsOf, asRobot } =
@@ -111,11 +110,6 @@ describe('administrators', () => {
     }
   }
 
-  async function promoteForNow({ id }) {
-    const role = await api.ok('POST', `/users/${id}/roles`, { type: 'SUPER_ADMIN' })
-    onTestFinished(() => api.ok('DELETE', `/users/${id}/roles/${role.id}`))
-  }
-
   test('are made, listed and unmade, and their API tokens go with the role', async () => {
     const admin = await addAdministrator()
     const roles = `/users/${admin.id}/roles`
@@ -128,28 +122,6 @@ describe('administrators', () => {
     await api.ok('DELETE', admin.rolePath)
     expect(await api.ok('GET', roles)).toEqual([])
     expect((await admin.api.get(roles)).status).toBe(401)
-  })
-
-  test('keep their earlier tokens of a custom server', async () => {
-    const user = await addActiveUser()
-    const { access_token } = (await grant(user)).body
-
-    await promoteForNow(user)
-
-    const introspected = await grantor.at().introspect(LEGACY, access_token)
-    expect(introspected.active).toBe(true)
-  })
-
-  test('can still use the activation link that they were given before', async () => {
-    const user = await addUser({ query: '?activate=false' })
-    const path = `/users/${user.id}/lifecycle/activate?sendEmail=false`
-    const { activationUrl } = await api.ok('POST', path)
-
-    await promoteForNow(user)
-
-    const browser = new UserAgent()
-    const page = await browser.submit(await browser.open(activationUrl))
-    expect(page.text).toContain('name="password"')
   })
 
   test('can lose their last one only to the operator', async () => {

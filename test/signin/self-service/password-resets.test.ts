@@ -225,7 +225,6 @@ test.each([
     () => changeAndUndo({ profile: { email: 'b@example.org' } }),
   ],
   ['a suspension, even lifted', () => changeAndUndo({ status: 'suspended' })],
-  ['its user is made an administrator', () => changeAndUndo({ admin: true })],
   ['resets are switched off', () => applyForNow({ passwordReset: { enabled: false } })],
 ])('a link, and a reset begun with it, are dead after %s', async (_name, change) => {
   const asked = await ask(BEN.login)
@@ -284,8 +283,10 @@ describe('a mailbox that would give both factors', () => {
   const strict = { passwordReset: { requireNonEmailFactor: true } }
 
   test.each([
-    ['an administrator with codes by email', { ben: { admin: true, otpEmail: true }, ...guarded }],
-    ['an administrator who has yet to set a factor up', { ben: { admin: true }, ...guarded }],
+    [
+      'an administrator who has yet to set a factor up, if so set',
+      { ben: { admin: true }, ...guarded, ...strict },
+    ],
     ['a user with codes by email, if so set', { ben: { otpEmail: true }, ...strict }],
     [
       'a user who has yet to set a factor up, if so set',
@@ -307,12 +308,8 @@ describe('a mailbox that would give both factors', () => {
   })
 
   test.each([
-    ['a user with codes by email', { ben: { otpEmail: true }, ...guarded }],
+    ['a user with codes by email, by default', { ben: { otpEmail: true }, ...guarded }],
     ['a user who needs no second factor, whatever is set', strict],
-    [
-      'an administrator, if so set',
-      { ben: { admin: true }, passwordReset: { requireNonEmailFactor: false }, ...guarded },
-    ],
   ])('resets the password of %s', async (_, changes) => {
     await applyForNow(changes)
     expect(titleOf(await follow(await ask(BEN.login)))).toBe(CHOOSE)
