@@ -26,7 +26,7 @@ export interface Shortcut {
 /** Runs a query that is already compiled. */
 export function execute<Row>(queries: Queries, query: Statement<Row>) {
   const adapter: DialectAdapter & Partial<Shortcut> = queries.getExecutor().adapter
-  return adapter.tryAtOnce?.(query, queries.isTransaction) ?? queries.executeQuery(query)
+  return adapter.tryAtOnce?.<Row>(query, queries.isTransaction) ?? queries.executeQuery<Row>(query)
 }
 
 /** Stands for a value while a query is built. */
