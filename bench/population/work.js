@@ -9,19 +9,29 @@ import { clientOf, partiesOfGrant, refreshTokenOf, serverIdOf, sessionTokenOf } 
 const randomBelow = (count) => Math.floor(Math.random() * count)
 const anyOf = (items) => items[randomBelow(items.length)]
 
-/** Adds the population to a running server. One token for each client makes every server's key. */
+/** Adds the population to a running server, and has it use every client and key once. */
 export async function withPopulation(server, sizes) {
   const [port] = server.ports
   const clients = Array.from({ length: sizes.clients }, (_, number) => clientOf(number))
   const sites = Array.from({ length: sizes.servers }, (_, number) =>
     grantorSite(port, serverIdOf(number)),
   )
+  await makeKeys(sites)
   let turn = 0
   await gather(server, { total: clients.length, connections: 4 }, (connection) => {
     const number = turn++
     return clientCredentials(connection, sites[number % sites.length], clients[number])
   })
   return { ...server, sizes, clients, sites, successors: new Map() }
+}
+
+/** Otherwise the server would make each next key in the background, while the rounds are timed. */
+async function makeKeys(sites) {
+  for (const { keysUrl } of sites) {
+    const response = await fetch(keysUrl)
+    if (!response.ok) throw new Error(`${keysUrl} answered ${response.status}.`)
+    await response.body.cancel()
+  }
 }
 
 async function issuing({ sites, clients }) {
