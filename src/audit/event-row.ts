@@ -4,7 +4,8 @@ import type { Random } from '../secrets/random.ts'
 import type { JsonObject } from '../store/json.ts'
 import type { Tables } from '../store/tables.ts'
 import { isoTime } from '../time/clock.ts'
-import { type AuditEvent, displayMessage, type Party } from './event.ts'
+import type { AuditEvent, Party } from './event.ts'
+import { displayMessage } from './event-types.ts'
 
 export type NewEventRow = Insertable<Tables['audit_events']>
 

@@ -1,7 +1,7 @@
 import { type Expression, expressionBuilder, type SqlBool, sql } from 'kysely'
 import { like, literally } from '../store/like.ts'
 import type { Comparison, Filter } from '../text/scim-filter.ts'
-import { eventTypesSaying } from './event.ts'
+import { eventTypesSaying } from './event-types.ts'
 
 // Conditions in SQL that every wanted event meets. Others may too, so the last word is the caller's.
 

@@ -1,7 +1,8 @@
 import type { Refusal } from '../http/refusal.ts'
 import type { Trace } from '../http/trace.ts'
-import type { AuditEvent, EventType, Party } from './event.ts'
+import type { AuditEvent, Party } from './event.ts'
 import { clientParty, UNKNOWN_PARTY, userParty } from './event.ts'
+import type { EventType } from './event-types.ts'
 
 /** A refusal as an event, with whoever the request's trace has identified. */
 export function refusalEvent(

@@ -103,8 +103,9 @@ async function applyUsers(edit: Edit, config: Config, users: UserToSave[]): Prom
     leaving.delete(user.id)
     // Compared with what the file last said, so a password changed by other means stays.
     const { configured } = await passwordHashesOf(edit.tx, user.id)
-    if (!(await password.isStoredAs(configured)))
+    if (!(await password.isStoredAs(configured))) {
       await setConfiguredPassword(edit, user, password.hash)
+    }
   }
   for (const id of leaving) await deactivateUser(edit, id)
 }
@@ -120,8 +121,9 @@ async function applyServers(edit: Edit, config: Config): Promise<void> {
     await saveServer(edit, server).catch(blame(config, ['authorizationServers', index]))
     await putManager(edit.tx, 'authorization_servers', server.id, manager)
   }
-  for (const id of await unlisted(edit, 'authorization_servers', servers))
+  for (const id of await unlisted(edit, 'authorization_servers', servers)) {
     await removeServer(edit, id)
+  }
 }
 
 async function releaseUnnamedGroups(edit: Edit, groups: Map<string, string>) {

@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { OAuthEventName } from '../audit/event.ts'
+import type { OAuthEventName } from '../audit/event-types.ts'
 import { formOf, Parameters, queryOf } from '../http/parameters.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Answer, Method } from '../http/routes.ts'

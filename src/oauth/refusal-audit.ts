@@ -1,4 +1,5 @@
-import { type OAuthEventName, oauthEvent, serverParty } from '../audit/event.ts'
+import { serverParty } from '../audit/event.ts'
+import { type OAuthEventName, oauthEvent } from '../audit/event-types.ts'
 import { refusalEvent } from '../audit/refusals.ts'
 import { OverLimit } from '../http/limit-refusals.ts'
 import type { ErrorCode, Refusal } from '../http/refusal.ts'

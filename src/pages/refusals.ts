@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify'
-import type { EventType } from '../audit/event.ts'
+import type { EventType } from '../audit/event-types.ts'
 import { traceRefusal } from '../http/errors.ts'
 import { Refusal } from '../http/refusal.ts'
 import { auditUserRefusal } from '../signin/refusal-audit.ts'

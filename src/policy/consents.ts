@@ -1,5 +1,6 @@
 import type { Change } from '../audit/audit-log.ts'
-import { clientParty, oauthEvent, serverParty } from '../audit/event.ts'
+import { clientParty, serverParty } from '../audit/event.ts'
+import { oauthEvent } from '../audit/event-types.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Client } from '../registry/clients.ts'
 import type { Scope } from '../registry/scopes.ts'

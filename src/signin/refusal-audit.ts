@@ -1,5 +1,5 @@
 import type { AuditLog } from '../audit/audit-log.ts'
-import type { EventType } from '../audit/event.ts'
+import type { EventType } from '../audit/event-types.ts'
 import { refusalEvent } from '../audit/refusals.ts'
 import type { Refusal } from '../http/refusal.ts'
 import type { Trace } from '../http/trace.ts'

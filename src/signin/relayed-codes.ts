@@ -1,5 +1,6 @@
 import type { AuditLog, Author } from '../audit/audit-log.ts'
-import { type EventType, userParty } from '../audit/event.ts'
+import { userParty } from '../audit/event.ts'
+import type { EventType } from '../audit/event-types.ts'
 import type { NewFactor } from '../directory/factors.ts'
 import type { User } from '../directory/users.ts'
 import { Refusal } from '../http/refusal.ts'

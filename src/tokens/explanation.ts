@@ -76,8 +76,9 @@ export async function explain(
     policies = admission.steps
     const foreseen = await foresee?.({ ...request, scopes: admission.scopes })
     const { user } = request
-    if (foreseen && user)
+    if (foreseen && user) {
       await requireEarlierConsent(deps.queries, { ...request, user }, admission.scopes)
+    }
     const onPages = foreseen ? undefined : await foreseePages(deps, request)
     const issued = await outcome(deps, request, admission, foreseen ?? onPages?.signIn)
     return { allowed: true, policies, ...issued, secondFactor: onPages?.secondFactor ?? null }

@@ -88,8 +88,9 @@ export function timeProblem({ claims }: ForeignJwt, now: number, longest: number
   const left = exp * SECOND - now
   if (left <= 0) return 'It has expired.'
   if (left > longest + CLOCK_SKEW) return `It expires more than ${formatDuration(longest)} ahead.`
-  if (Math.max(nbf, iat) * SECOND > now + CLOCK_SKEW)
+  if (Math.max(nbf, iat) * SECOND > now + CLOCK_SKEW) {
     return 'It is not valid yet. Check the clocks.'
+  }
   return undefined
 }
 

@@ -1,5 +1,6 @@
 import type { Change } from '../audit/audit-log.ts'
-import { clientParty, oauthEvent, serverParty, userParty } from '../audit/event.ts'
+import { clientParty, serverParty, userParty } from '../audit/event.ts'
+import { oauthEvent } from '../audit/event-types.ts'
 import type { Queries } from '../store/tables.ts'
 import { deleteDeviceSecrets, deviceSecretsOf, type Holder } from './device-secrets.ts'
 import type { Caller, Grant } from './grants.ts'

@@ -58,8 +58,9 @@ export class TokenInspector {
     value: string,
   ): Promise<{ secret: DeviceSecret } | Inactive> {
     const secret = await findDeviceSecret(this.#deps.queries, value)
-    if (!secret)
+    if (!secret) {
       return { status: 'invalid', cause: 'No such device secret is known, or it was revoked.' }
+    }
     if (secret.serverId !== server.id) {
       return { status: 'invalid', cause: `It was issued by the server ${secret.serverId}.` }
     }

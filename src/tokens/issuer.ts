@@ -1,5 +1,6 @@
 import type { AuditLog } from '../audit/audit-log.ts'
-import { clientParty, oauthEvent, serverParty, userParty } from '../audit/event.ts'
+import { clientParty, serverParty, userParty } from '../audit/event.ts'
+import { oauthEvent } from '../audit/event-types.ts'
 import { Refusal } from '../http/refusal.ts'
 import type { Trace } from '../http/trace.ts'
 import { type AccessControl, type Admission, ruleForGrant } from '../policy/access.ts'

@@ -1,5 +1,6 @@
 import type { AuditLog, Change } from '../audit/audit-log.ts'
-import { clientParty, oauthEvent, type Party, serverParty, userParty } from '../audit/event.ts'
+import { clientParty, type Party, serverParty, userParty } from '../audit/event.ts'
+import { oauthEvent } from '../audit/event-types.ts'
 import type { Origin } from '../http/trace.ts'
 import { sharesDevices } from '../registry/grant-types.ts'
 import type { Queries } from '../store/tables.ts'

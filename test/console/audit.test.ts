@@ -1,5 +1,6 @@
 import { beforeAll, expect, test } from 'vitest'
-import { displayMessage, eventTypesSaying, GRANTOR_PARTY } from '../../src/audit/event.ts'
+import { GRANTOR_PARTY } from '../../src/audit/event.ts'
+import { displayMessage, eventTypesSaying } from '../../src/audit/event-types.ts'
 import { FAMILIES } from '../../src/console/audit/search.ts'
 import { ADMIN, useConsole } from '../support/console.ts'
 import { ADA, example, SERVICE } from '../support/example.ts'

@@ -1,5 +1,6 @@
 import type { Change } from '../../audit/audit-log.ts'
-import { clientParty, oauthEvent, serverParty } from '../../audit/event.ts'
+import { clientParty, serverParty } from '../../audit/event.ts'
+import { oauthEvent } from '../../audit/event-types.ts'
 import type { Trace } from '../../http/trace.ts'
 import type { Client } from '../../registry/clients.ts'
 import { MAX_TOKEN_LIFETIME } from '../../registry/policies.ts'

@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import type { Change } from '../../audit/audit-log.ts'
-import { clientParty, oauthEvent, serverParty } from '../../audit/event.ts'
+import { clientParty, serverParty } from '../../audit/event.ts'
+import { oauthEvent } from '../../audit/event-types.ts'
 import { traceRefusal } from '../../http/errors.ts'
 import { Refusal } from '../../http/refusal.ts'
 import {

@@ -1,4 +1,5 @@
-import { clientParty, oauthEvent, serverParty, userParty } from '../../audit/event.ts'
+import { clientParty, serverParty, userParty } from '../../audit/event.ts'
+import { oauthEvent } from '../../audit/event-types.ts'
 import type { User } from '../../directory/users.ts'
 import { NO_STORE } from '../../http/headers.ts'
 import { Refusal } from '../../http/refusal.ts'

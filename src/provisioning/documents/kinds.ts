@@ -1,4 +1,4 @@
-import type { EventType } from '../../audit/event.ts'
+import type { EventType } from '../../audit/event-types.ts'
 import type { Delivery } from '../../registry/channels.ts'
 import type { Documents } from '../../registry/documents.ts'
 import type { Hook } from '../../registry/hooks.ts'

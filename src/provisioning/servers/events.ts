@@ -1,6 +1,7 @@
 import type { Change } from '../../audit/audit-log.ts'
 import { changedKeys } from '../../audit/differences.ts'
-import { type EventType, type Party, serverParty } from '../../audit/event.ts'
+import { type Party, serverParty } from '../../audit/event.ts'
+import type { EventType } from '../../audit/event-types.ts'
 import type { Status } from '../../registry/policies.ts'
 import {
   type PartTimes,

@@ -1,5 +1,6 @@
 import { systemAuthor } from '../../audit/audit-log.ts'
-import { oauthEvent, serverParty } from '../../audit/event.ts'
+import { serverParty } from '../../audit/event.ts'
+import { oauthEvent } from '../../audit/event-types.ts'
 import type { KeyRing } from '../../keys/key-ring.ts'
 import { type KeyHolder, readKeyHolders, readSchedule } from '../../keys/schedule.ts'
 import {

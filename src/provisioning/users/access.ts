@@ -1,4 +1,5 @@
-import { clientParty, oauthEvent, serverParty, userParty } from '../../audit/event.ts'
+import { clientParty, serverParty, userParty } from '../../audit/event.ts'
+import { oauthEvent } from '../../audit/event-types.ts'
 import type { UserRecord } from '../../directory/users.ts'
 import { type Consent, consentsOf, deleteConsent } from '../../policy/given-consents.ts'
 import { ORG_SERVER_ID } from '../../registry/servers.ts'

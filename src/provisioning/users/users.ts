@@ -1,5 +1,6 @@
 import { changedKeys, membershipChanges } from '../../audit/differences.ts'
-import { type EventType, groupParty, userParty } from '../../audit/event.ts'
+import { groupParty, userParty } from '../../audit/event.ts'
+import type { EventType } from '../../audit/event-types.ts'
 import { verifiedEmailOf } from '../../directory/addresses.ts'
 import {
   addMember,

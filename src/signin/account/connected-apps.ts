@@ -1,5 +1,6 @@
 import type { Change } from '../../audit/audit-log.ts'
-import { clientParty, oauthEvent, serverParty } from '../../audit/event.ts'
+import { clientParty, serverParty } from '../../audit/event.ts'
+import { oauthEvent } from '../../audit/event-types.ts'
 import type { Client, Clients } from '../../registry/clients.ts'
 import { BUILT_IN_SCOPES, type Scope } from '../../registry/scopes.ts'
 import type { AuthorizationServer, Servers } from '../../registry/servers.ts'

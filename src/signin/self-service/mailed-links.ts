@@ -1,6 +1,6 @@
 import type { AuditLog } from '../../audit/audit-log.ts'
-import type { EventType } from '../../audit/event.ts'
 import { UNKNOWN_PARTY, userParty } from '../../audit/event.ts'
+import type { EventType } from '../../audit/event-types.ts'
 import { Refusal } from '../../http/refusal.ts'
 import type { Trace } from '../../http/trace.ts'
 import type { Message } from '../../messages/message.ts'

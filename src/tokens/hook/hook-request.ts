@@ -100,8 +100,9 @@ function describeProtocol({ request, admission }: HookOccasion) {
 }
 
 function describeSession(grant: Grant, { sessionExpiresAt, organizationId, now }: Circumstances) {
-  if (grant.sessionId === null || sessionExpiresAt === undefined || sessionExpiresAt <= now)
+  if (grant.sessionId === null || sessionExpiresAt === undefined || sessionExpiresAt <= now) {
     return undefined
+  }
   return {
     ...sessionSummary({ ...grant, id: grant.sessionId }, sessionExpiresAt, organizationId),
     amr: grant.amr.map((method) => HOOK_AMR.get(method) ?? method),
