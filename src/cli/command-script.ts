@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto'
 import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { fileURLToPath } from 'node:url'
@@ -10,16 +11,26 @@ import { Script } from 'node:vm'
  */
 export function runCommandScript(launcherUrl: string) {
   const beside = (name: string) => fileURLToPath(new URL(name, launcherUrl))
-  const filename = beside('command.js')
-  // V8's own check of bytecode lets that of another Node release through.
-  const bytecodeFile = beside(
-    `bytecode/${process.version}-${process.arch}-${cachedDataVersionTag()}`,
-  )
+  const source = readLargeFile(beside('command.js'))
+  const bytecodeFile = beside(`bytecode/${bytecodeName(source)}`)
   const cachedData = existsSync(bytecodeFile) ? readLargeFile(bytecodeFile) : undefined
 
-  const script = new Script(readLargeFile(filename).toString(), { filename, cachedData })
+  // Not its path, since bytecode keeps the name that the script had at the build.
+  const script = new Script(source.toString(), { filename: 'grantor/dist/command.js', cachedData })
   script.runInThisContext()(createRequire(launcherUrl), launcherUrl)
   return { script, bytecodeFile }
+}
+
+/** V8's own check would let bytecode through that is of another Node release, or of other source. */
+function bytecodeName(source: Buffer): string {
+  const { version, platform, arch } = process
+  return [
+    version,
+    platform,
+    arch,
+    cachedDataVersionTag(),
+    hash('sha256', source).slice(0, 16),
+  ].join('-')
 }
 
 /**

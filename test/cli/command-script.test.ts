@@ -1,6 +1,8 @@
+import { cpSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
-import { BUILT_COMMAND, startProcess, workingFolder } from '../support/command.ts'
+import { BUILT_COMMAND, run, startProcess, workingFolder } from '../support/command.ts'
 
 const LAUNCHER = pathToFileURL(BUILT_COMMAND)
 
@@ -23,4 +25,20 @@ test('V8 takes the bytecode that the build saved', async () => {
 
 test('a V8 that is set up differently is given none, and the command still runs', async () => {
   expect(await runWith(['--no-opt'])).toMatch(/^\d+\.\d+\.\d+\nrejected: undefined\n$/)
+})
+
+test('an edit of the script counts, even one that keeps its length', async () => {
+  const built = dirname(BUILT_COMMAND)
+  const folder = workingFolder({ 'package.json': readFileSync(join(built, '../package.json')) })
+  for (const name of ['grantor.js', 'bytecode']) {
+    cpSync(join(built, name), join(folder, name), { recursive: true })
+  }
+  const source = readFileSync(join(built, 'command.js'), 'utf8')
+  writeFileSync(
+    join(folder, 'command.js'),
+    source.replace('Command("grantor")', 'Command("patched")'),
+  )
+
+  const { stdout } = await run(['--help'], { program: join(folder, 'grantor.js') })
+  expect(stdout).toContain('Usage: patched')
 })
