@@ -135,6 +135,8 @@ export class AuditLog {
     this.#turnWindow(this.#deps.clock.now())
     if (this.#queue.length === 0) return
     await this.#deps.database.transaction(async (tx) => {
+      // Held before the commit is sent, so that a next try waits for this one's end, however late.
+      await this.#deps.database.lock(tx, 'commitOrder')
       if (await this.#wasCommitted(tx, this.#inDoubt[0])) this.#dequeue()
       const batch = [...this.#queue]
       await this.#insert(tx, batch)
@@ -148,10 +150,9 @@ export class AuditLog {
     this.#inDoubt = []
   }
 
-  // A connection can break between a commit and its answer. The lock waits for that commit's end.
+  // A connection can break between a commit and its answer.
   async #wasCommitted(tx: Queries, row: NewEventRow | undefined): Promise<boolean> {
     if (!row) return false
-    await this.#deps.database.lockForNext(tx, 'commitOrder')
     const { published, uuid } = row
     const same = tx.selectFrom('audit_events').where((event) => event.and({ published, uuid }))
     return (await same.select('sequence').executeTakeFirst()) !== undefined

@@ -1,11 +1,14 @@
 import { CompiledQuery, type DatabaseConnection, type QueryResult } from 'kysely'
 import type pg from 'pg'
+import { codeOf } from '../logging/operator-error.ts'
 import type { WatchedPool } from './postgres-pool.ts'
 import type { Statement } from './prepared.ts'
 import { DatabaseUnavailable } from './unavailable.ts'
 
 const COMMIT = CompiledQuery.raw('commit')
 const ROLLBACK = CompiledQuery.raw('rollback')
+/** Among others, for a prepared statement whose table has gained a column. It would fail for good. */
+const NOT_SUPPORTED = '0A000'
 const WRITES = new Set(['INSERT', 'UPDATE', 'DELETE'])
 
 /** A transaction with very many rows must not hold them all in memory. */
@@ -71,6 +74,7 @@ export class PostgresConnection implements DatabaseConnection {
       return await this.#pool.query(this.#client, toQuery(statement, mayName), earlier)
     } catch (error) {
       if (error instanceof DatabaseUnavailable) this.#outage = error
+      if (codeOf(error) === NOT_SUPPORTED) this.#isBroken = true
       throw error
     }
   }

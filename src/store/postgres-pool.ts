@@ -68,8 +68,9 @@ export class WatchedPool {
     this.#busy.set(client, 0)
     try {
       const before = earlier.map((query) => client.query(query))
-      const [, result] = await Promise.all([Promise.all(before), client.query(statement)])
-      return result
+      const last = client.query(statement)
+      await Promise.all([...before, last])
+      return await last
     } catch (error) {
       throw isOutage(error) ? DatabaseUnavailable.from(error) : error
     } finally {

@@ -2,9 +2,10 @@ import { sql } from 'kysely'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { findEvents, lastSequence } from '../../src/audit/search.ts'
 import { closeServices, openServices } from '../../src/server/services.ts'
+import { startDatabaseLink } from '../support/database-link.ts'
 import { example, SERVICE } from '../support/example.ts'
 import { useGrantor } from '../support/grantor.ts'
-import { createStorage, MASTER_SECRET } from '../support/storage.ts'
+import { createStorage, engine, MASTER_SECRET } from '../support/storage.ts'
 
 /** Runs `work` while the database takes no event. */
 async function withoutAuditTable(queries, work) {
@@ -96,6 +97,30 @@ describe('with nothing flushing in the background', () => {
     const order = (await stored()).map((event) => Number(event.transaction.id))
     expect(order).toEqual([...Array(511).keys()])
   })
+
+  test.runIf(engine() === 'postgres')(
+    'a batch whose commit arrives late is written once',
+    async () => {
+      const { options, queries, stored } = await open()
+      const link = await startDatabaseLink(options.location.url)
+      onTestFinished(link.remove)
+      const node = await openServices({ ...options, location: { kind: 'postgres', url: link.url } })
+      node.audit.enqueue(EVENT, { requestId: 'late' })
+      link.delayFrom('insert into "audit_events"')
+      await expect(node.audit.flush()).rejects.toThrow()
+
+      const retry = closeServices(node)
+      const waiters = sql`select pid from pg_stat_activity
+      where datname = current_database() and wait_event = 'advisory'`
+      const waitsOrHasWritten = async () =>
+        (await waiters.execute(queries)).rows.length + (await stored()).length
+      await expect.poll(waitsOrHasWritten).toBe(1)
+      await link.deliverLate()
+      await retry
+
+      expect(await stored()).toHaveLength(1)
+    },
+  )
 
   test('512 events are written without waiting for the next flush', async () => {
     const { enqueue, stored } = await open()

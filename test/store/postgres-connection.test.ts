@@ -33,10 +33,16 @@ describe.runIf(engine() === 'postgres')('a connection to PostgreSQL', () => {
     expect(await numbersIn(database.queries)).toEqual([...many, 20])
   })
 
-  test("fails the commit with a held-back statement's own error, and keeps nothing", async () => {
+  test.each([
+    ['the commit', () => {}],
+    ['the next statement', numbersIn],
+  ])("fails %s with a held-back statement's own error, and keeps nothing", async (_, next) => {
     const database = await withTable()
     const writing = database.transaction(async (tx) => {
       for (const value of [1, 1, 2]) await insertWithNext(tx, value)
+      // A busy process finds all the answers in one read.
+      setImmediate(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20))
+      await next(tx)
     })
     await expect(writing).rejects.toThrow('duplicate key')
     expect(await numbersIn(database.queries)).toEqual([])
@@ -66,6 +72,16 @@ describe.runIf(engine() === 'postgres')('a connection to PostgreSQL', () => {
       return (await locks.execute(tx)).rows
     })
     expect(held).toEqual([{ mode: 'ExclusiveLock' }])
+  })
+
+  test('is replaced when a table has changed under one of its prepared statements', async () => {
+    const { queries } = await withTable()
+    const all = { isFrequent: true, ...CompiledQuery.raw('select * from numbers') }
+    await execute(queries, all)
+    await sql`alter table numbers add column name text`.execute(queries)
+
+    await expect(execute(queries, all)).rejects.toThrow('cached plan')
+    expect((await execute(queries, all)).rows).toEqual([])
   })
 
   // The tests of a cluster show that it keeps none behind PgBouncer.

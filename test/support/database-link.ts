@@ -9,6 +9,7 @@ export async function startDatabaseLink(databaseUrl) {
   /** Connections that have lost a packet. They never pass another, and neither end is told. */
   const dead = new WeakSet()
   let trigger
+  let delay
 
   const link = {
     isBroken: false,
@@ -19,6 +20,14 @@ export async function startDatabaseLink(databaseUrl) {
     /** Breaks once the node has sent `text`, which still arrives. */
     breakAfter(text) {
       trigger = text
+    },
+    /** The packet with `text` is kept on its way, and its sender loses the connection. */
+    delayFrom(text) {
+      delay = { text }
+    },
+    /** Resolves when the database has worked through the delayed packet. */
+    async deliverLate() {
+      await once(delay.to.end(delay.bytes), 'close')
     },
     /** Only new connections work, as after a failover. */
     mend() {
@@ -37,6 +46,11 @@ export async function startDatabaseLink(databaseUrl) {
     from.on('close', () => dead.has(from) || to.destroy())
     from.on('data', (bytes) => {
       if (dead.has(from)) return
+      if (delay && !delay.bytes && bytes.includes(delay.text)) {
+        Object.assign(delay, { bytes, to })
+        dead.add(from.destroy())
+        return
+      }
       to.write(bytes)
       if (!trigger || !bytes.includes(trigger)) return
       trigger = undefined
@@ -52,5 +66,5 @@ export async function startDatabaseLink(databaseUrl) {
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   url.port = server.address().port
-  return Object.assign(link, { flags: ['--database-url', url.href] })
+  return Object.assign(link, { url: url.href, flags: ['--database-url', url.href] })
 }
