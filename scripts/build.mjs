@@ -98,8 +98,9 @@ const signingThread = {
   splitting: false,
 }
 
-for (const folder of ['dist/chunks', 'dist/bytecode'])
+for (const folder of ['dist/chunks', 'dist/bytecode']) {
   rmSync(folder, { recursive: true, force: true })
+}
 const parts = [embedded, command, launcher, libraries, signingThread]
 const results = await Promise.all(parts.map((part) => build(part)))
 const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs))
