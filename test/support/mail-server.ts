@@ -24,10 +24,13 @@ export async function startMailServer(options = {}, wantedPort = 0) {
       const isRight = username === MAIL_ACCOUNT.user && password === MAIL_ACCOUNT.password
       done(isRight ? null : new Error(`${password} is wrong`), { user: username })
     },
-    async onData(stream, { envelope, secure }, done) {
+    onData(stream, { envelope, secure }, done) {
       const recipients = envelope.rcptTo.map(({ address }) => address)
-      mails.push({ ...(await simpleParser(stream)), recipients, secure })
-      done()
+      // A test can end while a notice is on its way, which cuts the message short.
+      simpleParser(stream).then((mail) => {
+        mails.push({ ...mail, recipients, secure })
+        done()
+      }, done)
     },
     ...options,
   })
