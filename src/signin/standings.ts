@@ -48,18 +48,19 @@ export class Standings {
       const { enroll, allowsSeveral } = AUTHENTICATORS[method]
       return enroll !== undefined && (allowsSeveral || !isHeld(method))
     }
+    const hasFactor = hasSecondFactor(factors)
     return {
       factors,
       hasPassword: user.hasPassword,
       isPasswordExpired: user.status === 'PASSWORD_EXPIRED',
       reliesOnProvider: !user.hasPassword && (await linkedIssuersOf(queries, user.id)).length > 0,
-      hasSecondFactor: hasSecondFactor(factors),
+      hasSecondFactor: hasFactor,
       hasFactorBesidesEmail: hasSecondFactor(factors.filter(({ type }) => type !== 'email')),
       hasDeviceBoundPasskey: factors.some(isDeviceBound),
       usable: offered.filter(isHeld),
       enrollable: offered.filter(canAdd),
       mustUseTwoFactors: mustUseTwoFactors(settings, user, client),
-      mayResetByMailbox: mayResetByMailbox(settings, user, hasSecondFactor(factors)),
+      mayResetByMailbox: mayResetByMailbox(settings, user, hasFactor),
     }
   }
 }
